@@ -1,0 +1,99 @@
+"""What validation returns: immutable data, with no knowledge of FoLiA or of any output format."""
+
+from collections import Counter
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+
+class Severity(StrEnum):
+    ERROR = "error"
+    WARNING = "warning"
+    NOTE = "note"
+
+
+class Status(StrEnum):
+    CHECKED = "checked"
+    SKIPPED = "skipped"  # well-formed XML that is not meant to be FoLiA
+    UNREADABLE = "unreadable"
+    FAILED = "failed"  # the validator's own fault
+
+
+class Excerpt(NamedTuple):
+    """A stretch of one source line, in which `text[start:end]` is the place."""
+
+    line: int
+    text: str
+    start: int
+    end: int
+
+
+class Related(NamedTuple):
+    line: int
+    column: int
+    message: str
+    excerpt: Excerpt | None = None
+
+
+class Comparison(NamedTuple):
+    """Two texts that agree up to `column`, counted from 0. Invisible characters are spelt out."""
+
+    first_label: str
+    first: str
+    second_label: str
+    second: str
+    column: int
+
+
+class FixOffer(NamedTuple):
+    description: str
+    safe: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """One fault. Lines and columns count from 1, and columns count code points."""
+
+    rule: str
+    severity: Severity
+    message: str
+    line: int = 1
+    column: int = 1
+    end_line: int = 1
+    end_column: int = 1  # one past the last character
+    excerpt: Excerpt | None = None
+    related: tuple[Related, ...] = ()
+    help: str | None = None
+    element_id: str | None = None  # the nearest xml:id
+    comparison: Comparison | None = None
+    fix: FixOffer | None = None
+    identity: str = ""  # with the rule, this recognises the fault after its line has moved
+
+
+@dataclass(frozen=True, slots=True)
+class Report:
+    """All that was found in one document, in document order."""
+
+    path: str
+    diagnostics: tuple[Diagnostic, ...] = ()
+    status: Status = Status.CHECKED
+    omitted: tuple[tuple[str, Severity, int], ...] = ()  # counted but not kept, by rule
+    baselined: int = 0
+    fixed: int = 0
+
+    @property
+    def valid(self) -> bool:
+        return not self.count(Severity.ERROR)
+
+    def passes(self, strict: bool) -> bool:
+        return self.valid and not (strict and self.count(Severity.WARNING))
+
+    def count(self, severity: Severity) -> int:
+        kept = sum(diagnostic.severity is severity for diagnostic in self.diagnostics)
+        return kept + sum(count for _, level, count in self.omitted if level is severity)
+
+    def counts(self) -> Counter[tuple[str, Severity]]:
+        """The exact number of findings by rule and severity, omitted ones included."""
+        counts = Counter((diagnostic.rule, diagnostic.severity) for diagnostic in self.diagnostics)
+        counts.update({(rule, severity): count for rule, severity, count in self.omitted})
+        return counts

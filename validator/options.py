@@ -1,0 +1,44 @@
+"""How to validate."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from os import PathLike
+
+from foliavalidator.diagnostics import Severity
+
+StrPath = str | PathLike[str]
+MEGABYTE = 1 << 20
+
+
+class UsageError(ValueError):
+    """The options, or a file that they name, make no sense. The message is for the user."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Limits:
+    """Bounds on what one input may cost. docs/limits.md describes each."""
+
+    size: int = 16_384 * MEGABYTE
+    expansion: int = 250
+    depth: int = 2_000
+    text: int = 64 * MEGABYTE
+    members: int = 2_000_000
+    diagnostics: int = 250_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The fields mirror the command's flags. Wherever a rule is named, a family may be."""
+
+    select: Collection[str] = ()
+    disable: Collection[str] = ()
+    severities: Mapping[str, Severity] = field(default_factory=dict)
+    schemas: Sequence[StrPath] = ()
+    plugins: Sequence[StrPath] = ()
+    deep: bool = False
+    set_dirs: Sequence[StrPath] = ()
+    offline: bool = False
+    allow_hosts: Collection[str] = ()
+    skip_unrelated: bool = False
+    limits: Limits = Limits()
+    chunk_size: int = 64 * 1024  # bytes read at a time; it never changes the result

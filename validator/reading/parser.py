@@ -1,0 +1,140 @@
+"""lxml, set up for documents that nobody vouches for."""
+
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any, TypeAlias
+
+from lxml import etree
+
+from foliavalidator.options import Limits
+from foliavalidator.reading.encoding import parser_chunks
+from foliavalidator.reading.errors import LimitExceeded
+from foliavalidator.reading.source import Source
+
+Element: TypeAlias = etree._Element
+PROBE_SIZE = 256
+
+
+class _NothingExternal(etree.Resolver):
+    """With collect_ids off, libxml2 loads an external DTD even though load_dtd is off."""
+
+    def resolve(self, *request: Any) -> Any:  # type: ignore[override]
+        return self.resolve_string("", request[-1])
+
+
+def new_parser(root_tag: str | None = None, *, keep_comments: bool = False) -> etree.XMLPullParser:
+    """A parser that reports the start of elements named `root_tag`, or of all."""
+    parser = etree.XMLPullParser(
+        events=("start",),
+        tag=root_tag,
+        encoding="utf-8",
+        collect_ids=False,  # else a bad or repeated xml:id ends the parse
+        huge_tree=True,  # our own limits take the place of libxml2's
+        resolve_entities="internal",
+        load_dtd=False,
+        no_network=True,
+        remove_comments=not keep_comments,
+        remove_pis=not keep_comments,
+    )
+    parser.resolvers.add(_NothingExternal())
+    return parser
+
+
+class Malformed(Exception):
+    """libxml2's first error, for `causes` to explain."""
+
+    def __init__(self, parser: etree.XMLPullParser, error: etree.XMLSyntaxError) -> None:
+        logged = parser.feed_error_log.filter_from_errors()
+        first = next(iter(logged), None)
+        self.kind = first.type_name if first else ""
+        self.message = (first.message if first else error.msg).strip()
+        self.line, self.column = (first.line, first.column) if first else error.position
+        super().__init__(self.message)
+
+
+class GrowingTree:
+    """Parses a document a chunk at a time. The caller may take finished elements away."""
+
+    def __init__(self, source: Source, limits: Limits, chunk_size: int) -> None:
+        self._limits = limits
+        # Several chunks have to fit in the text limit, or a long text would pass unnoticed.
+        size = max(1, min(chunk_size, limits.text // 8))
+        self._chunks = parser_chunks(source, limits, size)
+        self.root_tag = self._probe()
+        self.has_special_markup = False  # perhaps a comment, processing instruction or CDATA
+        self.is_complete = False
+
+    def _probe(self) -> str:
+        """Find the root's name, so that the real parse needs no event for other elements."""
+        parser, seen, size = new_parser(), [], 0
+        try:
+            for chunk in self._chunks:
+                seen.append(chunk)
+                self._check_stall(size, None)
+                size += len(chunk)
+                for start in range(0, len(chunk), PROBE_SIZE):
+                    parser.feed(chunk[start : start + PROBE_SIZE])
+                    for _, root in parser.read_events():
+                        self._chunks = chain(seen, self._chunks)
+                        return str(root.tag)
+            tag = parser.close().tag
+        except etree.XMLSyntaxError as error:
+            raise Malformed(parser, error) from None
+        self._chunks = iter(seen)
+        return str(tag)
+
+    def grow(self, *, keep_comments: bool = False) -> Iterator[Element]:
+        """Yield the root each time the tree has grown, the last time with `is_complete` set."""
+        local_name = self.root_tag.rpartition("}")[2]
+        parser = new_parser(f"{{*}}{local_name}", keep_comments=keep_comments)
+        root = newest = None
+        stalled, previous = 0, b""
+        try:
+            for chunk in self._chunks:
+                if root is not None:
+                    yield root
+                self._watch_for_special_markup(previous, chunk)
+                parser.feed(chunk)
+                previous = chunk
+                for _, started in parser.read_events():
+                    root = started if root is None else root
+                if parser.feed_error_log.filter_from_errors():
+                    break  # lxml lets some errors pass, and would start anew at the next chunk
+                if root is not None:
+                    before, newest = newest, _last_descendant(root)
+                    stalled = stalled + len(chunk) if newest is before else 0
+                    self._check_stall(stalled, newest)
+            root = parser.close()
+        except etree.XMLSyntaxError as error:
+            raise Malformed(parser, error) from None
+        self.is_complete = True
+        yield root
+
+    def _watch_for_special_markup(self, previous: bytes, chunk: bytes) -> None:
+        if not self.has_special_markup and (b"!" in chunk or b"?" in chunk):
+            window = previous[-1:] + chunk if previous else chunk[1:]  # not the XML declaration
+            self.has_special_markup = b"<!" in window or b"<?" in window
+
+    def _check_stall(self, size: int, newest: Element | None) -> None:
+        if size > self._limits.text:
+            raise TextTooLong(newest)
+
+
+class TextTooLong(Exception):
+    def __init__(self, after: Element | None) -> None:
+        self.after = after
+
+    def refusal(self, limits: Limits, element: int | None) -> LimitExceeded:
+        what = "a text, attribute or comment has too many bytes"
+        return LimitExceeded.of("text", limits.text, what, element)
+
+
+def _last_descendant(element: Element) -> Element:
+    while (last := next(element.iterchildren(reversed=True), None)) is not None:
+        element = last
+    return element
+
+
+def parse_whole(source: Source, limits: Limits, *, keep_comments: bool = False) -> Element:
+    *_, root = GrowingTree(source, limits, 1 << 20).grow(keep_comments=keep_comments)
+    return root

@@ -1,0 +1,141 @@
+"""Where a document's bytes come from. A source can be read any number of times."""
+
+import io
+import os
+import stat
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import partial
+from typing import IO, Self, cast
+
+from foliavalidator.options import MEGABYTE, Limits
+from foliavalidator.reading.errors import Damaged, LimitExceeded, Unreadable
+from foliavalidator.wording import visible
+
+MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\x00": "xz"}
+# Small files may expand as they like: a short, repetitive document packs very well.
+FREE_EXPANSION = 16 * MEGABYTE
+LARGEST_UNPACKED = 32 * MEGABYTE
+PIPE_PATIENCE = 2.0
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file at `path`, or `data` in memory. `name` is what reports call it."""
+
+    name: str
+    path: str | None = None
+    data: bytes = b""
+
+    @classmethod
+    def from_path(cls, path: str, limits: Limits, name: str | None = None) -> Self:
+        name = name or path
+        with reading_errors():
+            mode = os.stat(path).st_mode
+            if stat.S_ISREG(mode):
+                return cls(name, os.path.abspath(path))
+            if not stat.S_ISFIFO(mode):
+                kind = "a folder" if stat.S_ISDIR(mode) else "a device or socket"
+                raise Unreadable(f"cannot read the file: it is {kind}")
+            with _open_pipe(path) as pipe:
+                return cls.from_stream(name, pipe, limits)
+
+    @classmethod
+    def from_stream(
+        cls, name: str, stream: IO[bytes], limits: Limits, packed_size: int | None = None
+    ) -> Self:
+        """Take in what can be read only once. Large content is kept compressed."""
+        chunks = within_limits(iter(partial(stream.read, MEGABYTE), b""), limits, packed_size)
+        kept = bytearray()
+        for chunk in chunks:
+            kept += chunk
+            if len(kept) > LARGEST_UNPACKED and not compression_of(bytes(kept[:8])):
+                packer = zlib.compressobj(1, wbits=31)
+                packed = [packer.compress(kept), *map(packer.compress, chunks), packer.flush()]
+                return cls(name, data=b"".join(packed))
+        return cls(name, data=bytes(kept))
+
+    def open_raw(self) -> IO[bytes]:
+        return open(self.path, "rb") if self.path else io.BytesIO(self.data)
+
+    def chunks(self, size: int, limits: Limits) -> Iterator[bytes]:
+        """The bytes after decompression."""
+        with reading_errors(), self.open_raw() as raw:
+            compression = compression_of(raw.read(8))
+            packed_size = raw.seek(0, os.SEEK_END)
+            raw.seek(0)
+            if compression is None:
+                check_size(packed_size, limits, None)
+                yield from iter(partial(raw.read, size), b"")
+                return
+            with unpacking_errors(f"{compression} data"), _unpacker(compression)(raw) as unpacked:
+                yield from within_limits(
+                    iter(partial(unpacked.read, size), b""), limits, packed_size
+                )
+
+
+def compression_of(head: bytes) -> str | None:
+    return next((name for magic, name in MAGIC.items() if head.startswith(magic)), None)
+
+
+def _unpacker(compression: str) -> Callable[[IO[bytes]], IO[bytes]]:
+    from importlib import import_module
+
+    module = import_module({"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}[compression])
+    return cast("Callable[[IO[bytes]], IO[bytes]]", module.open)
+
+
+def within_limits(
+    chunks: Iterator[bytes], limits: Limits, packed_size: int | None
+) -> Iterator[bytes]:
+    size = 0
+    for chunk in chunks:
+        size += len(chunk)
+        check_size(size, limits, packed_size)
+        yield chunk
+
+
+def check_size(size: int, limits: Limits, packed_size: int | None) -> None:
+    if size > limits.size:
+        raise LimitExceeded.of("size", limits.size, "the content has too many bytes")
+    if packed_size is not None and size > max(FREE_EXPANSION, packed_size * limits.expansion):
+        what = "the content unpacks to too many times its compressed size"
+        raise LimitExceeded.of("expansion", limits.expansion, what)
+
+
+@contextmanager
+def reading_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise Unreadable(f"cannot read the file: {error.strerror or error}") from error
+
+
+@contextmanager
+def unpacking_errors(what: str, *others: type[Exception]) -> Iterator[None]:
+    from lzma import LZMAError
+
+    try:
+        yield
+    except (EOFError, OSError, zlib.error, LZMAError, *others) as error:
+        cause = "it is cut short" if isinstance(error, EOFError) else visible(str(error))
+        raise Damaged(
+            f"the {what} cannot be unpacked: {cause}", "copy or download the file again"
+        ) from error
+
+
+@contextmanager
+def _open_pipe(path: str) -> Iterator[IO[bytes]]:
+    """Open a pipe such as `<(zcat x)`, without waiting for ever for a writer that never comes."""
+    import select
+
+    with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
+        if not select.select([pipe], [], [], PIPE_PATIENCE)[0]:
+            # With no writer, a blocking read ends at once. A slow writer makes it wait.
+            os.set_blocking(pipe.fileno(), True)
+            if not pipe.peek(1):
+                raise Unreadable("cannot read the file: it is a pipe (FIFO) that nothing writes to")
+        os.set_blocking(pipe.fileno(), True)
+        yield pipe
