@@ -1,0 +1,1 @@
+"""Runs the rules over one document, block by block, and turns their findings into a report."""

@@ -1,0 +1,185 @@
+"""One document's way through the reader and the rules."""
+
+import gc
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from itertools import repeat
+
+from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
+from foliavalidator.engine.block import Block, Shape, name_of, written_name
+from foliavalidator.engine.collector import Collector, Judged
+from foliavalidator.engine.document import Document, Hindsight, StartAgain
+from foliavalidator.engine.header import Header
+from foliavalidator.engine.locator import input_diagnostic, to_diagnostics
+from foliavalidator.engine.policy import Policy
+from foliavalidator.engine.registry import Rule
+from foliavalidator.options import Options
+from foliavalidator.reading.errors import InputError
+from foliavalidator.reading.parser import Element, GrowingTree, Malformed, TextTooLong
+from foliavalidator.reading.root import is_unrelated, require_folia
+from foliavalidator.reading.source import Source
+from foliavalidator.reading.stream import Batch, Splitter
+from foliavalidator.schemas.model import FOLIA, XML_ID
+from foliavalidator.text.model import text_model
+
+RECURSION_LIMIT = 20_000  # several calls for each level of the deepest document
+
+
+class Inspection:
+    """Reads and checks a document. Close it, or use `with`, to free its index of IDs."""
+
+    def __init__(self, source: Source, options: Options, rules: Sequence[Rule] | None = None):
+        self.source, self.options = source, options
+        self.policy = Policy(options)
+        self._rules = [rule for rule in rules or self.policy.rules if rule.check]
+        self.document: Document | None = None
+        self.findings: list[Judged] = []
+        self.error: InputError | None = None
+        self.status = Status.CHECKED
+        self._collector = Collector(self.policy, options.limits.diagnostics)
+        try:
+            with _tuned_interpreter():
+                self._read()
+        except InputError as error:
+            self.close()
+            self.error, self.status, self.document = error, error.status, None
+
+    def __enter__(self) -> "Inspection":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        if self.document:
+            self.document.ids.close()
+
+    def report(self) -> Report:
+        name, limits = self.source.name, self.options.limits
+        if self.error:
+            return refusal(name, self.error, self.source, self.options)
+        try:
+            with _tuned_interpreter():
+                diagnostics = to_diagnostics(self.findings, self.source, limits)
+        except InputError as error:
+            return refusal(name, error, None, self.options)
+        omitted = self._collector.omitted
+        if omitted:
+            diagnostics.insert(0, _too_many(omitted.total(), limits.diagnostics))
+        counts = tuple(sorted((rule, severity, n) for (rule, severity), n in omitted.items()))
+        return Report(name, tuple(diagnostics), self.status, counts)
+
+    def _read(self) -> None:
+        hindsight, limits = Hindsight(), self.options.limits
+        while True:
+            try:
+                tree = GrowingTree(self.source, limits, self.options.chunk_size)
+                if self.options.skip_unrelated and is_unrelated(tree):
+                    self.status = Status.SKIPPED
+                    return
+                require_folia(tree.root_tag)
+                self._check(tree, hindsight)
+                return
+            except StartAgain:
+                self.close()
+                self.document = None
+                self._collector = Collector(self.policy, limits.diagnostics)
+            except TextTooLong as error:
+                raise error.refusal(limits, None) from None
+            except Malformed as error:
+                from foliavalidator.reading.causes import explain
+
+                raise explain(error, self.source, limits) from None
+
+    def _check(self, tree: GrowingTree, hindsight: Hindsight) -> None:
+        for batch in Splitter(tree, self.options.limits).batches():
+            is_first = self.document is None
+            if self.document is None:
+                self.document = Document(self.source, self.options, batch.root, hindsight)
+            self.document.has_special_markup = tree.has_special_markup
+            self._check_block(self.document, batch, is_first)
+        self.findings = self._collector.finish()
+
+    def _check_block(self, document: Document, batch: Batch, is_first: bool) -> None:
+        old_roles = _rename_old_roles(batch) if document.is_legacy else []
+        document.block = Block(batch, old_roles)
+        if document.header is None:
+            _read_header(document, is_first)
+        _index_ids(document)
+        for rule in self._rules:
+            assert rule.select and rule.check
+            if items := document.per_block(rule.select):
+                for result in rule.check(items, document):
+                    self._collector.add(rule.id, result)
+        document.end_block()
+        document.ids.make_room()
+
+
+def refusal(name: str, error: InputError, source: Source | None, options: Options) -> Report:
+    return Report(name, (input_diagnostic(error, source, options.limits),), error.status)
+
+
+@contextmanager
+def _tuned_interpreter() -> Iterator[None]:
+    """Validation makes millions of objects and no cycles, so searching for cycles is wasted."""
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), RECURSION_LIMIT))
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
+def _read_header(document: Document, is_first_block: bool) -> None:
+    block = document.block
+    for metadata in block.elements(block.groups_named(frozenset(["metadata"]))):
+        document.header = Header(metadata, document.place, document.is_legacy)
+        if not is_first_block:  # the body came first, and was read without its declarations
+            document.hindsight.header = document.header
+            raise StartAgain
+        return
+
+
+def _index_ids(document: Document) -> None:
+    block, texts = document.block, document.per_block(text_model)
+    index = block.index_of.__getitem__
+    for group in block.groups:
+        if attribute := _identifying_attribute(group.shape):
+            targets = zip(map(index, group.elements), repeat(group.shape.name), texts.stored(group))
+            document.ids.add(group.values(attribute), targets)
+    for element in block.opaque:
+        if (id_ := element.get(XML_ID)) is not None:
+            document.ids.add([id_], [(index(element), f"foreign {written_name(element)}", None)])
+
+
+def _identifying_attribute(shape: Shape) -> str | None:
+    """A plain `id` written for `xml:id` is one fault, and the references to it are not more."""
+    if "xml:id" in shape.attributes:
+        return "xml:id"
+    allowed = shape.type.attributes if shape.type else ()
+    return (
+        "id" if "id" in shape.attributes and "id" not in allowed and "xml:id" in allowed else None
+    )
+
+
+def _rename_old_roles(batch: Batch) -> list[Element]:
+    """Before 2.0 the role <rel> was called <relation>, which now is another element's name."""
+    renamed = []
+    for subtree in batch.subtrees:
+        for relation in subtree.iter(f"{FOLIA}relation"):
+            if name_of(relation.getparent()) == "statement":
+                relation.tag = f"{FOLIA}rel"
+                renamed.append(relation)
+    return renamed
+
+
+def _too_many(omitted: int, limit: int) -> Diagnostic:
+    return Diagnostic(
+        "too-many-diagnostics",
+        Severity.NOTE,
+        f"{omitted:,} more findings are counted but not shown: the diagnostics limit is {limit:,}",
+        help="raise the limit with --limit diagnostics=NUMBER",
+    )

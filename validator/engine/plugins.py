@@ -1,0 +1,72 @@
+"""Loads the built-in rules, and those of other packages and files."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+
+from foliavalidator.engine.registry import RULES
+from foliavalidator.options import StrPath, UsageError
+from foliavalidator.wording import visible
+
+ENTRY_POINT_GROUP = "foliavalidator.rules"
+
+
+def load_rules(files: Iterable[StrPath] = ()) -> None:
+    _load_installed()
+    for file in files:
+        _load_file(os.path.abspath(file))
+
+
+@cache
+def _load_installed() -> None:
+    import_module("foliavalidator.rules")
+    if _may_have_entry_points():
+        from importlib.metadata import entry_points
+
+        for entry_point in entry_points(group=ENTRY_POINT_GROUP):
+            _load(entry_point.value, entry_point.load)
+
+
+def _may_have_entry_points() -> bool:
+    """A quick look, since importing importlib.metadata takes longer than checking a small file."""
+    heading = f"[{ENTRY_POINT_GROUP}]".encode()
+    for folder in sys.path:
+        if os.path.isfile(folder):  # a zipped package
+            return True
+        try:
+            names = os.listdir(folder or ".")
+        except OSError:
+            continue
+        for name in names:
+            if name.endswith((".dist-info", ".egg-info")):
+                listed = os.path.join(folder, name, "entry_points.txt")
+                if os.access(listed, os.R_OK) and heading in Path(listed).read_bytes():
+                    return True
+    return False
+
+
+@cache
+def _load_file(path: str) -> None:
+    _load(path, partial(_run_file, path))
+
+
+def _run_file(path: str) -> None:
+    module = ModuleType(f"foliavalidator_plugin_{len(sys.modules)}")
+    module.__file__ = path
+    sys.modules[module.__name__] = module
+    exec(compile(Path(path).read_bytes(), path, "exec"), module.__dict__)
+
+
+def _load(name: str, run: Callable[[], object]) -> None:
+    known = set(RULES)
+    try:
+        run()
+    except Exception as error:
+        for added in set(RULES).difference(known):
+            del RULES[added]
+        cause = visible(f"{type(error).__name__}: {error}")
+        raise UsageError(f"cannot load the plugin {visible(name)}: {cause}") from error

@@ -1,0 +1,110 @@
+"""The `rule` decorator, and the rules that it has registered."""
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from textwrap import dedent
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from foliavalidator.diagnostics import Severity
+from foliavalidator.engine.document import Document
+from foliavalidator.engine.findings import Result
+from foliavalidator.options import UsageError
+from foliavalidator.reading.parser import Element
+from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.wording import did_you_mean, quote
+
+SPECIFICATION = "https://folia.readthedocs.io/en/latest/{}.html"
+BUILT_IN = "foliavalidator.rules."
+
+Selector: TypeAlias = Callable[[Document], Sequence[Any]]
+Check: TypeAlias = Callable[[Any, Document], Iterable[Result]]
+CheckT = TypeVar("CheckT", bound=Check)
+
+
+class Explanation(NamedTuple):
+    summary: str
+    reason: str
+    bad: str
+    good: str
+
+
+class Rule(NamedTuple):
+    id: str
+    family: str
+    severity: Severity
+    link: str | None
+    text: str
+    fix: str | None = None
+    select: Selector | None = None
+    check: Check | None = None  # None for the faults that the reader finds
+    only_if_valid: bool = False
+
+    @property
+    def explanation(self) -> Explanation:
+        summary, _, rest = self.text.strip().partition("\n")
+        reason, *examples = re.split(r"(?m)^(Bad|Good):$", dedent(rest))
+        found = dict(zip(examples[::2], map(dedent, examples[1::2]), strict=True))
+        bad, good = (found.get(label, "").strip("\n") for label in ("Bad", "Good"))
+        return Explanation(summary or self.id, reason.strip(), bad, good)
+
+
+RULES: dict[str, Rule] = {}
+
+
+def register(added: Rule) -> None:
+    if not re.fullmatch(r"[a-z][a-z0-9]*(-[a-z0-9]+)*", added.id):
+        raise UsageError(f"the rule id {quote(added.id)} is not lower-case words with hyphens")
+    if added.id in RULES:
+        raise UsageError(f"there is already a rule named {added.id}")
+    RULES[added.id] = added
+
+
+def rule(
+    id: str,
+    *,
+    on: str | Selector,
+    severity: Severity | str = Severity.ERROR,
+    spec: str | None = None,
+    fix: str | None = None,
+    only_if_valid: bool = False,
+) -> Callable[[CheckT], CheckT]:
+    """Register a function `(items, document)` that yields findings.
+
+    It is called for each block of the document in which `on` finds something. `on` is a list of
+    element names such as "pos lemma", an attribute such as "@confidence", or a function of the
+    document. `spec` is a URL or a page of the FoLiA documentation, and `fix` says what the rule's
+    repair does. With `only_if_valid`, findings are dropped from a document that has errors.
+
+    The function's docstring is the rule's documentation: a summary line, the reason, and examples
+    under "Bad:" and "Good:".
+    """
+
+    def decorate(check: CheckT) -> CheckT:
+        module = check.__module__
+        family = module.removeprefix(BUILT_IN) if module.startswith(BUILT_IN) else "plugin"
+        link = spec if spec is None or "://" in spec else SPECIFICATION.format(spec)
+        select = _selector(on) if isinstance(on, str) else on
+        text = check.__doc__ or ""
+        register(
+            Rule(id, family, Severity(severity), link, text, fix, select, check, only_if_valid)
+        )
+        return check
+
+    return decorate
+
+
+def _selector(on: str) -> Callable[[Document], list[Element]]:
+    if on.startswith("@"):
+        attribute = on[1:]
+        return lambda document: document.block.elements(document.block.groups_having(attribute))
+    names = frozenset(on.split())
+    for name in names.difference(ELEMENTS):
+        raise UsageError(f"FoLiA has no element {quote(name)}{did_you_mean(name, ELEMENTS)}")
+    return lambda document: document.block.elements(document.block.groups_named(names))
+
+
+def describe(
+    id: str, family: str, text: str, severity: Severity = Severity.ERROR, spec: str | None = None
+) -> None:
+    """Register a rule that is checked outside the engine, such as by the reader."""
+    register(Rule(id, family, severity, spec and SPECIFICATION.format(spec), text))

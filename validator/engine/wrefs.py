@@ -1,0 +1,68 @@
+"""Resolves word references, and keeps those that are not plainly right for the rules to judge."""
+
+from typing import NamedTuple
+
+from foliavalidator.engine.block import type_of
+from foliavalidator.engine.document import Document
+from foliavalidator.engine.findings import Place
+from foliavalidator.engine.ids import Target
+from foliavalidator.reading.parser import Element
+from foliavalidator.schemas.model import Kind
+from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.text.model import TextMemory, stored_text
+from foliavalidator.text.values import key_of, plain_value
+
+REFERABLE = frozenset(name for name, element in ELEMENTS.items() if element.referable)
+_WREF = frozenset(["wref"])
+
+
+class Wref(NamedTuple):
+    place: Place
+    id: str
+    hint: str | None  # its t attribute
+    text_class: str
+
+    def earlier_words(self, targets: list[Target]) -> list[Target]:
+        return [t for t in targets if t[0] < self.place.element and t[1] in REFERABLE]
+
+    def right_hint(self, document: Document) -> tuple[int, str] | None:
+        """The word and its text, if the hint is stale and no other fault explains that."""
+        words = self.earlier_words(document.ids.all_with(self.id))
+        if not self.hint or len(words) != 1 or words[0][0] in document.state(TextMemory).blamed:
+            return None
+        stored = (stored_text(words[0][2], ("t", name)) for name in (self.text_class, "current"))
+        values = [texts[0] for texts in stored if texts and key_of(texts[0])]
+        if not values or key_of(plain_value(self.hint)) in map(key_of, values):
+            return None
+        return words[0][0], values[0]
+
+
+def suspect_wrefs(document: Document) -> list[Wref]:
+    found = []
+    for group in document.block.groups_named(_WREF):
+        if "id" not in group.shape.attributes:
+            continue
+        ids, index_of = group.values("id"), document.block.index_of
+        targets, hints = document.ids.any_of_each(ids), group.optional_values("t")
+        found += [
+            _suspect(wref, hint, document)
+            for wref, target, hint in zip(group.elements, targets, hints, strict=True)
+            if target is None
+            or (hint != target[2] and hint is not None and not _is_among(hint, target))
+            or target[1] not in REFERABLE
+            or target[0] > index_of[wref]
+        ]
+    return found
+
+
+def _is_among(hint: str, target: Target) -> bool:
+    texts = stored_text(target[2], ("t", "current"))
+    return texts is not None and texts[0] == hint
+
+
+def _suspect(wref: Element, hint: str | None, document: Document) -> Wref:
+    span = wref.getparent()
+    while span is not None and (found := type_of(span)) and found.kind is Kind.ROLE:
+        span = span.getparent()
+    text_class = (span is not None and span.get("textclass")) or "current"
+    return Wref(document.place(wref, "id"), wref.get("id", ""), hint, text_class)

@@ -1,0 +1,205 @@
+"""Builds the parts and texts of each block, and carries those of containers to the next."""
+
+from collections.abc import Iterable
+from itertools import repeat
+from operator import attrgetter
+
+from foliavalidator.engine.block import Group, name_of, type_of
+from foliavalidator.engine.document import Document
+from foliavalidator.engine.gate import is_well_structured
+from foliavalidator.engine.ids import StoredTexts
+from foliavalidator.reading.parser import Element
+from foliavalidator.schemas.model import XML_ID, XML_SPACE, Kind
+from foliavalidator.schemas.table import names
+from foliavalidator.text.parts import CURRENT, Branch, Part, Text, Tier
+from foliavalidator.text.values import key_of, plain_value, raw_value_of, value_of
+
+BRANCHES = names(Kind.BRANCH)
+LINKED = names(Kind.STRUCTURE) | BRANCHES | {"correction"}
+PARTS = LINKED | names(Kind.SUBTOKEN) | {"str"}
+CONTENTS = frozenset(["t", "ph"])
+# A container that has had this many elements and no <t> is unlikely to get one.
+PATIENCE = 50_000
+
+
+class TextMemory:
+    """What outlasts a block. Sets of parts hold their `element`."""
+
+    def __init__(self) -> None:
+        self.open_parts: dict[Element, Part] = {}
+        self.incomplete: set[int] = set()  # containers whose children were forgotten
+        self.doubtful: set[int] = set()  # parts with a fault that explains a mismatch above them
+        self.unclear_end: set[int] = set()  # quotes and branches that do not end in a part
+        self.blamed: set[int] = set()  # texts and their owners that a mismatch pointed at
+        self.spelt: dict[tuple[int, Tier], str] = {}  # what the parts of a faulty element spell
+
+
+class TextModel:
+    def __init__(self, document: Document) -> None:
+        self._document, self._block = document, document.block
+        self.memory = document.state(TextMemory)
+        self._forget_unneeded_parts()
+        self.parts: dict[Element | None, Part] = {}
+        self.texts: dict[Element, Text] = {}
+        self.parents: list[Part] = []  # finished parts that have children, innermost first
+        self.still_open: set[Part] = set()
+        self.blank: list[Element] = []  # texts with nothing to see
+        self.has_repeated_texts = False
+        self._elements: dict[Part, Element | None] = {}
+        self._preserving: dict[Element | None, bool] = {None: False}
+        self._add_parts()
+        self._add_texts()
+        if not document.per_block(is_well_structured):
+            self._doubt_damaged_parts()
+
+    def stored(self, group: Group) -> Iterable[StoredTexts]:
+        """The own texts of each element, in the form that the index of IDs keeps."""
+        if group.shape.name not in PARTS:
+            return repeat(None, len(group.elements))
+        return map(_stored, map(self.parts.__getitem__, group.elements))
+
+    def anchor_of(self, part: Part) -> str | None:
+        """The nearest xml:id of a part of this block."""
+        if part.id is None and not self._elements:
+            self._elements = {each: element for element, each in self.parts.items()}
+        element = self._elements.get(part)
+        return part.id if element is None else self._document.anchor(element)
+
+    def preserves(self, element: Element | None) -> bool:
+        """Whether xml:space="preserve" holds for the element."""
+        if element is not None and element not in self._preserving:
+            value = element.get(XML_SPACE)
+            inherits = value not in ("preserve", "default")
+            found = self.preserves(element.getparent()) if inherits else value == "preserve"
+            self._preserving[element] = found
+        return self._preserving[element]
+
+    def _add_parts(self) -> None:
+        block, parts, carried = self._block, self.parts, self.memory.open_parts
+        groups = block.groups_named(PARTS)
+        for group in groups:
+            name, indexes = group.shape.name, map(block.index_of.__getitem__, group.elements)
+            made: Iterable[Part]
+            if name in BRANCHES:
+                made = map(Branch, indexes, repeat(name), [not len(e) for e in group.elements])
+            else:
+                glued = [space == "no" for space in group.optional_values("space")]
+                made = map(Part, indexes, repeat(name), group.optional_values("xml:id"), glued)
+            parts.update(zip(group.elements, made, strict=True))
+        parts.update(carried)
+        still_open = {
+            element: carried.get(element)
+            or Part(index, name_of(element), element.get(XML_ID), element.get("space") == "no")
+            for element, index, _ in block.containers
+            if name_of(element) in PARTS
+        }
+        parts.update(still_open)
+        self.memory.open_parts, self.still_open = still_open, set(still_open.values())
+        adopters = {part for element, part in carried.items() if element not in still_open}
+        for group in groups:
+            if group.shape.name in LINKED:
+                self._link(group, adopters)
+        by_index = attrgetter("element")
+        self.parents = sorted(adopters - self.still_open, key=by_index, reverse=True)
+        for parent in self.parents:
+            parent.children.sort(key=by_index)
+
+    def _link(self, group: Group, adopters: set[Part]) -> None:
+        parts = self.parts
+        for element, parent in zip(group.elements, map(parts.get, group.parents), strict=True):
+            if parent is not None:
+                parent.children.append(parts[element])
+                adopters.add(parent)
+        if group.shape.name in ("quote", "new", "current"):
+            for element in group.elements:
+                if len(element) > 1 and name_of(element[-1]) not in LINKED:
+                    self.memory.unclear_end.add(parts[element].element)
+
+    def _add_texts(self) -> None:
+        block = self._block
+        may_preserve = bool(block.groups_having("xml:space")) or any(
+            container.element.get(XML_SPACE) for container in block.containers
+        )
+        for group in block.groups_named(CONTENTS):
+            elements, name = group.elements, group.shape.name
+            indexes = map(block.index_of.__getitem__, elements)
+            if may_preserve or any(map(len, elements)):
+                raws = list(map(raw_value_of, elements))
+                values = [value_of(e, self.preserves(e.getparent())) for e in elements]
+                texts = list(map(Text, indexes, values, raws, map(bool, map(len, elements))))
+            else:
+                raws = [element.text or "" for element in elements]
+                joined = " ".join(raws)
+                is_plain = plain_value(joined) == joined  # as nearly always
+                values = raws if is_plain else list(map(plain_value, raws))
+                texts = list(map(Text, indexes, values, raws))
+            self.texts.update(zip(elements, texts, strict=True))
+            if not (all(map(str.strip, values)) and "".join(values).isprintable()):
+                self._note_blank_texts(group, values)
+            tiers: Iterable[Tier] = repeat((name, "current"))
+            if "class" in group.shape.attributes:
+                tiers = [(name, class_ or "current") for class_ in group.values("class")]
+            owners = map(self.parts.get, group.parents)
+            for owner, tier, text in zip(owners, tiers, texts, strict=False):
+                if owner is not None and owner.texts.setdefault(tier, text) is not text:
+                    owner.texts[tier] = min(owner.texts[tier], text, key=attrgetter("element"))
+                    self.memory.doubtful.add(owner.element)
+                    self.has_repeated_texts = True
+
+    def _note_blank_texts(self, group: Group, values: list[str]) -> None:
+        for element, parent, value in zip(group.elements, group.parents, values, strict=True):
+            if not key_of(value):
+                self.blank.append(element)
+                is_fault = not len(element) and (not element.text or name_of(parent) == "w")
+                if is_fault and "\xad" not in value and (owner := self.parts.get(parent)):
+                    self.memory.doubtful.add(owner.element)
+
+    def _doubt_damaged_parts(self) -> None:
+        """Text in an unknown or misplaced element is missing from the parts, but not a mismatch."""
+        for element in self._block:
+            parent = element.getparent()
+            if element in self.parts:
+                part = self.parts[element]
+                if not part.texts and not part.children and (element.text or "").strip():
+                    self.memory.doubtful.add(part.element)
+                if parent in self.parts:
+                    continue
+            host = type_of(parent)
+            if host is None or name_of(element) in host.children:
+                continue
+            owner = next((self.parts[a] for a in element.iterancestors() if a in self.parts), None)
+            if owner and any(map(str.strip, element.itertext())):
+                self.memory.doubtful.add(owner.element)
+
+    def _forget_unneeded_parts(self) -> None:
+        """Without this, the body would collect the text of the whole document."""
+        if self._document.hindsight.keeps_all_text or not self._block.containers:
+            return
+        newest = self._block.index_of[self._block.subtrees[0]]
+        for element, index, held in self._block.containers:
+            if any(name_of(child) in ("t", "correction") for child in held):
+                return
+            part = self.memory.open_parts.get(element)
+            if part and newest - index > PATIENCE:
+                part.children.clear()
+                self.memory.incomplete.add(index)
+
+
+def text_model(document: Document) -> TextModel:
+    return TextModel(document)
+
+
+def _stored(part: Part) -> StoredTexts:
+    texts = part.texts
+    if len(texts) == 1 and (text := texts.get(CURRENT)) and text.value == text.raw:
+        if not part.children or "correction" not in map(attrgetter("name"), part.children):
+            return text.value
+    own = {tier: found for tier in part.own_tiers() if (found := part.own_text(tier))}
+    return {tier: (text.value, text.raw) for tier, text in own.items()} or None
+
+
+def stored_text(texts: StoredTexts, tier: Tier) -> tuple[str, str] | None:
+    """The value and raw value in one tier of what `TextModel.stored` gave."""
+    if isinstance(texts, str):
+        return (texts, texts) if tier == CURRENT else None
+    return texts.get(tier) if texts else None
