@@ -1,0 +1,27 @@
+"""The built-in rules, one module for each family. Importing a module registers its rules."""
+
+from importlib import import_module
+
+FAMILIES = (
+    "input",
+    "structure",
+    "attributes",
+    "metadata",
+    "versions",
+    "declarations",
+    "provenance",
+    "ids",
+    "references",
+    "inline",
+    "spans",
+    "alternatives",
+    "corrections",
+    "text",
+    "offsets",
+    "sets",
+    "corpus",
+    "compatibility",
+)
+
+for family in FAMILIES:
+    import_module(f"{__name__}.{family}")

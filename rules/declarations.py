@@ -1,0 +1,356 @@
+"""The declarations, and the types and sets that the body uses."""
+
+from collections.abc import Iterator
+from difflib import SequenceMatcher
+from functools import cache, partial
+
+from foliavalidator.diagnostics import Severity
+from foliavalidator.engine.block import written_name
+from foliavalidator.engine.document import Document
+from foliavalidator.engine.findings import Finding, Place, Result
+from foliavalidator.engine.header import LEGACY_SET, Header, declared_annotation
+from foliavalidator.engine.registry import rule
+from foliavalidator.engine.usage import Tally, Usage, usages
+from foliavalidator.fixing.edits import Append, Fix, New
+from foliavalidator.reading.parser import Element
+from foliavalidator.rules.versions import the_root
+from foliavalidator.schemas.model import Kind
+from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.wording import quote, quoted_listing, shorten
+
+NEEDS_SET = {element.annotation for element in ELEMENTS.values() if "class" in element.required}
+SPAN_TYPES = {element.annotation for element in ELEMENTS.values() if element.kind is Kind.SPAN}
+SPEC = "annotation_declarations"
+
+
+def unresolved(document: Document) -> list[Usage]:
+    return [usage for usage in document.per_block(usages) if usage.declaration is None]
+
+
+def _header(document: Document) -> tuple[Header, Place]:
+    assert document.header and document.header.annotations  # or there would be no usages
+    return document.header, document.header.annotations
+
+
+def _is_implicit(usage: Usage, document: Document) -> bool:
+    """Before 2.0 only annotations with a class needed declaring, and no text did."""
+    if not document.is_legacy or usage.set:
+        return False
+    needs_class = "class" in usage.type.required
+    return usage.type.kind is Kind.CONTENT or not (usage.has_class or needs_class)
+
+
+def _declaration(annotation: str, name: str | None) -> New:
+    return New(f"{annotation}-annotation", (("set", name),) if name else ())
+
+
+def _written(declaration: New) -> str:
+    attributes = "".join(f" {name}={quote(value)}" for name, value in declaration.attributes)
+    return f"<{declaration.name}{attributes}/>"
+
+
+@rule(
+    "undeclared-type",
+    on=unresolved,
+    spec=SPEC,
+    fix="safe: adds the declaration; unsafe where the type needs a set and no element names one",
+)
+def undeclared_type(found: list[Usage], document: Document) -> Iterator[Result]:
+    """An annotation type is used but not declared.
+
+    From FoLiA 2.0 on every type needs a declaration, even text, sentences and descriptions. Before
+    that, only annotations with a class did. The fault is reported once, at the first use.
+
+    Bad:
+        <FoLiA xml:id="d" version="2.5.3">
+          <metadata><annotations/></metadata>
+          <text><p/></text>
+        </FoLiA>
+    Good:
+        <FoLiA xml:id="d" version="2.5.3">
+          <metadata><annotations><paragraph-annotation/></annotations></metadata>
+          <text><p/></text>
+        </FoLiA>
+    """
+    header, _ = _header(document)
+    for usage in found:
+        if usage.annotation not in header.by_annotation and not _is_implicit(usage, document):
+            first = usage.elements[0]
+            is_old_habit = document.is_legacy and not usage.set and not usage.type.required
+            finding = document.finding(
+                first,
+                f"<{written_name(first)}> is used, but {usage.annotation}-annotation is not declared",
+                severity=Severity.WARNING if is_old_habit else None,
+            )
+            cause = usage.annotation + " class" * is_old_habit
+            finding = finding._replace(cause=cause, uses=len(usage.elements))
+            yield partial(_with_declarations, finding, usage.annotation, document)
+
+
+def _with_declarations(finding: Finding, annotation: str, document: Document) -> Finding:
+    _, annotations = _header(document)
+    used = document.state(Tally).sets.get(annotation, {None})
+    named: list[str | None] = [*sorted(name for name in used if name)]
+    needs_set = annotation in NEEDS_SET and not document.is_legacy
+    is_guess = needs_set and None in used and len(named) != 1
+    if None in used and len(named) != 1:
+        named.append(LEGACY_SET if needs_set else None)
+    added = [_declaration(annotation, name) for name in named]
+    shown = " ".join(map(_written, added[:3]))
+    edits = tuple(Append(annotations.element, new) for new in added)
+    return finding._replace(
+        help=f"add {shown.replace(LEGACY_SET, '...') if is_guess else shown} to <annotations>",
+        related=((annotations, "the declarations are here"),),
+        fix=Fix(f"add {shown}", edits, safe=not is_guess),
+    )
+
+
+@rule(
+    "undeclared-set",
+    on=unresolved,
+    spec=SPEC,
+    fix="safe: declares the set; unsafe where the name looks like a misspelling",
+)
+def undeclared_set(found: list[Usage], document: Document) -> Iterator[Result]:
+    """An element names a set that is not declared for its type.
+
+    A set or alias counts only for the type under which it is declared.
+
+    Bad:
+        <pos-annotation set="universal"/>
+        <w><t>ran</t><pos set="univeral" class="VERB"/></w>
+    Good:
+        <pos-annotation set="universal"/>
+        <w><t>ran</t><pos set="universal" class="VERB"/></w>
+    """
+    header, _ = _header(document)
+    for usage in found:
+        if usage.set and (declared := header.by_annotation.get(usage.annotation)):
+            names = header.set_names.get(usage.annotation)
+            advice = f"the declared sets are {quoted_listing(names)}" if names else "none is"
+            advice += header.known_sets(usage.annotation).hint(usage.set) or (
+                f"; add {_written(_declaration(usage.annotation, usage.set))} to <annotations>"
+            )
+            message = (
+                f"the set {quote(usage.set)} is not declared for {usage.annotation}-annotation"
+            )
+            related = ((declared[0].place, "the type is declared here"),)
+            fix = cache(partial(_declaring_fix, usage.annotation, usage.set, document))
+            for element in usage.elements:
+                finding = Finding(document.place(element, "set"), message, advice, related)
+                yield lambda finding=finding, fix=fix: finding._replace(fix=fix())  # type: ignore[misc]
+
+
+def _declaring_fix(annotation: str, name: str, document: Document) -> Fix | None:
+    header, annotations = _header(document)
+    tally = document.state(Tally)
+    if None in tally.sets[annotation] and (default := header.resolve(annotation, None)):
+        if default.set:  # a second set would leave the elements that rely on it without one
+            return None
+    similar = header.known_sets(annotation).closest(name)
+    is_misspelt = similar is not None and (
+        header.resolve(annotation, similar) not in tally.declarations
+        or SequenceMatcher(None, _stem(name), _stem(similar)).ratio() > 0.85
+    )
+    added = _declaration(annotation, name)
+    return Fix(f"add {_written(added)}", (Append(annotations.element, added),), not is_misspelt)
+
+
+def _stem(name: str) -> str:
+    return name.rstrip("/").rpartition("/")[2].partition(".foliaset")[0].casefold()
+
+
+@rule("ambiguous-set", on=unresolved, spec=SPEC)
+def ambiguous_set(found: list[Usage], document: Document) -> Iterator[Finding]:
+    """An element names no set, while its type has several.
+
+    There is a default only if the type is declared once, or once without a set. A span does not
+    inherit the set of its layer.
+
+    Bad:
+        <pos-annotation set="universal"/><pos-annotation set="penn"/>
+        <w><t>ran</t><pos class="VERB"/></w>
+    Good:
+        <pos-annotation set="universal"/><pos-annotation set="penn"/>
+        <w><t>ran</t><pos set="universal" class="VERB"/></w>
+    """
+    header, _ = _header(document)
+    for usage in found:
+        declared = header.by_annotation.get(usage.annotation)
+        if usage.set or not declared or usage.type.kind is Kind.LAYER:
+            continue
+        if not _is_implicit(usage, document):
+            message = f"<{usage.type.name}> names no set, and {len(declared)} are declared"
+            advice = (
+                f'add set="..."; the sets are {quoted_listing(header.set_names[usage.annotation])}'
+            )
+            related = tuple((other.place, "a set is declared here") for other in declared[:2])
+            for element in usage.elements:
+                yield Finding(document.place(element), message, advice, related)
+
+
+@rule("class-without-set", on=usages, severity=Severity.WARNING, spec=SPEC)
+def class_without_set(found: list[Usage], document: Document) -> Iterator[Finding]:
+    """An element has a class, but its type is declared without a set.
+
+    A class means something only as a member of a set. The classes of <t> and <ph> are exempt.
+
+    Bad:
+        <division-annotation/>
+        <div class="chapter"/>
+    Good:
+        <division-annotation set="book-parts"/>
+        <div class="chapter"/>
+    """
+    for usage in found:
+        declaration = usage.declaration
+        if declaration is None or declaration.set or document.is_legacy or not usage.has_class:
+            continue
+        if usage.type.kind is not Kind.CONTENT and usage.annotation not in NEEDS_SET:
+            yield document.finding(
+                usage.elements[0],
+                f"<{usage.type.name}> has a class, but {usage.annotation}-annotation has no set",
+                'add set="..." to the declaration',
+                attribute="class",
+                related=[(declaration.place, "declared without a set")],
+            )._replace(cause=usage.annotation, uses=len(usage.elements))
+
+
+def declarations(document: Document) -> list[tuple[Element, str]]:
+    """The declarations as they are written, with their types."""
+    block = document.block
+    return [
+        (element, annotation)
+        for parent in block.elements(block.groups_named(frozenset(["annotations"])))
+        for element in parent
+        if (annotation := declared_annotation(element))
+    ]
+
+
+@rule("missing-set", on=declarations, spec=SPEC)
+def missing_set(found: list[tuple[Element, str]], document: Document) -> Iterator[Finding]:
+    """A type whose elements require a class is declared without a set.
+
+    These are the inline annotations and semantic roles. Before FoLiA 2.0 this was allowed.
+
+    Bad:
+        <pos-annotation/>
+    Good:
+        <pos-annotation set="universal"/>
+    """
+    for element, annotation in found:
+        if annotation in NEEDS_SET and not element.get("set") and not document.is_legacy:
+            advice = 'add set="...", with the URL or the name of the set of classes'
+            yield document.finding(element, f"<{annotation}-annotation> needs a set", advice)
+
+
+@rule("duplicate-declaration", on=declarations, severity=Severity.WARNING, spec=SPEC)
+def duplicate_declaration(
+    found: list[tuple[Element, str]], document: Document
+) -> Iterator[Finding]:
+    """A type is declared twice with the same set.
+
+    The two count as one, with the annotators of both.
+
+    Bad:
+        <pos-annotation set="universal"/><pos-annotation set="universal"/>
+    Good:
+        <pos-annotation set="universal"/>
+    """
+    firsts: dict[tuple[str, str], Element] = {}
+    for element, annotation in found:
+        name = element.get("set", "")
+        if (first := firsts.setdefault((annotation, name), element)) is not element:
+            which = f"with the set {quote(name)}" if name else "without a set"
+            message = f"{annotation}-annotation is declared again {which}"
+            related = [(first, "first declared here")]
+            yield document.finding(element, message, "merge the two", related=related)
+
+
+@rule("alias-conflict", on=declarations, spec=SPEC)
+def alias_conflict(found: list[tuple[Element, str]], document: Document) -> Iterator[Finding]:
+    """Within one type, an alias stands for two sets, or a set has two aliases.
+
+    An alias that is also the name of an earlier set without an alias gets a warning only.
+
+    Bad:
+        <pos-annotation set="universal" alias="u"/><pos-annotation set="uralic" alias="u"/>
+    Good:
+        <pos-annotation set="universal" alias="un"/><pos-annotation set="uralic" alias="ur"/>
+    """
+    by_alias: dict[tuple[str, str], Element] = {}
+    by_set: dict[tuple[str, str], Element] = {}
+    for element, annotation in found:
+        name, alias = element.get("set", ""), element.get("alias", "")
+        same_set, same_alias = by_set.get((annotation, name)), by_alias.get((annotation, alias))
+        shadowed = by_set.get((annotation, alias)) if alias and alias != name else None
+        other, severity = by_alias.get((annotation, name)), None
+        if other is not None and other.get("set") != name:
+            message = f"the set {quote(name)} is already an alias for another set"
+        elif (other := same_alias) is not None and other.get("set", "") != name:
+            message = f"the alias {quote(alias)} already stands for another set"
+        elif alias and (other := same_set) is not None and other.get("alias") not in (None, alias):
+            message = f"the set {quote(name)} already has another alias"
+        elif (other := shadowed) is not None:
+            message = f"the alias {quote(alias)} is also the name of a set"
+            severity = None if other.get("alias") else Severity.WARNING
+        else:
+            other, message = None, ""
+        if other is not None:
+            advice, related = "give each set one alias of its own", [(other, "declared here")]
+            yield document.finding(element, message, advice, related=related, severity=severity)
+        if alias:
+            by_alias.setdefault((annotation, alias), element)
+        if same_set is None or (alias and not same_set.get("alias")):
+            by_set[annotation, name] = element
+
+
+@rule("ineffective-declaration", on=declarations, severity=Severity.WARNING, spec=SPEC)
+def ineffective_declaration(
+    found: list[tuple[Element, str]], document: Document
+) -> Iterator[Finding]:
+    """An attribute of a declaration has no effect.
+
+    groupannotations is for span types only, and annotatortype is auto or manual.
+
+    Bad:
+        <pos-annotation set="universal" groupannotations="yes"/>
+    Good:
+        <entity-annotation groupannotations="yes"/>
+    """
+    for element, annotation in found:
+        if element.get("groupannotations") in ("yes", "true") and annotation not in SPAN_TYPES:
+            message = f"groupannotations has no effect on {annotation}-annotation"
+            yield document.finding(element, message, "remove it", attribute="groupannotations")
+        if (kind := element.get("annotatortype", "auto")) not in ("auto", "manual"):
+            message = f"annotatortype {quote(kind)} means nothing"
+            yield document.finding(
+                element, message, "write auto or manual", attribute="annotatortype"
+            )
+
+
+@rule("unused-declaration", on=the_root, severity=Severity.NOTE, spec=SPEC)
+def unused_declaration(roots: list[Element], document: Document) -> Iterator[Finding]:
+    """A type or set is declared, but nothing uses it.
+
+    That is valid. It may mean that a step of a pipeline produced nothing.
+
+    Bad:
+        <lemma-annotation set="lemmas"/>
+    Good:
+        <lemma-annotation set="lemmas"/>
+        <w><t>ran</t><lemma class="run"/></w>
+    """
+    header, tally = document.header, document.state(Tally)
+    document.per_block(usages)
+    if header is None or header.annotations is None:
+        return
+    for annotation, declared in header.by_annotation.items():
+        if any(header.resolve(annotation, name) is None for name in tally.sets.get(annotation, ())):
+            continue  # the elements without a declaration may be meant for one of these
+        for declaration in declared:
+            if declaration not in tally.declarations:
+                which = f" with the set {quote(declaration.set)}" if declaration.set else ""
+                place = declaration.place._replace(subject=f"{annotation} {shorten(which)}")
+                message = f"{annotation}-annotation{which} is declared but not used"
+                yield Finding(place, message, "it can be removed")

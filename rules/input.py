@@ -1,0 +1,81 @@
+"""Faults that keep a file from being checked. The reader finds them; they cannot be disabled."""
+
+from foliavalidator.diagnostics import Severity
+from foliavalidator.engine.registry import describe
+
+describe(
+    "malformed-xml",
+    "input",
+    """The file is not well-formed XML.
+
+    Nothing can be said for certain about what follows such a fault, so this is the only diagnostic
+    for the file. It names the cause where that can be told: a wrong encoding, a bare ampersand, an
+    HTML entity, merge conflict markers, a truncated, empty or binary file.
+
+    Bad:
+        <s><t>salt & pepper</t></s>
+    Good:
+        <s><t>salt &amp; pepper</t></s>
+    """,
+)
+describe(
+    "not-folia",
+    "input",
+    """The file is XML, but of another vocabulary.
+
+    In a folder or archive, and with --skip-unrelated, such a file is skipped and counted instead.
+    """,
+)
+describe(
+    "missing-namespace",
+    "input",
+    """The root element is not in the FoLiA namespace.
+
+    To an XML tool, <FoLiA> without xmlns="http://ilk.uvt.nl/folia" is a different element, and so
+    is everything inside it. The address is a name: https or a final slash makes it another name.
+    """,
+    spec="introduction",
+)
+describe(
+    "damaged-file",
+    "input",
+    """A compressed file or an archive cannot be unpacked.
+
+    It is truncated, corrupt or encrypted. Members that came before the damage are still checked.
+    """,
+)
+describe(
+    "unreadable-file",
+    "input",
+    """The path is missing, or cannot be read.
+
+    The other files are still checked, and the exit status is 3.
+    """,
+)
+describe(
+    "limit-exceeded",
+    "input",
+    """The file is past one of the limits that protect the machine.
+
+    The message names the limit. All are above what real corpora need, and --limit raises them.
+    """,
+)
+describe(
+    "too-many-diagnostics",
+    "input",
+    """Not all findings in this file are shown.
+
+    Those past the diagnostics limit still count in the totals and the exit status. Errors are kept
+    in preference to warnings and notes.
+    """,
+    Severity.NOTE,
+)
+describe(
+    "internal-error",
+    "input",
+    """The validator or a plugin failed on this file, or its worker process died.
+
+    The file has not been checked. The other files are, and the exit status is 2. --traceback shows
+    where it went wrong.
+    """,
+)

@@ -1,0 +1,127 @@
+"""The version that a document states, and names from earlier versions."""
+
+import re
+from collections.abc import Iterator
+
+from foliavalidator.diagnostics import Severity
+from foliavalidator.engine.block import name_of
+from foliavalidator.engine.document import NEWEST_VERSION, Document, parse_version
+from foliavalidator.engine.findings import Finding
+from foliavalidator.engine.registry import rule
+from foliavalidator.fixing.edits import Fix, SetAttribute
+from foliavalidator.reading.parser import Element
+from foliavalidator.rules.attributes import OLD_ON_SUGGESTION
+from foliavalidator.schemas.model import FOLIA, FOLIA_VERSION
+from foliavalidator.schemas.table import OLD_NAMES
+from foliavalidator.wording import quote
+
+OLD_TAGS = {FOLIA + name: name for name in OLD_NAMES}
+
+
+def the_root(document: Document) -> list[Element]:
+    """The root, which is in the last block."""
+    return [] if document.block.containers else [document.block.root]
+
+
+@rule("missing-version", on=the_root, spec="introduction", fix="unsafe: adds a version")
+def missing_version(roots: list[Element], document: Document) -> Iterator[Finding]:
+    """The root does not say which version of FoLiA the document follows.
+
+    All other checks go on, under the lenient rules of the oldest versions.
+
+    Bad:
+        <FoLiA xml:id="d"><metadata><annotations/></metadata><text/></FoLiA>
+    Good:
+        <FoLiA xml:id="d" version="2.5.3"><metadata><annotations/></metadata><text/></FoLiA>
+    """
+    if roots[0].get("version") is None:
+        # Only FoLiA 2 declares text, so without that declaration the document is an older one.
+        is_recent = document.header and "text" in document.header.by_annotation
+        version = FOLIA_VERSION if is_recent else "1.4.3"
+        fix = Fix(f'add version="{version}"', (SetAttribute(0, "version", version),))
+        advice = f'add version="{FOLIA_VERSION}", or the version that the document was made for'
+        yield document.finding(roots[0], "<FoLiA> has no version", advice, fix=fix)
+
+
+@rule("invalid-version", on=the_root, spec="introduction")
+def invalid_version(roots: list[Element], document: Document) -> Iterator[Finding]:
+    """The version is not numbers separated by dots.
+
+    A suffix after the numbers, as in 2.5.3-dev, gets a warning only.
+
+    Bad:
+        <FoLiA xml:id="d" version="two"><metadata><annotations/></metadata><text/></FoLiA>
+    Good:
+        <FoLiA xml:id="d" version="2"><metadata><annotations/></metadata><text/></FoLiA>
+    """
+    version = roots[0].get("version")
+    if version is not None and not re.fullmatch(r"\s*[0-9]+(\.[0-9]+)*\s*", version):
+        has_suffix = re.fullmatch(r"[0-9]+(\.[0-9]+){2}[-+.a-zA-Z][-+.\w]*", version)
+        yield document.finding(
+            roots[0],
+            f"{quote(version)} is not a version number",
+            f"write numbers and dots only, such as {FOLIA_VERSION}",
+            attribute="version",
+            severity=Severity.WARNING if has_suffix else None,
+        )
+
+
+@rule("newer-version", on=the_root, severity=Severity.WARNING, spec="introduction")
+def newer_version(roots: list[Element], document: Document) -> Iterator[Finding]:
+    """The document follows a newer version of FoLiA than this validator knows.
+
+    It is checked by the newest rules known, so what that version added will show as errors.
+
+    Bad:
+        <FoLiA xml:id="d" version="3.0"><metadata><annotations/></metadata><text/></FoLiA>
+    Good:
+        <FoLiA xml:id="d" version="1.5"><metadata><annotations/></metadata><text/></FoLiA>
+    """
+    version = roots[0].get("version", "")
+    if (parse_version(version) or NEWEST_VERSION) > NEWEST_VERSION:
+        message = f"version {quote(version)} is newer than {FOLIA_VERSION}, and is checked as that"
+        yield document.finding(roots[0], message, "upgrade foliavalidator", attribute="version")
+
+
+def outdated(document: Document) -> list[tuple[list[Element], str, str]]:
+    """Elements, what is old about them, and what to do."""
+    block = document.block
+    if not document.is_legacy:
+        return [
+            (group.elements, f"<{old}> is the FoLiA 1 name", f"write <{group.shape.name}>")
+            for group in block.groups
+            if (old := OLD_TAGS.get(group.shape.tag))
+        ]
+    found = [
+        (
+            group.elements,
+            f"{name} on <suggestion> is no longer FoLiA",
+            "move it to the <correction>",
+        )
+        for group in block.groups_named(frozenset(["suggestion"]))
+        for name in OLD_ON_SUGGESTION
+        if name in group.shape.attributes
+    ]
+    if roles := [role for role in block.old_roles if name_of(role) and role in block.index_of]:
+        found.append((roles, "<relation> is the old name of this role", "write <rel>"))
+    return found
+
+
+@rule("outdated-name", on=outdated, severity=Severity.WARNING, spec="relation_annotation")
+def outdated_name(
+    found: list[tuple[list[Element], str, str]], document: Document
+) -> Iterator[Finding]:
+    """A FoLiA 2 document uses a name from FoLiA 1.
+
+    The old names are alignment, aref, complexalignment, complexalignments and listitem. They are
+    fine in an old document. Two old usages are reported there too, because today's libraries cannot
+    read them: <relation> as a role in <statement>, and an annotator on <suggestion>.
+
+    Bad:
+        <list><listitem><t>eggs</t></listitem></list>
+    Good:
+        <list><item><t>eggs</t></item></list>
+    """
+    for elements, message, advice in found:
+        finding = document.finding(elements[0], message, advice)
+        yield finding._replace(cause=message, uses=len(elements))
