@@ -6,6 +6,7 @@ FAMILIES = (
     "input",
     "structure",
     "attributes",
+    "user_schemas",
     "metadata",
     "versions",
     "declarations",

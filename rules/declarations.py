@@ -15,11 +15,12 @@ from foliavalidator.fixing.edits import Append, Fix, New
 from foliavalidator.reading.parser import Element
 from foliavalidator.rules.versions import the_root
 from foliavalidator.schemas.model import Kind
-from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.schemas.table import ELEMENTS, NEEDS_SET
 from foliavalidator.wording import quote, quoted_listing, shorten
 
-NEEDS_SET = {element.annotation for element in ELEMENTS.values() if "class" in element.required}
 SPAN_TYPES = {element.annotation for element in ELEMENTS.values() if element.kind is Kind.SPAN}
+# The rules whose repair is to add to the declarations.
+DECLARING = ("undeclared-type", "undeclared-set", "unlisted-processor")
 SPEC = "annotation_declarations"
 
 

@@ -53,6 +53,24 @@ describe(
     """,
 )
 describe(
+    "unwritable-file",
+    "input",
+    """--fix could not replace the file, which is left as it was.
+
+    It is read-only or in an archive, the disk is full, or it has changed meanwhile. The exit status
+    is 3.
+    """,
+)
+describe(
+    "fix-refused",
+    "input",
+    """--fix left the faults of one rule alone, because repairing them would bring a new error.
+
+    Often that error was hidden behind the first. The repairs of other rules are still made.
+    """,
+    Severity.NOTE,
+)
+describe(
     "limit-exceeded",
     "input",
     """The file is past one of the limits that protect the machine.

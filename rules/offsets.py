@@ -185,7 +185,7 @@ def offset_without_reference(found: list[Claim], document: Document) -> Iterator
     "wrong-offset",
     on=claims,
     spec=SPEC,
-    fix="safe: writes the right offset, if the text occurs just once",
+    fix="safe: writes the right offset; unsafe where the text occurs more than once",
 )
 def wrong_offset(found: list[Claim], document: Document) -> Iterator[Deferred]:
     """A text does not stand at its offset.
@@ -227,7 +227,7 @@ def _judge_offset(claim: Claim, document: Document) -> Finding | None:
             f'the {"right" if is_only else "nearest"} offset is {right}: write offset="{right}"'
         )
         edit = SetAttribute(claim.place.element, "offset", str(right))
-        fix = Fix("correct the offset", (edit,), safe=True) if is_only else None
+        fix = Fix("correct the offset", (edit,), safe=is_only)
     related = ((Place(reference.element), "the offset counts in the text of this"),)
     return Finding(claim.place, message, advice, related, fix, severity)
 

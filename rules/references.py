@@ -5,14 +5,12 @@ from functools import partial
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import Group, name_of
+from foliavalidator.engine.block import Group
 from foliavalidator.engine.document import Document
 from foliavalidator.engine.findings import Deferred, Finding, Place
 from foliavalidator.engine.registry import rule
-from foliavalidator.engine.wrefs import REFERABLE, Wref, suspect_wrefs
+from foliavalidator.engine.wrefs import REFERABLE, Wref, leaves_the_document, suspect_wrefs
 from foliavalidator.fixing.edits import Edit, Fix, Remove, RemoveAttribute, SetAttribute
-from foliavalidator.reading.parser import Element
-from foliavalidator.schemas.model import XLINK_HREF
 from foliavalidator.schemas.table import ELEMENTS, OLD_NAMES
 from foliavalidator.wording import did_you_mean, quote, shorten
 
@@ -161,15 +159,10 @@ def pointers(document: Document) -> list[Pointer]:
                     )
                     targets = document.ids.any_of_each(ids)
                     is_right = all(t and type_ in (None, t[1]) for t in targets)
-                    if not is_right and not _leaves_the_document(element):
+                    if not is_right and not leaves_the_document(element):
                         place = document.place(element, attribute)
                         found.append(Pointer(place, group.shape.name, ids, type_))
     return found
-
-
-def _leaves_the_document(element: Element) -> bool:
-    holder = element.getparent() if name_of(element) == "xref" else element
-    return holder is not None and holder.get(XLINK_HREF) is not None
 
 
 @rule(

@@ -10,7 +10,7 @@ from foliavalidator.engine.document import Document
 from foliavalidator.engine.findings import Finding, Spot
 from foliavalidator.engine.gate import is_well_structured
 from foliavalidator.engine.header import intended_annotation
-from foliavalidator.engine.registry import describe, rule
+from foliavalidator.engine.registry import rule
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import FOLIA, IMDI_ROOT, NAMESPACE, ElementType, Kind
 from foliavalidator.schemas.table import BY_TAG, ELEMENTS
@@ -18,15 +18,6 @@ from foliavalidator.schemas.values import XML_WHITESPACE
 from foliavalidator.wording import Vocabulary, listing, quote, shorten
 
 AT_MOST_ONCE = frozenset(name for name, element in ELEMENTS.items() if element.once)
-
-describe(
-    "user-schema",
-    "structure",
-    """The document does not satisfy a schema that was given with --schema.
-
-    The message is that of the schema validator: libxml2 for RelaxNG, xmlschema for XSD 1.0 and 1.1.
-    """,
-)
 
 
 def suspect_groups(document: Document) -> list[Group]:

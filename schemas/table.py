@@ -195,6 +195,8 @@ add("submetadata", None, "", "type src", required="xml:id", order="meta foreign-
 
 ELEMENTS = table.build()
 BY_TAG = {FOLIA + name: ELEMENTS[OLD_NAMES.get(name, name)] for name in (*ELEMENTS, *OLD_NAMES)}
+# The annotation types that cannot do without a set.
+NEEDS_SET = {element.annotation for element in ELEMENTS.values() if "class" in element.required}
 
 
 def names(*kinds: Kind) -> frozenset[str]:

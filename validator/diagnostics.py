@@ -33,6 +33,7 @@ class Related(NamedTuple):
     column: int
     message: str
     excerpt: Excerpt | None = None
+    path: str | None = None  # if it is in another document
 
 
 class Comparison(NamedTuple):

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from os import PathLike
+from os import PathLike, urandom
 
 from foliavalidator.diagnostics import Severity
 
@@ -32,13 +32,16 @@ class Options:
 
     select: Collection[str] = ()
     disable: Collection[str] = ()
-    severities: Mapping[str, Severity] = field(default_factory=dict)
+    severities: Mapping[str, Severity] = field(default_factory=dict, hash=False)
     schemas: Sequence[StrPath] = ()
     plugins: Sequence[StrPath] = ()
     deep: bool = False
     set_dirs: Sequence[StrPath] = ()
     offline: bool = False
     allow_hosts: Collection[str] = ()
+    cache_dir: StrPath | None = None
     skip_unrelated: bool = False
     limits: Limits = Limits()
     chunk_size: int = 64 * 1024  # bytes read at a time; it never changes the result
+    # Set definitions are read once for an Options object and the copies that `replace` makes of it.
+    run: str = field(default_factory=lambda: urandom(8).hex(), repr=False)

@@ -29,10 +29,20 @@ RECURSION_LIMIT = 20_000  # several calls for each level of the deepest document
 class Inspection:
     """Reads and checks a document. Close it, or use `with`, to free its index of IDs."""
 
-    def __init__(self, source: Source, options: Options, rules: Sequence[Rule] | None = None):
+    def __init__(
+        self,
+        source: Source,
+        options: Options,
+        rules: Sequence[Rule] | None = None,
+        observers: Sequence[Rule] = (),
+    ):
+        """`rules` takes the place of those that the options choose."""
         self.source, self.options = source, options
         self.policy = Policy(options)
-        self._rules = [rule for rule in rules or self.policy.rules if rule.check]
+        self._rules = [
+            rule for rule in (self.policy.rules if rules is None else rules) if rule.check
+        ]
+        self._rules += observers
         self.document: Document | None = None
         self.findings: list[Judged] = []
         self.error: InputError | None = None
@@ -54,6 +64,11 @@ class Inspection:
     def close(self) -> None:
         if self.document:
             self.document.ids.close()
+
+    @property
+    def is_valid(self) -> bool:
+        severities = (judged.severity for judged in self.findings)
+        return self.error is None and Severity.ERROR not in severities
 
     def report(self) -> Report:
         name, limits = self.source.name, self.options.limits

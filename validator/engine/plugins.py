@@ -2,6 +2,7 @@
 
 import os
 import sys
+import threading
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from importlib import import_module
@@ -13,12 +14,14 @@ from foliavalidator.options import StrPath, UsageError
 from foliavalidator.wording import visible
 
 ENTRY_POINT_GROUP = "foliavalidator.rules"
+_loading = threading.RLock()
 
 
 def load_rules(files: Iterable[StrPath] = ()) -> None:
-    _load_installed()
-    for file in files:
-        _load_file(os.path.abspath(file))
+    with _loading:
+        _load_installed()
+        for file in files:
+            _load_file(os.path.abspath(file))
 
 
 @cache

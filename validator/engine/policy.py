@@ -42,6 +42,10 @@ class Policy:
         for name in (*disabled, *self._severities):
             if RULES[name].family == ALWAYS_ON:
                 raise UsageError(f"{name} cannot be changed: such a file has not been checked")
+        for schema in options.schemas:
+            from foliavalidator.engine.user_schemas import load_schema
+
+            load_schema(schema)  # a bad one is the caller's fault, and not each document's
         self.rules = [rule for rule in RULES.values() if rule.id in self._enabled]
 
     def enables(self, rule_id: str) -> bool:

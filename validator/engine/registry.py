@@ -82,6 +82,7 @@ def rule(
     def decorate(check: CheckT) -> CheckT:
         module = check.__module__
         family = module.removeprefix(BUILT_IN) if module.startswith(BUILT_IN) else "plugin"
+        family = family.replace("_", "-")
         link = spec if spec is None or "://" in spec else SPECIFICATION.format(spec)
         select = _selector(on) if isinstance(on, str) else on
         text = check.__doc__ or ""
@@ -101,6 +102,11 @@ def _selector(on: str) -> Callable[[Document], list[Element]]:
     for name in names.difference(ELEMENTS):
         raise UsageError(f"FoLiA has no element {quote(name)}{did_you_mean(name, ELEMENTS)}")
     return lambda document: document.block.elements(document.block.groups_named(names))
+
+
+def observer(look: Callable[[Document], None]) -> Rule:
+    """An unregistered rule that sees each block and finds nothing."""
+    return Rule("", "", Severity.NOTE, None, "", None, lambda d: look(d) or (), lambda *_: ())
 
 
 def describe(

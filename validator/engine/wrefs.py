@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from foliavalidator.engine.block import type_of
+from foliavalidator.engine.block import name_of, type_of
 from foliavalidator.engine.document import Document
 from foliavalidator.engine.findings import Place
 from foliavalidator.engine.ids import Target
 from foliavalidator.reading.parser import Element
-from foliavalidator.schemas.model import Kind
+from foliavalidator.schemas.model import XLINK_HREF, Kind
 from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.text.model import TextMemory, stored_text
 from foliavalidator.text.values import key_of, plain_value
@@ -66,3 +66,9 @@ def _suspect(wref: Element, hint: str | None, document: Document) -> Wref:
         span = span.getparent()
     text_class = (span is not None and span.get("textclass")) or "current"
     return Wref(document.place(wref, "id"), wref.get("id", ""), hint, text_class)
+
+
+def leaves_the_document(element: Element) -> bool:
+    """Whether the ID in a reference belongs to another document."""
+    holder = element.getparent() if name_of(element) == "xref" else element
+    return holder is not None and holder.get(XLINK_HREF) is not None

@@ -29,6 +29,14 @@ class Unreadable(InputError):
     status = Status.UNREADABLE
 
 
+class Unwritable(InputError):
+    rule = "unwritable-file"
+    status = Status.UNREADABLE
+
+    def __init__(self, cause: str) -> None:
+        super().__init__(f"the repairs were not written: {cause}", "the file is as it was")
+
+
 class Damaged(InputError):
     rule = "damaged-file"
 

@@ -23,11 +23,11 @@ PIPE_PATIENCE = 2.0
 
 @dataclass(frozen=True)
 class Source:
-    """A file at `path`, or `data` in memory. `name` is what reports call it."""
+    """A file at `path`, or `data` in memory, which outweighs it. Reports call it `name`."""
 
     name: str
     path: str | None = None
-    data: bytes = b""
+    data: bytes | None = None
 
     @classmethod
     def from_path(cls, path: str, limits: Limits, name: str | None = None) -> Self:
@@ -57,8 +57,12 @@ class Source:
                 return cls(name, data=b"".join(packed))
         return cls(name, data=bytes(kept))
 
+    @property
+    def folder(self) -> str | None:
+        return os.path.dirname(self.path) if self.path else None
+
     def open_raw(self) -> IO[bytes]:
-        return open(self.path, "rb") if self.path else io.BytesIO(self.data)
+        return open(self.path or "", "rb") if self.data is None else io.BytesIO(self.data)
 
     def chunks(self, size: int, limits: Limits) -> Iterator[bytes]:
         """The bytes after decompression."""

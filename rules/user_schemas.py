@@ -1,0 +1,38 @@
+"""The schemas that were given with --schema."""
+
+import os
+from collections.abc import Iterator
+
+from foliavalidator.engine.block import written_name
+from foliavalidator.engine.document import Document
+from foliavalidator.engine.findings import Finding, Place
+from foliavalidator.engine.registry import rule
+from foliavalidator.options import StrPath
+from foliavalidator.reading.parser import parse_whole
+from foliavalidator.rules.versions import the_root
+from foliavalidator.wording import visible
+
+LONGEST_MESSAGE = 400
+
+
+def schemas(document: Document) -> list[StrPath]:
+    return list(document.options.schemas) if the_root(document) else []
+
+
+@rule("user-schema", on=schemas)
+def user_schema(paths: list[StrPath], document: Document) -> Iterator[Finding]:
+    """The document does not satisfy a schema that was given with --schema.
+
+    The message is that of the schema validator: libxml2 for RelaxNG, xmlschema for XSD 1.0 and 1.1.
+    """
+    from foliavalidator.engine.user_schemas import load_schema
+
+    root = parse_whole(document.source, document.options.limits)
+    found = [(path, violation) for path in paths for violation in load_schema(path)(root)]
+    wanted = {violation.element for _, violation in found}
+    index_of = {e: index for index, e in enumerate(root.iter() if found else ()) if e in wanted}
+    for path, (element, message) in found:
+        name = visible(os.path.basename(path))
+        place = Place(index_of[element], document.anchor(element), written_name(element))
+        advice = f"this is asked by the schema {name}, not by FoLiA"
+        yield Finding(place, f"{name}: {visible(message[:LONGEST_MESSAGE])}", advice)
