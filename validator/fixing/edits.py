@@ -8,7 +8,6 @@ class New(NamedTuple):
 
     name: str
     attributes: tuple[tuple[str, str], ...] = ()
-    children: tuple["New", ...] = ()
 
 
 class SetAttribute(NamedTuple):
@@ -29,6 +28,13 @@ class SetText(NamedTuple):
 
 class Remove(NamedTuple):
     element: int
+
+
+class CommentOut(NamedTuple):
+    """Replace the element by a comment."""
+
+    element: int
+    comment: str
 
 
 class Append(NamedTuple):
@@ -52,7 +58,9 @@ class Rename(NamedTuple):
     old: str
 
 
-Edit: TypeAlias = SetAttribute | RemoveAttribute | SetText | Remove | Append | AppendCopy | Rename
+Edit: TypeAlias = (
+    SetAttribute | RemoveAttribute | SetText | Remove | CommentOut | Append | AppendCopy | Rename
+)
 
 
 class Fix(NamedTuple):

@@ -1,0 +1,1 @@
+"""The document that -o and -x print. The input file never changes."""
