@@ -1,0 +1,1 @@
+"""Many documents in one run: finding them, spreading the work, and what spans documents."""

@@ -1,0 +1,3 @@
+from foliavalidator.cli import main
+
+main()

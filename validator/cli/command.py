@@ -1,0 +1,45 @@
+"""Reads the command line, through typer."""
+
+import sys
+from dataclasses import fields
+from inspect import Parameter, Signature
+from typing import Any
+
+import typer
+
+from foliavalidator.cli.flags import Flags
+from foliavalidator.cli.incumbent import with_full_names
+from foliavalidator.options import UsageError
+
+HELP = "Validate FoLiA documents: every fault once, at its place, with what to do about it."
+EPILOG = "Exit status: 0 valid, 1 invalid, 2 wrong call or internal failure, 3 unreadable path."
+
+
+def parse(arguments: list[str]) -> Flags:
+    def receive(**values: Any) -> Flags:
+        return Flags(**values)
+
+    # typer wants a function, so this one is given the signature of `Flags`.
+    receive.__annotations__ = {field.name: field.type for field in fields(Flags)}
+    receive.__signature__ = Signature(  # type: ignore[attr-defined]
+        [
+            Parameter(
+                field.name, Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
+            )
+            for field in fields(Flags)
+        ]
+    )
+    app = typer.Typer(add_completion=False, rich_markup_mode="rich")
+    app.command(help=HELP, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})(
+        receive
+    )
+    command = typer.main.get_command(app)
+    try:
+        result = command.main(with_full_names(arguments), "foliavalidator", standalone_mode=False)
+    except Exception as error:  # click's classes live in different places in different typers
+        if hasattr(error, "format_message"):
+            raise UsageError(f"{error.format_message()} (see --help)") from None
+        raise
+    if not isinstance(result, Flags):  # the help has been shown
+        sys.exit(result)
+    return result

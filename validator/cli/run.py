@@ -1,0 +1,156 @@
+"""One run of the command, from its flags to its exit status."""
+
+import sys
+from collections.abc import Iterable
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING
+
+from foliavalidator.cli import incumbent
+from foliavalidator.cli.destinations import Destinations
+from foliavalidator.cli.exit_status import ExitStatus
+from foliavalidator.cli.flags import Flags
+from foliavalidator.cli.information import about_the_rules, about_the_tool
+from foliavalidator.cli.inputs import MissingList, Shard, named_paths
+from foliavalidator.cli.progress import ProgressBar
+from foliavalidator.cli.settings import Settings
+from foliavalidator.corpus.archives import SEPARATOR
+from foliavalidator.corpus.discovery import STANDARD_INPUT, Discovery
+from foliavalidator.corpus.job import Action
+from foliavalidator.corpus.runner import Runner
+from foliavalidator.diagnostics import Status
+from foliavalidator.options import UsageError
+from foliavalidator.reporters.summary import Summary
+from foliavalidator.wording import plural, visible
+
+if TYPE_CHECKING:
+    from foliavalidator.corpus.baseline import Baseline
+
+
+def run(flags: Flags) -> ExitStatus:
+    if text := about_the_tool(flags):
+        sys.stdout.write(text)
+        return ExitStatus.VALID
+    settings = Settings(flags)
+    if text := about_the_rules(flags):
+        sys.stdout.write(text)
+        return ExitStatus.VALID
+    _refuse_conflicts(flags, settings)
+    try:
+        paths = named_paths(flags)
+    except MissingList as error:
+        _tell(f"error: {error}")
+        return ExitStatus.UNREADABLE
+    return _Run(flags, settings).validate(paths)
+
+
+def _refuse_conflicts(flags: Flags, settings: Settings) -> None:
+    repairs = flags.fix or flags.diff
+    conflicts = {
+        "--unsafe-fixes needs --fix or --diff": flags.unsafe_fixes and not repairs,
+        "-o and -x do not go with --fix or --diff": repairs and (flags.output or flags.explicit),
+        "--fix cannot write to standard input; --diff shows the repairs": (
+            flags.fix and not flags.diff and STANDARD_INPUT in (flags.paths or ())
+        ),
+        "--corpus has to see all documents, so it does not go with --shard": (
+            settings.corpus and flags.shard
+        ),
+        "--jobs needs a number from 1 up": flags.jobs is not None and flags.jobs < 1,
+    }
+    for message, applies in conflicts.items():
+        if applies:
+            raise UsageError(message)
+
+
+class _Run:
+    def __init__(self, flags: Flags, settings: Settings) -> None:
+        self._flags, self._settings = flags, settings
+        self._shard = Shard(flags.shard)
+        self._discovery = self._new_discovery()
+        self._baseline: Baseline | None = None
+        if path := flags.write_baseline or settings.baseline:
+            from foliavalidator.corpus import baseline
+
+            self._baseline = baseline.Baseline(path, may_be_new=bool(flags.write_baseline))
+
+    def validate(self, paths: Iterable[str]) -> ExitStatus:
+        flags, baseline, progress = self._flags, self._baseline, ProgressBar(self._count_files)
+        runner = self._runner(progress)
+        with ExitStack() as stack:
+            destinations = Destinations(flags, self._settings.strict, stack)
+            stack.callback(progress.hide)
+            entries = self._shard.of(self._discovery.entries(paths))
+            for outcome in stack.enter_context(closing(runner.outcomes(entries))):
+                report = outcome.report
+                if baseline and flags.write_baseline:
+                    baseline.record(report)
+                if destinations.prints(outcome):
+                    progress.hide()
+                destinations.add(outcome, baseline.without_known(report) if baseline else report)
+            progress.hide()
+            destinations.finish()
+        if runner.cache and runner.cache.problem:
+            _tell(f"warning: the cache {runner.cache.path} is not used: {runner.cache.problem}")
+        if baseline and flags.write_baseline and destinations.summary.files:
+            _tell(f"{flags.write_baseline} holds {plural(baseline.write(), 'finding')}")
+        return self._status(destinations.summary)
+
+    def _new_discovery(self) -> Discovery:
+        settings = self._settings
+        return Discovery(settings.options.limits, settings.excludes, self._flags.extension)
+
+    def _count_files(self) -> int | None:
+        """None where counting would use up a pipe, or unpack an archive."""
+        if self._flags.files_from:
+            return None
+        count = 0
+        for entry in self._shard.of(self._new_discovery().entries(self._flags.paths or ())):
+            if SEPARATOR in entry.name:
+                return None
+            count += 1
+        return count
+
+    def _runner(self, progress: ProgressBar) -> Runner:
+        flags = self._flags
+        action = Action(
+            fix=flags.fix,
+            diff=flags.diff,
+            unsafe=flags.unsafe_fixes,
+            collect_facts=self._settings.corpus,
+            output=flags.output or flags.explicit,
+            explicit=flags.explicit,
+            keep_version=flags.keep_version,
+            output_repairs=incumbent.excused_rules(flags),
+            traceback=flags.traceback or flags.debug > 0,
+        )
+        runner = Runner(
+            options_for=self._settings.options_for,
+            action=action,
+            jobs=flags.jobs,
+            scheduler=flags.scheduler,
+            on_done=progress.advance,
+        )
+        if flags.cache and not (action.fix or action.diff or action.output):
+            from foliavalidator.corpus.cache import Cache
+
+            runner.cache = Cache(flags.cache_dir)
+        return runner
+
+    def _status(self, summary: Summary) -> ExitStatus:
+        if summary.statuses[Status.FAILED]:
+            return ExitStatus.USAGE
+        if summary.statuses[Status.UNREADABLE]:
+            return ExitStatus.UNREADABLE
+        # A hook gets whatever XML a commit has, and a shard can be left without a file.
+        is_hook = self._flags.skip_unrelated and (
+            summary.statuses or self._discovery.excluded_names
+        )
+        if not (summary.files or is_hook or self._shard.has_others):
+            _tell("error: no FoLiA document was found; check the paths, --exclude and -E")
+            return ExitStatus.UNREADABLE
+        return (
+            ExitStatus.INVALID if summary.failing and not self._flags.ignore else ExitStatus.VALID
+        )
+
+
+def _tell(message: str) -> None:
+    print(f"foliavalidator: {visible(message)}", file=sys.stderr)

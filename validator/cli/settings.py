@@ -1,0 +1,130 @@
+"""Merges the flags and the configuration into the options for each path."""
+
+import os
+import re
+import sys
+from collections.abc import Mapping
+from dataclasses import fields, replace
+
+from foliavalidator.cli import incumbent
+from foliavalidator.cli.config import OFF, Config, find_config, read_config
+from foliavalidator.cli.flags import Flags
+from foliavalidator.corpus.patterns import Patterns
+from foliavalidator.diagnostics import Severity
+from foliavalidator.engine.plugins import load_rules
+from foliavalidator.engine.policy import Policy, rules_named
+from foliavalidator.engine.registry import RULES
+from foliavalidator.options import Limits, Options, UsageError
+from foliavalidator.wording import did_you_mean, listing, quote, visible
+
+UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30}
+
+
+class Settings:
+    """Flags outweigh an override, and that outweighs the top of the configuration."""
+
+    def __init__(self, flags: Flags) -> None:
+        self._flags = flags
+        self._path = flags.config or (None if flags.no_config else find_config())
+        self._config = config = read_config(self._path) if self._path else Config()
+        self._has_ignored_plugins = bool(config.plugins) and not flags.config
+        if not flags.config and (config.plugins or config.allow_hosts):
+            self._distrust()
+        self.strict = flags.strict or config.strict
+        self.corpus = flags.corpus or config.corpus
+        self.baseline = flags.baseline or config.baseline
+        folder = os.path.dirname(os.path.abspath(self._path or "."))
+        self.excludes = [Patterns(flags.exclude)] if flags.exclude else []
+        self.excludes += [Patterns(config.exclude, folder)] if config.exclude else []
+        self._overrides = [Patterns(each.paths, folder) for each in config.overrides]
+        self._base = self._common_options()
+        load_rules(self._base.plugins)
+        self._options: dict[tuple[int, ...], Options] = {}
+        self.options = self._merged(())
+        for number in range(len(self._overrides)):  # a mistake shows even if no path matches
+            self._merged((number,))
+
+    def _distrust(self) -> None:
+        """A configuration that was only found may come from a stranger's pull request."""
+        self._config.plugins, self._config.allow_hosts = [], []
+        print(
+            f"foliavalidator: warning: plugins and allow-hosts in {visible(self._path or '')} are "
+            "ignored; name the file with --config to trust it",
+            file=sys.stderr,
+        )
+
+    def options_for(self, path: str) -> Options:
+        return self._merged(tuple(n for n, each in enumerate(self._overrides) if each.match(path)))
+
+    def _common_options(self) -> Options:
+        flags, config = self._flags, self._config
+        set_dirs = (*(flags.set_dir or ()), *config.set_dirs)
+        for folder in set_dirs:
+            if not os.path.isdir(folder):
+                raise UsageError(f"the set folder {visible(folder)} does not exist")
+        pairs = (each.partition("=") for each in flags.limit or ())
+        return Options(
+            plugins=(*config.plugins, *(flags.plugin or ())),
+            set_dirs=set_dirs,
+            offline=flags.offline or config.offline,
+            allow_hosts=(*config.allow_hosts, *_split(flags.allow_host)),
+            cache_dir=flags.cache_dir,
+            skip_unrelated=flags.skip_unrelated,
+            limits=_limits(config.limits | {name: value for name, _, value in pairs}),
+        )
+
+    def _merged(self, numbers: tuple[int, ...]) -> Options:
+        if numbers in self._options:
+            return self._options[numbers]
+        flags, layers = self._flags, [self._config, *(self._config.overrides[n] for n in numbers)]
+        select: list[str] = []
+        levels: dict[str, str] = {}
+        deep = False
+        for layer in layers:
+            select = self._ids(layer.select) or select
+            deep = deep if layer.deep is None else layer.deep
+            levels |= dict.fromkeys(self._ids(layer.disable), OFF)
+            # A rule's own entry outweighs that of its family.
+            for name, level in sorted(layer.severity.items(), key=lambda entry: entry[0] in RULES):
+                levels |= dict.fromkeys(self._ids([name]), level)
+        chosen = _split(flags.select)
+        disable = [rule for rule, level in levels.items() if level == OFF and rule not in chosen]
+        severities = {rule: Severity(level) for rule, level in levels.items() if level != OFF}
+        options = self._options[numbers] = replace(
+            self._base,
+            select=tuple(chosen or select),
+            disable=(*disable, *_split(flags.disable)),
+            severities=severities | incumbent.severities(flags),
+            schemas=(*(each for layer in layers for each in layer.schemas), *(flags.schema or ())),
+            deep=deep or flags.deep,
+        )
+        Policy(options)
+        return options
+
+    def _ids(self, names: list[str]) -> list[str]:
+        if self._has_ignored_plugins:  # their rules are unknown, and no mistake
+            families = {rule.family for rule in RULES.values()}
+            names = [name for name in names if name in RULES or name in families]
+        try:
+            return [rule.id for rule in rules_named(names)]
+        except UsageError as error:
+            raise UsageError(f"{visible(self._path or '')}: {error}") from None
+
+
+def _split(values: list[str] | None) -> list[str]:
+    return [word for value in values or () for word in value.replace(",", " ").split()]
+
+
+def _limits(given: Mapping[str, object]) -> Limits:
+    known, numbers = [field.name for field in fields(Limits)], {}
+    for name, value in given.items():
+        if name not in known:
+            hint = did_you_mean(name, known) or f"; the limits are {listing(known)}"
+            raise UsageError(f"there is no limit {quote(name)}{hint}")
+        found = re.fullmatch(
+            r"([1-9][0-9]{0,17})([KMG]?)B?", re.sub("[_, ]", "", str(value).upper())
+        )
+        if found is None:
+            raise UsageError(f"the limit {name} needs a number above 0, such as 5000 or 200M")
+        numbers[name] = int(found[1]) * UNITS[found[2]]
+    return Limits(**numbers)
