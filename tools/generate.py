@@ -1,0 +1,55 @@
+"""Writes the files that derive from the source: both schemas and the rule reference.
+
+python tools/generate.py
+"""
+
+from pathlib import Path
+
+from lxml import etree
+
+from foliavalidator.engine.plugins import load_rules
+from foliavalidator.engine.registry import RULES
+from foliavalidator.reporters.rule_text import markdown_of
+from foliavalidator.schemas.rng import generate_rng
+from foliavalidator.schemas.xsd import generate_xsd
+
+ROOT = Path(__file__).resolve().parent.parent
+INTRODUCTION = """\
+# Rules
+
+`tools/generate.py` writes this page from the rules. `foliavalidator --explain RULE` prints an entry.
+
+An **error** is forbidden by the specification. A **warning** is probably a mistake, and fails under
+`--strict` only. A **note** is valid, but worth knowing. Wherever a rule can be named, so can its
+family. The examples leave out declarations that are beside the point.
+"""
+
+
+def indented(xml: str) -> str:
+    text = etree.tostring(etree.fromstring(xml), pretty_print=True, encoding="unicode")
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{text}'
+
+
+def rule_reference() -> str:
+    load_rules()
+    rules = [rule for rule in RULES.values() if rule.family != "plugin"]
+    table, sections = ["| Family | Rules |", "|---|---|"], []
+    for family in dict.fromkeys(rule.family for rule in rules):
+        members = [rule for rule in rules if rule.family == family]
+        table.append(f"| {family} | {', '.join(f'[{r.id}](#{r.id})' for r in members)} |")
+        sections.append(f"## Family: {family}")
+        sections += (f"### {rule.id}\n\n{markdown_of(rule)}" for rule in members)
+    return "\n\n".join([INTRODUCTION.strip(), "\n".join(table), *sections]) + "\n"
+
+
+def generated_files() -> dict[Path, str]:
+    return {
+        ROOT / "schemas/folia.rng": indented(generate_rng()),
+        ROOT / "schemas/folia.xsd": indented(generate_xsd()),
+        ROOT / "docs/rules.md": rule_reference(),
+    }
+
+
+if __name__ == "__main__":
+    for path, content in generated_files().items():
+        path.write_text(content, encoding="utf-8", newline="\n")
