@@ -206,12 +206,8 @@ def old_whitespace(found: list[Disagreement], document: Document) -> Iterator[Fi
 
 def corrected_owners(document: Document) -> list[Part]:
     """The elements that may have more than one text of their own through corrections."""
-    return [
-        part
-        for part in document.per_block(text_model).parents
-        if part.name in COMPARED and (part.texts or len(part.children) > 1)
-        if any(child.name == "correction" for child in part.children)
-    ]
+    corrected = document.per_block(text_model).with_children_named(frozenset(["correction"]))
+    return [p for p in corrected if p.name in COMPARED and (p.texts or len(p.children) > 1)]
 
 
 @rule("corrected-text-conflict", on=corrected_owners, spec="correction_annotation")

@@ -10,7 +10,7 @@ from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import XLINK_HREF, Kind
 from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.text.model import TextMemory, stored_text
-from foliavalidator.text.values import key_of, plain_value
+from foliavalidator.text.values import key_of, plain_value, without_invisibles
 
 REFERABLE = frozenset(name for name, element in ELEMENTS.items() if element.referable)
 _WREF = frozenset(["wref"])
@@ -24,6 +24,13 @@ class Wref(NamedTuple):
 
     def earlier_words(self, targets: list[Target]) -> list[Target]:
         return [t for t in targets if t[0] < self.place.element and t[1] in REFERABLE]
+
+    def is_unlike_its_word(self, document: Document) -> bool:
+        """Letter for letter, in the span's text class."""
+        words = self.earlier_words(document.ids.all_with(self.id))
+        texts = words and stored_text(words[0][2], ("t", self.text_class))
+        kept = (text if "\xad" in text else without_invisibles(text) for text in texts or ())
+        return bool(words) and self.hint not in kept
 
     def right_hint(self, document: Document) -> tuple[int, str] | None:
         """The word and its text, if the hint is stale and no other fault explains that."""

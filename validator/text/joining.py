@@ -62,7 +62,7 @@ class Layout:
                     owners.append(child)
                     self.doubts[start] = Doubt(len(strings), self.text_of(child))
                 if len(strings) > start or child.name in KEEP_THEIR_PLACE:
-                    strings.append(self._joint(child))
+                    strings.append(self.joint(child))
                     owners.append(child)
         if len(strings) > first:
             del strings[-1], owners[-1]
@@ -92,23 +92,23 @@ class Layout:
             owners.append(part)
         return bool(text.value.strip())
 
-    def _joint(self, part: Part) -> str:
+    def joint(self, part: Part) -> str:
         name, unclear_end = part.name, self._memory.unclear_end
         last = part.children[-1] if part.children else None
         if name == "correction":
             branch = part.branch_for(self.tier, self._reading)
             if branch is None or branch.name == "original" or branch.element in unclear_end:
                 return OPTIONAL
-            return self._joint(branch.children[-1]) if branch.children else OPTIONAL
+            return self.joint(branch.children[-1]) if branch.children else OPTIONAL
         if name == "quote":
             ends_in_word = last and last.name == "w" and part.element not in unclear_end
-            return self._joint(last) if last and ends_in_word and not part.is_glued else OPTIONAL
+            return self.joint(last) if last and ends_in_word and not part.is_glued else OPTIONAL
         delimiter = ELEMENTS[name].delimiter
         if part.is_glued:
             return GLUED
         if last is None or name == "w" or delimiter != SPACE:
             return delimiter
         if name == "s":
-            joint = self._joint(last)
+            joint = self.joint(last)
             return joint if last.name == "w" or joint == SPACE else OPTIONAL
         return OPTIONAL if last.name in ("w", "hiddenw") and last.is_glued else SPACE

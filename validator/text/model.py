@@ -44,6 +44,7 @@ class TextModel:
         self.parents: list[Part] = []  # finished parts that have children, innermost first
         self.still_open: set[Part] = set()
         self.blank: list[Element] = []  # texts with nothing to see
+        self.unusual: list[Element] = []  # texts that are not plain characters as written
         self.has_repeated_texts = False
         self._elements: dict[Part, Element | None] = {}
         self._preserving: dict[Element | None, bool] = {None: False}
@@ -57,6 +58,13 @@ class TextModel:
         if group.shape.name not in PARTS:
             return repeat(None, len(group.elements))
         return map(_stored, map(self.parts.__getitem__, group.elements))
+
+    def with_children_named(self, wanted: frozenset[str]) -> list[Part]:
+        """The finished parts that have such a child."""
+        groups = self._block.groups_named(wanted)
+        found = {self.parts.get(parent) for group in groups for parent in group.parents}
+        found.update(p for p in self._ended if any(child.name in wanted for child in p.children))
+        return [part for part in self.parents if part in found] if found else []
 
     def anchor_of(self, part: Part) -> str | None:
         """The nearest xml:id of a part of this block."""
@@ -95,7 +103,8 @@ class TextModel:
         }
         parts.update(still_open)
         self.memory.open_parts, self.still_open = still_open, set(still_open.values())
-        adopters = {part for element, part in carried.items() if element not in still_open}
+        self._ended = [part for element, part in carried.items() if element not in still_open]
+        adopters = set(self._ended)
         for group in groups:
             if group.shape.name in LINKED:
                 self._link(group, adopters)
@@ -134,8 +143,11 @@ class TextModel:
                 values = raws if is_plain else list(map(plain_value, raws))
                 texts = list(map(Text, indexes, values, raws))
             self.texts.update(zip(elements, texts, strict=True))
-            if not (all(map(str.strip, values)) and "".join(values).isprintable()):
+            is_visible = all(map(str.strip, values)) and "".join(values).isprintable()
+            if not is_visible:
                 self._note_blank_texts(group, values)
+            if not is_visible or values is not raws:
+                self.unusual += elements
             tiers: Iterable[Tier] = repeat((name, "current"))
             if "class" in group.shape.attributes:
                 tiers = [(name, class_ or "current") for class_ in group.values("class")]

@@ -1,0 +1,71 @@
+"""Obstacles in the root and the metadata."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import partial
+
+from foliavalidator.engine.document import Document
+from foliavalidator.engine.usage import Tally
+from foliavalidator.obstacles.obstacle import BOTH, FOLIAPY, LIBFOLIA, Obstacle
+from foliavalidator.reading.parser import Element
+from foliavalidator.rules.declarations import SPAN_TYPES, declarations
+from foliavalidator.rules.versions import the_root
+from foliavalidator.schemas.model import FOLIA, IMDI_ROOT
+
+_METADATA = frozenset(["metadata"])
+
+
+def in_declarations(document: Document) -> Iterator[Obstacle]:
+    listed: Counter[tuple[str, str, str]] = Counter()
+    sets: dict[str, list[str]] = {}
+    for element, annotation in document.per_block(declarations):
+        place, name = document.place(element), element.get("set")
+        for libraries, what in _of_declaration(element, annotation):
+            yield Obstacle(libraries, place, what)
+        for annotator in element:
+            listed[key := (annotation, name or "", annotator.get("processor", ""))] += 1
+            if listed[key] == 2:
+                what = "an annotator that is listed twice, and relied on as the default"
+                yield Obstacle(
+                    FOLIAPY, place, what, partial(_has_default, document, annotation, name)
+                )
+        names = sets.setdefault(annotation, [])
+        names.append(name or "")
+        if len(names) == 2 and annotation == "text" and (not name or name != names[0]):
+            yield Obstacle(LIBFOLIA, place, "a second text-annotation")
+        elif len(names) == 2 and annotation == "coreference" and len(set(names) - {""}) == 2:
+            is_used = partial(document.state(Tally).sets.get, annotation)
+            yield Obstacle(BOTH, place, "coreference links beside two coreference sets", is_used)
+
+
+def _has_default(document: Document, annotation: str, name: str | None) -> bool:
+    declaration = document.header and document.header.resolve(annotation, name)
+    return declaration in document.state(Tally).unattributed
+
+
+def _of_declaration(element: Element, annotation: str) -> Iterator[tuple[tuple[str, ...], str]]:
+    groups = element.get("groupannotations")
+    if groups is not None and (
+        annotation not in SPAN_TYPES or groups not in ("yes", "no", "true", "false")
+    ):
+        yield LIBFOLIA, "groupannotations on this type or with this value"
+    elif groups is not None and element.get("set"):
+        yield LIBFOLIA, "groupannotations on a declaration with a set"
+    if len(element) and element.get("annotator") is not None:
+        yield LIBFOLIA, "a declaration with both an annotator attribute and <annotator>"
+    if element.get("set") == "":
+        yield FOLIAPY, "a declaration with an empty set"
+
+
+def in_metadata(document: Document) -> Iterator[Obstacle]:
+    block = document.block
+    for metadata in block.elements(block.groups_named(_METADATA)):
+        keys = [meta.get("id") for meta in metadata.iterchildren(f"{FOLIA}meta") if meta.text]
+        if len(set(keys)) < len(keys):
+            yield Obstacle(LIBFOLIA, document.place(metadata), "a metadata key that is used twice")
+        if metadata.get("type") != "imdi" and metadata.find(IMDI_ROOT) is not None:
+            yield Obstacle(LIBFOLIA, document.place(metadata), 'IMDI without type="imdi"')
+    for root in the_root(document):
+        if not re.fullmatch(r"[0-9.\s]*", root.get("version", "")):
+            yield Obstacle(FOLIAPY, document.place(root, "version"), "a version with a suffix")

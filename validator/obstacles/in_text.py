@@ -1,0 +1,97 @@
+"""Obstacles in text: the libraries join and count it in ways of their own."""
+
+from collections.abc import Iterator
+
+from foliavalidator.engine.block import name_of
+from foliavalidator.engine.document import Document
+from foliavalidator.engine.findings import Place
+from foliavalidator.obstacles.obstacle import FOLIAPY, LIBFOLIA, Obstacle
+from foliavalidator.reading.parser import Element
+from foliavalidator.rules.text import COMPARED
+from foliavalidator.schemas.model import FOLIA
+from foliavalidator.text.joining import Layout
+from foliavalidator.text.matching import spelt
+from foliavalidator.text.model import TextModel, text_model
+from foliavalidator.text.parts import CURRENT, Reading
+from foliavalidator.text.values import without_invisibles
+
+_BREAKS = frozenset(["br", "t-whitespace"])
+_HYPHEN = f"{FOLIA}t-hbr"
+SOFT_HYPHEN = "\xad"
+
+
+def in_text(document: Document) -> Iterator[Obstacle]:
+    model, block = document.per_block(text_model), document.block
+    for element in block.elements(block.groups_named(_BREAKS)):
+        yield from _of_break(element, model, document)
+    for element in model.unusual:
+        yield from _of_unusual_text(element, model, document)
+    for element in model.blank:
+        if [name_of(child) for child in element] == ["br"]:
+            yield Obstacle(LIBFOLIA, document.place(element), "a text that is only <br>")
+
+
+def _of_break(element: Element, model: TextModel, document: Document) -> Iterator[Obstacle]:
+    parent = element.getparent()
+    if parent is None:
+        return
+    if name_of(element) == "br":
+        part = model.parts.get(parent)
+        if part and CURRENT in part.texts and all(child.name == "br" for child in part.children):
+            yield Obstacle(FOLIAPY, document.place(element), "<br> as the only part beside a text")
+        return
+    previous = element.getprevious()
+    before = (parent.text if previous is None else previous.tail) or " "
+    owner = model.parts.get(parent.getparent())
+    if owner and owner.children and not before.isspace() and (element.tail or " ")[0].strip():
+        yield Obstacle(
+            LIBFOLIA, document.place(element), "<t-whitespace> as the space between words"
+        )
+
+
+def _of_unusual_text(element: Element, model: TextModel, document: Document) -> Iterator[Obstacle]:
+    text, parent = model.texts[element], element.getparent()
+    owner = model.parts.get(parent)
+    if parent is None or owner is None or owner.texts.get(CURRENT) is not text:
+        return
+    above = model.parts.get(parent.getparent())
+    whole = above and above.texts.get(CURRENT)
+    if above is None or whole is None or document.version < (1, 5):
+        return
+    offset = element.get("offset", "")
+    if (
+        offset.isdecimal()
+        and len(offset) < 19
+        and not element.get("ref")
+        and owner.name != "morpheme"
+    ):
+        # It cuts out as many characters as are written, and compares them with what is visible.
+        length = len(text.raw) + sum(len(child.text or "") for child in element.iter(_HYPHEN))
+        cut = without_invisibles(whole.value)[int(offset) : int(offset) + length]
+        if cut != without_invisibles(text.value) and whole.value.startswith(
+            text.value, int(offset)
+        ):
+            what = "an offset on a text with padding, a hyphen, invisible or decomposed characters"
+            yield Obstacle(FOLIAPY, document.place(element, "offset"), what)
+
+
+def in_soft_hyphens(document: Document) -> Iterator[Obstacle]:
+    model = document.per_block(text_model)
+    if document.version < (1, 5) or not any(
+        SOFT_HYPHEN in model.texts[e].value for e in model.unusual
+    ):
+        return
+    for part in model.parents:
+        if part.name in COMPARED and (own := part.own_text(CURRENT)):
+            layout = Layout(part, CURRENT, Reading.FIRST, document)
+            if layout.has_text and spelt(layout).count(SOFT_HYPHEN) != own.value.count(SOFT_HYPHEN):
+                place = Place(own.element, model.anchor_of(part), "t")
+                yield Obstacle(LIBFOLIA, place, "a soft hyphen on one level only")
+
+
+def in_cells(document: Document) -> Iterator[Obstacle]:
+    for group in document.block.groups_having("offset"):
+        if f"{FOLIA}cell" in group.parent_tags and "ref" not in group.shape.attributes:
+            for element, parent in zip(group.elements, group.parents, strict=True):
+                if name_of(parent) == "cell" and document.version >= (1, 5):
+                    yield Obstacle(FOLIAPY, document.place(element), "a cell's offset without ref")
