@@ -14,7 +14,7 @@ from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import names
 from foliavalidator.text import matching
-from foliavalidator.text.joining import Layout
+from foliavalidator.text.joining import Layout, agrees_plainly
 from foliavalidator.text.mismatch import Narrator, compare
 from foliavalidator.text.model import CONTENTS, TextMemory, text_model
 from foliavalidator.text.parts import CURRENT, Part, Reading, Text, Tier
@@ -103,10 +103,13 @@ class Disagreement(NamedTuple):
 
 def disagreements(document: Document) -> list[Disagreement]:
     model, found = document.per_block(text_model), []
+    spelt: dict[Part, str] = {}
     for parent in model.parents:
         if parent.name not in COMPARED or parent.element in model.memory.doubtful:
             continue
         if parent.name == "w" and not parent.has_structure():
+            continue
+        if parent.element not in model.memory.incomplete and agrees_plainly(parent, spelt):
             continue
         for tier in parent.own_tiers():
             if tier[0] == "t" and (disagreement := _compare_levels(parent, tier, document)):

@@ -3,9 +3,7 @@
 import sys
 from dataclasses import fields
 from inspect import Parameter, Signature
-from typing import Any
-
-import typer
+from typing import Any, get_type_hints
 
 from foliavalidator.cli.flags import Flags
 from foliavalidator.cli.incumbent import with_full_names
@@ -16,15 +14,22 @@ EPILOG = "Exit status: 0 valid, 1 invalid, 2 wrong call or internal failure, 3 u
 
 
 def parse(arguments: list[str]) -> Flags:
+    if not any(argument.startswith("-") for argument in arguments) and sys.platform != "win32":
+        return Flags(paths=arguments)  # on Windows it is typer that expands wildcards
+    import typer
+
     def receive(**values: Any) -> Flags:
         return Flags(**values)
 
     # typer wants a function, so this one is given the signature of `Flags`.
-    receive.__annotations__ = {field.name: field.type for field in fields(Flags)}
+    receive.__annotations__ = types = get_type_hints(Flags, include_extras=True)
     receive.__signature__ = Signature(  # type: ignore[attr-defined]
         [
             Parameter(
-                field.name, Parameter.KEYWORD_ONLY, default=field.default, annotation=field.type
+                field.name,
+                Parameter.KEYWORD_ONLY,
+                default=field.default,
+                annotation=types[field.name],
             )
             for field in fields(Flags)
         ]

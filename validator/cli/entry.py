@@ -1,5 +1,6 @@
 """Starts the command, and turns every way in which it can end into an exit status."""
 
+import gc
 import io
 import os
 import sys
@@ -39,7 +40,9 @@ def _run(arguments: list[str]) -> ExitStatus:
     from foliavalidator.cli.command import parse
     from foliavalidator.cli.run import run
 
-    return run(parse(arguments))
+    flags = parse(arguments)
+    gc.freeze()  # what has been imported is here to stay, so collections can pass it over
+    return run(flags)
 
 
 def _cause(error: Exception) -> str:

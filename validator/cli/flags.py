@@ -1,10 +1,13 @@
-"""Every flag of the command, with its help. typer reads the fields as its parameters."""
+"""Every flag of the command, with its help. typer reads the fields as its parameters.
+
+The annotations are evaluated only then, so that a call with nothing but paths can do without typer.
+"""
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Annotated, Any
-
-import typer
 
 from foliavalidator.reporters import Format
 
@@ -22,6 +25,8 @@ class SchemaKind(StrEnum):
 
 def _panel(title: str | None) -> Any:
     def option(names: str, help: str, metavar: str | None = None, **more: Any) -> Any:
+        import typer
+
         return typer.Option(
             *names.split(),
             help=help,
@@ -34,6 +39,12 @@ def _panel(title: str | None) -> Any:
     return option
 
 
+def _paths(help: str) -> Any:
+    import typer
+
+    return typer.Argument(metavar="[PATH]...", show_default=False, help=help)
+
+
 Many = list[str] | None
 general, checks, inputs, reports, repairs, scale = map(
     _panel, (None, "Checks", "Input", "Reports", "Repair", "Large corpora")
@@ -42,9 +53,9 @@ old = _panel("Flags of FoLiA-tools' foliavalidator")
 
 
 # fmt: off
-@dataclass
+@dataclass(eq=False, repr=False)
 class Flags:
-    paths: Annotated[Many, typer.Argument(metavar="[PATH]...", show_default=False, help="Files, folders, archives, or - for stdin.")] = None
+    paths: Annotated[Many, _paths("Files, folders, archives, or - for stdin.")] = None
 
     explain: Annotated[str | None, general("--explain", "Describe a rule, with examples.", "RULE")] = None
     list_rules: Annotated[bool, general("--list-rules", "List all rules.")] = False

@@ -35,8 +35,9 @@ class _LibfoliaLayout(Layout):
 def in_joints(document: Document) -> Iterator[Obstacle]:
     model = document.per_block(text_model)
     for part in model.with_children_named(_DISPUTED) if document.version >= (1, 5) else ():
-        own = part.own_text(CURRENT)
-        if own is None or part.name not in COMPARED or not part.has_structure():
+        if part.name not in COMPARED or not part.has_structure():
+            continue
+        if (own := part.own_text(CURRENT)) is None:
             continue
         place = Place(own.element, model.anchor_of(part), "t")
         plain = Layout(part, CURRENT, Reading.FIRST, document)

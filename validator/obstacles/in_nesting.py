@@ -12,11 +12,12 @@ from foliavalidator.rules.corrections import REMARKS, misfits, unusual_correctio
 from foliavalidator.rules.inline import duplicates
 from foliavalidator.rules.spans import annotations_in_spans
 from foliavalidator.schemas.model import FOLIA, Kind
-from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.schemas.table import ELEMENTS, tags
 
 # FoLiApy counts these at any depth, and not among direct children.
 _COUNTED_DEEPLY = frozenset(["desc", "cue", "source", "target", "lang"])
 _NOT_ENTERED = ("original", "suggestion", "alt", "altlayers")
+_REPLACING = tags("new", "original")
 MOST_SIBLINGS = 50
 _RELATION, _MORPHOLOGY, _NEW = (frozenset([name]) for name in ("relation", "morphology", "new"))
 
@@ -86,7 +87,8 @@ def in_corrections(document: Document) -> Iterator[Obstacle]:
         if "original" in children and "new" not in children and _has_text_above(element):
             what = "a correction with only <original>, below a text"
             yield Obstacle(LIBFOLIA, document.place(element), what)
-    for group in document.block.groups_named(_NEW):
+    below_branches = {g.shape.name for g in document.block.groups if g.parent_tags & _REPLACING}
+    for group in document.block.groups_named(_NEW) if len(below_branches) > 1 else ():
         for new, correction in zip(group.elements, group.parents, strict=True):
             original = None if correction is None else correction.find(f"{FOLIA}original")
             if (

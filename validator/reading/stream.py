@@ -131,23 +131,20 @@ class Splitter:
         self, root: Element, elements: list[Element], index_of: dict[Element, int]
     ) -> None:
         limit = self._limits.depth
-        if limit >= _SHALLOW and not _IS_DEEP(root):
+        if len(self._open) + len(elements) <= limit or (limit >= _SHALLOW and not _IS_DEEP(root)):
             return
         depths: dict[Element | None, int] = {None: 0}
         for element in (*(container.element for container in self._open), *elements):
             depth = depths[element] = depths[element.getparent()] + 1
             if depth > limit:
-                raise too_deep(self._limits, index_of[element])
+                what = "elements are nested too deeply"
+                raise LimitExceeded.of("depth", limit, what, index_of[element])
 
     def _index_of_newest(self, newest: Element | None) -> int | None:
         if newest is None or not self._open:
             return None if newest is None else sum(1 for _ in newest.getroottree().iter()) - 1
         unnumbered = sum(e not in self._waiting for e in self._open[0].element.iter())
         return self._next_index + unnumbered - 1
-
-
-def too_deep(limits: Limits, element: int | None) -> LimitExceeded:
-    return LimitExceeded.of("depth", limits.depth, "elements are nested too deeply", element)
 
 
 def _children(container: Element, numbered_first: Element | None) -> list[Element]:

@@ -7,11 +7,12 @@ from foliavalidator.reporters.summary import Summary
 
 class ConciseReporter(Reporter):
     def add(self, report: Report) -> None:
-        path = shown_path(report.path)
+        path, lines = shown_path(report.path), []
         for diagnostic in report.diagnostics:
             fix = diagnostic.fix
             offer = "" if fix is None else " [fixable]" if fix.safe else " [fixable, unsafe]"
-            self.stream.write(f"{one_line(path, diagnostic)}{offer}\n")
+            lines.append(f"{one_line(path, diagnostic)}{offer}\n")
+        self.stream.write("".join(lines))
 
     def finish(self, summary: Summary) -> None:
         """Nothing follows, so that every line is a diagnostic."""

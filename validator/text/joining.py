@@ -5,7 +5,7 @@ from typing import NamedTuple
 from foliavalidator.engine.document import Document, StartAgain
 from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.text.model import TextMemory
-from foliavalidator.text.parts import Branch, Part, Reading, Text, Tier
+from foliavalidator.text.parts import CURRENT, Branch, Part, Reading, Text, Tier
 
 SPACE, GLUED = " ", ""
 OPTIONAL = "\0"  # a space or none, where the libraries disagree; XML cannot contain it
@@ -18,6 +18,30 @@ class Doubt(NamedTuple):
 
     end: int
     own: Text | None
+
+
+def agrees_plainly(parent: Part, sentences: dict[Part, str]) -> bool:
+    """The common case, without a `Layout`: plain words, or such sentences, spell the one text.
+
+    `sentences` remembers what each sentence that has passed spells, with the joint after it.
+    """
+    own = parent.texts.get(CURRENT)
+    if own is None or len(parent.texts) > 1:
+        return False
+    strings = []
+    for child in parent.children:
+        if child.name == "w" and (text := child.plain_text()):
+            strings.append(text.value if child.is_glued else text.value + SPACE)
+        elif child in sentences:
+            strings.append(sentences[child])
+        else:
+            return False
+    joined = "".join(strings)
+    if joined.removesuffix(SPACE) != own.value:
+        return False
+    if parent.name == "s" and not parent.is_glued and parent.children[-1].name == "w":
+        sentences[parent] = joined
+    return True
 
 
 class Layout:

@@ -57,7 +57,11 @@ class TextModel:
         """The own texts of each element, in the form that the index of IDs keeps."""
         if group.shape.name not in PARTS:
             return repeat(None, len(group.elements))
-        return map(_stored, map(self.parts.__getitem__, group.elements))
+        parts = list(map(self.parts.__getitem__, group.elements))
+        return [
+            text.value if text and text.value == text.raw else _stored(part)
+            for part, text in zip(parts, map(Part.plain_text, parts), strict=True)
+        ]
 
     def with_children_named(self, wanted: frozenset[str]) -> list[Part]:
         """The finished parts that have such a child."""

@@ -51,6 +51,25 @@ class Part:
             if text := branch.texts.get(tier):
                 yield text
 
+    def plain_text(self) -> Text | None:
+        """The own text, if it is the only one and at most one simple correction lies between.
+
+        This is a shortcut through `own_tiers` and `own_text`, for nearly all words.
+        """
+        if not self.children:
+            return self.texts.get(CURRENT) if len(self.texts) == 1 else None
+        if self.texts or len(self.children) > 1 or self.children[0].name != "correction":
+            return None
+        found = None
+        for branch in self.children[0].children:
+            if branch.children or len(branch.texts) != (CURRENT in branch.texts):
+                return None
+            if branch.name == "new" or branch.name == "current":
+                if found or not branch.texts:
+                    return None
+                found = branch.texts[CURRENT]
+        return found
+
     def has_structure(self) -> bool:
         """Whether there is more below it than corrections of its own text and annotations."""
         for child in self.children:
