@@ -1,7 +1,7 @@
 """Offsets: where a text stands in the text of an enclosing or a named element."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -24,14 +24,15 @@ from foliavalidator.wording import quote
 SPEC = "text_annotation"
 OWNERS = names(Kind.STRUCTURE, Kind.SUBTOKEN) - {"hiddenw"} | {"str"}
 REFERENCES = OWNERS - {"row", "tablehead", "table"} | {"hiddenw"}
-NEARBY = 2_000  # characters around a wrong offset in which the right one is sought first
+NEARBY = 5_000  # characters
+MOST_SEARCHED = 500_000_000
 
 
 class Reference(NamedTuple):
     element: int
     name: str
     texts: tuple[str, str] | None  # the value and the raw value
-    label: str  # its ID, or else its index
+    id: str | None
 
 
 class Claim(NamedTuple):
@@ -51,10 +52,11 @@ class Waiting(dict[int, list[Claim]]):
 
 def claims(document: Document) -> list[Claim]:
     model, waiting = document.per_block(text_model), document.state(Waiting)
-    found = [c for g in document.block.groups_having("offset") for c in _claims(g, model, document)]
+    groups, reference_in = document.block.groups_having("offset"), cache(_reference)
+    found = [claim for group in groups for claim in _claims(group, model, reference_in, document)]
     for part in model.parents if waiting else ():
         for claim in waiting.pop(part.element, ()):
-            reference = _reference(part, claim.tier)
+            reference = reference_in(part, claim.tier)
             if not (
                 reference.texts and _stands_at(claim.text.value, reference.texts[0], claim.offset)
             ):
@@ -62,7 +64,12 @@ def claims(document: Document) -> list[Claim]:
     return found
 
 
-def _claims(group: Group, model: TextModel, document: Document) -> Iterator[Claim]:
+def _claims(
+    group: Group,
+    model: TextModel,
+    reference_in: Callable[[Part, Tier], Reference],
+    document: Document,
+) -> Iterator[Claim]:
     parts, name = model.parts, group.shape.name
     columns = (group.values("offset"), group.optional_values("class"), group.optional_values("ref"))
     for element, parent, written, class_, ref in zip(
@@ -81,10 +88,14 @@ def _claims(group: Group, model: TextModel, document: Document) -> Iterator[Clai
         if not ref and (above is None or above.name not in REFERENCES):
             around = (parts.get(ancestor) for ancestor in parent.iterancestors())
             above = next((part for part in around if part and part.name in REFERENCES), None)
-        if above is not None and (whole := above.texts.get(tier)):
-            if above.name != "hiddenw" and _stands_at(text.value, whole.value, offset):
+        if above is not None and (whole := above.texts.get(tier) or model.held_text(above, tier)):
+            if (
+                offset >= 0
+                and whole.value.startswith(text.value, offset)
+                and above.name != "hiddenw"
+            ):
                 continue
-        reference = ref or (above and _reference(above, tier))
+        reference = ref or (above and reference_in(above, tier))
         claim = Claim(
             document.place(element, "offset"), owner.element, tier, text, offset, reference
         )
@@ -113,9 +124,7 @@ def _corrected(element: Element, parts: dict[Element | None, Part]) -> tuple[Ele
 
 def _reference(part: Part, tier: Tier) -> Reference:
     text = part.own_text(tier)
-    return Reference(
-        part.element, part.name, text and (text.value, text.raw), part.id or str(part.element)
-    )
+    return Reference(part.element, part.name, text and (text.value, text.raw), part.id)
 
 
 def _stands_at(value: str, whole: str, offset: int) -> bool:
@@ -175,10 +184,16 @@ def offset_without_reference(found: list[Claim], document: Document) -> Iterator
             'give it that text, name another element with ref="...", or drop the offset',
             ((Place(reference.element), "this is where it counts"),),
             severity=_severity(claim, document),
-            cause=f"{reference.label} {tag} {class_}",
+            cause=f"{reference.id or reference.name} {tag} {class_}",
         )
 
-    return (partial(judge, claim) for claim in found)
+    return (partial(judge, claim) for claim in found if not _has_text(claim.reference))
+
+
+def _has_text(reference: Reference | str | None) -> bool:
+    return (
+        isinstance(reference, Reference) and bool(reference.texts) and reference.name != "hiddenw"
+    )
 
 
 @rule(
@@ -198,56 +213,72 @@ def wrong_offset(found: list[Claim], document: Document) -> Iterator[Deferred]:
     Good:
         <s><t>It ran</t><w><t offset="0">It</t></w><w><t offset="3">ran</t></w></s>
     """
-    return (partial(_judge_offset, claim, document) for claim in found)
+    context = document, document.state(TextMemory), document.state(OtherForms)
+    return (partial(_judge_offset, *context, claim) for claim in found)
 
 
-def _judge_offset(claim: Claim, document: Document) -> Finding | None:
-    reference, value, offset = _resolved(claim, document), claim.text.value, claim.offset
+def _judge_offset(
+    document: Document, memory: TextMemory, forms: "OtherForms", claim: Claim
+) -> Finding | None:
+    place, owner, _, text, offset, _ = claim
+    if owner in memory.blamed:
+        return None
+    reference, value = _resolved(claim, document), text.value
     if reference is None or reference.texts is None or reference.name == "hiddenw":
         return None
-    whole, forms = reference.texts[0], document.state(OtherForms)
-    visible, raw = forms.of(reference.texts)
-    if _stands_at(value, whole, offset) or _stands_at(without_invisibles(value), visible, offset):
+    whole, (visible, raw) = reference.texts[0], forms[reference.texts]
+    fits_old_rules = False
+    if offset >= 0:
+        if whole.startswith(value, offset) or visible.startswith(without_invisibles(value), offset):
+            return None
+        fits_old_rules = raw.startswith((value, normalize("NFC", text.raw)), offset)
+    if _is_explained(claim, reference, memory):
         return None
-    if _is_explained(claim, reference, document.state(TextMemory)):
-        return None
-    right, is_only = _right_offset(value, whole, offset)
     where = f"the text of <{reference.name}>"
     message = f"{quote(value)} is not at offset {offset} of {where}"
-    severity = _severity(claim, document)
-    if any(_stands_at(text, raw, offset) for text in (value, normalize("NFC", claim.text.raw))):
+    if fits_old_rules:
         message = f"{quote(value)} is at offset {offset} only under the old white space rules"
-        severity = Severity.WARNING
     elif 0 <= offset < len(whole):
-        message += f", which has {quote(whole[offset : offset + max(len(value), 1)])} there"
-    advice = f"{where} does not contain it: correct the text, or drop the offset"
-    fix = None
-    if right is not None:
+        message += f", which has {quote(whole[offset : offset + (len(value) or 1)])} there"
+    right, is_only = _right_offset(value, whole, offset, forms.may_search(whole))
+    if right is None:
+        advice, fix = (
+            f"{where} does not have it{'' if is_only else ' near there'}: correct the text, or drop the offset",
+            None,
+        )
+    else:
         advice = (
             f'the {"right" if is_only else "nearest"} offset is {right}: write offset="{right}"'
         )
-        edit = SetAttribute(claim.place.element, "offset", str(right))
-        fix = Fix("correct the offset", (edit,), safe=is_only)
-    related = ((Place(reference.element), "the offset counts in the text of this"),)
-    return Finding(claim.place, message, advice, related, fix, severity)
+        edit = SetAttribute(place.element, "offset", str(right))
+        fix = Fix("correct the offset", (edit,), is_only)
+    severity = Severity.WARNING if fits_old_rules else _severity(claim, document)
+    return Finding(place, message, advice, _counted_in(reference.element), fix, severity)
 
 
-class OtherForms:
-    """A long text is converted once, however many offsets in it are wrong."""
+@lru_cache(maxsize=16)
+def _counted_in(element: int) -> tuple[tuple[Place, str]]:
+    return ((Place(element), "the offset counts in the text of this"),)
 
-    def __init__(self) -> None:
-        self._forms: dict[tuple[str, str], tuple[str, str]] = {}
 
-    def of(self, texts: tuple[str, str]) -> tuple[str, str]:
-        """The value without invisible characters, and the raw value in NFC."""
-        if texts not in self._forms:
-            self._forms[texts] = without_invisibles(texts[0]), normalize("NFC", texts[1])
-        return self._forms[texts]
+class OtherForms(dict[tuple[str, str], tuple[str, str]]):
+    """The value without invisible characters, and the raw value in NFC, converted once."""
+
+    searched = 0
+
+    def may_search(self, whole: str) -> bool:
+        """Searching all of a very long text for each of its words would be quadratic."""
+        self.searched += len(whole)
+        return len(whole) < NEARBY or self.searched < MOST_SEARCHED
+
+    def __missing__(self, texts: tuple[str, str]) -> tuple[str, str]:
+        self[texts] = without_invisibles(texts[0]), normalize("NFC", texts[1])
+        return self[texts]
 
 
 def _is_explained(claim: Claim, reference: Reference, memory: TextMemory) -> bool:
     """Whether a mismatch or other fault of the texts has been reported, and this follows from it."""
-    if not memory.blamed.isdisjoint((claim.owner, claim.text.element, reference.element)):
+    if not memory.blamed.isdisjoint((claim.text.element, reference.element)):
         return True
     spelt = memory.spelt.get((reference.element, claim.tier))
     if spelt is None:
@@ -255,14 +286,12 @@ def _is_explained(claim: Claim, reference: Reference, memory: TextMemory) -> boo
     return _stands_at(claim.text.value, spelt, claim.offset)
 
 
-def _right_offset(value: str, whole: str, offset: int) -> tuple[int | None, bool]:
-    """The nearest place where the value stands, and whether there is no other."""
-    offset = min(max(offset, 0), len(whole))
-    for reach in (NEARBY, len(whole)):
-        before = whole.rfind(value, max(0, offset - reach), offset + len(value))
-        after = whole.find(value, offset, offset + reach + len(value))
-        if found := [at for at in (before, after) if at >= 0]:
-            nearest = min(found, key=lambda at: abs(at - offset))
-            is_first = whole.find(value) == nearest
-            return nearest, is_first and whole.find(value, nearest + 1) < 0
-    return None, False
+def _right_offset(value: str, whole: str, offset: int, everywhere: bool) -> tuple[int | None, bool]:
+    """The nearest place where the value stands, and whether it is known to be the only one."""
+    if everywhere and ((first := whole.find(value)) < 0 or whole.find(value, first + 1) < 0):
+        return None if first < 0 else first, True
+    offset, reach = min(max(offset, 0), len(whole)), len(whole) if everywhere else NEARBY
+    before = whole.rfind(value, max(0, offset - reach), offset + len(value))
+    after = whole.find(value, offset, offset + reach)
+    nearest = after if before < 0 or 0 <= after - offset < offset - before else before
+    return None if nearest < 0 else nearest, False

@@ -9,7 +9,13 @@ from foliavalidator.engine.block import Group
 from foliavalidator.engine.document import Document
 from foliavalidator.engine.findings import Deferred, Finding, Place
 from foliavalidator.engine.registry import rule
-from foliavalidator.engine.wrefs import REFERABLE, Wref, leaves_the_document, suspect_wrefs
+from foliavalidator.engine.wrefs import (
+    REFERABLE,
+    Wref,
+    leaves_the_document,
+    misdirected_wrefs,
+    suspect_wrefs,
+)
 from foliavalidator.fixing.edits import Edit, Fix, Remove, RemoveAttribute, SetAttribute
 from foliavalidator.schemas.table import ELEMENTS, OLD_NAMES
 from foliavalidator.wording import did_you_mean, quote, shorten
@@ -26,7 +32,7 @@ def _near_miss(id_: str, document: Document) -> str | None:
     return meant and f"did you mean {quote(meant)}?"
 
 
-@rule("unresolved-wref", on=suspect_wrefs, spec=SPANS, fix=DROPS)
+@rule("unresolved-wref", on=misdirected_wrefs, spec=SPANS, fix=DROPS)
 def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
     """A word reference names an ID that no element has.
 
@@ -51,7 +57,7 @@ def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]
     return (partial(judge, wref) for wref in wrefs)
 
 
-@rule("unreferable-wref", on=suspect_wrefs, spec=SPANS)
+@rule("unreferable-wref", on=misdirected_wrefs, spec=SPANS)
 def unreferable_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
     """A word reference points at something that is not a word, morpheme or phoneme.
 
@@ -77,7 +83,7 @@ def unreferable_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred
     return (partial(judge, wref) for wref in wrefs)
 
 
-@rule("forward-wref", on=suspect_wrefs, spec=SPANS)
+@rule("forward-wref", on=misdirected_wrefs, spec=SPANS)
 def forward_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
     """A word reference comes before the word that it points at.
 
@@ -123,14 +129,13 @@ def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Deferr
     """
 
     def judge(wref: Wref) -> Finding | None:
-        if (right := wref.right_hint(document)) is None:
+        if (text := wref.right_hint(document)) is None or wref.word is None:
             return None
-        word, text = right
         return Finding(
             wref.place._replace(attribute="t"),
             f"<wref> says {quote(wref.hint or '')}, but the word {quote(wref.id)} is {quote(text)}",
             f"write t={quote(text)}, or correct the id",
-            ((Place(word), "the word is here"),),
+            ((Place(wref.word[0]), "the word is here"),),
             Fix("update t", (SetAttribute(wref.place.element, "t", text),), safe=True),
         )
 

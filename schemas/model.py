@@ -1,6 +1,7 @@
 """What the table can say about an element, and the names that FoLiA lives under."""
 
 from enum import StrEnum
+from functools import lru_cache
 from typing import NamedTuple
 
 FOLIA_VERSION = "2.5.3"
@@ -63,6 +64,7 @@ def readable_attribute(key: str) -> str:
     return key
 
 
+@lru_cache(maxsize=256)
 def lxml_attribute(name: str) -> str:
     """Turn `xml:id` into lxml's `{namespace}id`."""
     prefix, _, local = name.partition(":")

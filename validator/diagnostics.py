@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
+from operator import attrgetter, countOf
 from typing import NamedTuple
 
 
@@ -90,11 +91,11 @@ class Report:
         return self.valid and not (strict and self.count(Severity.WARNING))
 
     def count(self, severity: Severity) -> int:
-        kept = sum(diagnostic.severity is severity for diagnostic in self.diagnostics)
+        kept = countOf(map(attrgetter("severity"), self.diagnostics), severity)
         return kept + sum(count for _, level, count in self.omitted if level is severity)
 
     def counts(self) -> Counter[tuple[str, Severity]]:
         """The exact number of findings by rule and severity, omitted ones included."""
-        counts = Counter((diagnostic.rule, diagnostic.severity) for diagnostic in self.diagnostics)
+        counts = Counter(map(attrgetter("rule", "severity"), self.diagnostics))
         counts.update({(rule, severity): count for rule, severity, count in self.omitted})
         return counts

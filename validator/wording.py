@@ -35,6 +35,8 @@ def shorten(text: str) -> str:
 
 
 def quote(text: str) -> str:
+    if text.isprintable() and len(text) <= LONGEST_QUOTE and "#" not in text:
+        return f'"{text}"'
     return f'"{shorten(text)}"'
 
 

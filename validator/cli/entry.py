@@ -33,10 +33,12 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if isinstance(error, OSError):
             _discard_output()
         status = ExitStatus.USAGE
+    gc.freeze()  # spares the last collection
     sys.exit(int(status))
 
 
 def _run(arguments: list[str]) -> ExitStatus:
+    gc.disable()  # `collect_garbage` takes over, at moments when little is alive
     from foliavalidator.cli.command import parse
     from foliavalidator.cli.run import run
 

@@ -12,7 +12,7 @@ from foliavalidator.corpus.job import Outcome, Task
 from foliavalidator.diagnostics import Diagnostic, Related, Report
 from foliavalidator.engine.collector import Judged
 from foliavalidator.engine.findings import Finding, Place
-from foliavalidator.engine.ids import temporary_database
+from foliavalidator.engine.id_shelf import temporary_database
 from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import locate, to_diagnostics
 from foliavalidator.engine.policy import Policy
@@ -131,8 +131,8 @@ class CrossCheck:
             [Judged(rule, policy.severity(rule), finding)], source, options.limits
         )
         first = Place(self._element(clash.id, clash.file) or 0, attribute="xml:id")
-        (at,) = locate([first], other, options.limits)
-        related = Related(at.line, at.column, "first used here", at.excerpt, other.name)
+        line, column, _, _, excerpt = locate([first], other, options.limits)[0]
+        related = Related(line, column, "first used here", excerpt, other.name)
         return replace(found, related=(related,))
 
     def _broken(self, link: Link, path: str, options: Options) -> Finding | None:

@@ -1,5 +1,6 @@
 """The work on one document, wherever it is done. It ends in an outcome, whatever goes wrong."""
 
+import gc
 import os
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -14,6 +15,8 @@ from foliavalidator.wording import shorten
 
 if TYPE_CHECKING:
     from foliavalidator.corpus.cache import Stamp
+
+GARBAGE_THRESHOLD = 20_000  # new objects
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +65,14 @@ class Slot:
         self.stamp: Stamp | None = None  # if the outcome is to be cached
 
 
+def collect_garbage() -> None:
+    """For between documents, where automatic collection is off."""
+    if not gc.isenabled() and gc.get_count()[0] > GARBAGE_THRESHOLD:
+        gc.collect()
+
+
 def perform(task: Task) -> Outcome:
+    collect_garbage()
     try:
         return _perform(*task)
     except InputError as error:

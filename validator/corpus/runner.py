@@ -8,7 +8,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from foliavalidator.corpus.discovery import Entry
-from foliavalidator.corpus.job import Action, Outcome, Slot, Task, perform
+from foliavalidator.corpus.job import Action, Outcome, Slot, Task, collect_garbage, perform
 from foliavalidator.engine.inspection import refusal
 from foliavalidator.options import Options
 from foliavalidator.reading.errors import InputError
@@ -47,6 +47,7 @@ class Runner:
             yield from check.outcomes()
 
     def _slot(self, entry: Entry) -> Slot:
+        collect_garbage()
         options = self.options_for(entry.name)
         try:
             source = entry.open()

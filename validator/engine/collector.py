@@ -14,12 +14,6 @@ class Judged(NamedTuple):
     severity: Severity
     finding: Finding
 
-    @property
-    def identity(self) -> str:
-        """What stays the same about a fault when the document around it is edited."""
-        place = self.finding.place
-        return self.finding.cause or f"{place.anchor or ''} {place.subject}".strip()
-
 
 def _document_order(judged: Judged) -> tuple[int, str, str]:
     return judged.finding.place.element, judged.rule, judged.finding.message

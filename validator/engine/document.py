@@ -19,6 +19,7 @@ from foliavalidator.schemas.model import FOLIA_VERSION, XML_ID, lxml_attribute
 T = TypeVar("T")
 Version = tuple[int, int, int]
 LONGEST_SUBJECT = 80
+_XML_ID = XML_ID.encode()  # lxml looks bytes up faster
 
 
 def parse_version(text: str) -> Version | None:
@@ -71,7 +72,7 @@ class Document:
         """An object that lasts for this document. It should hold places, not elements."""
         if create not in self._per_document:
             self._per_document[create] = create()
-        return cast(T, self._per_document[create])
+        return self._per_document[create]  # type: ignore[no-any-return]
 
     def end_block(self) -> None:
         self._per_block.clear()
@@ -94,16 +95,18 @@ class Document:
 
     def anchor(self, element: Element) -> str | None:
         """The nearest xml:id: the element's own, or else that of an ancestor."""
+        if (found := element.get(_XML_ID)) is not None:
+            return found
         passed = []
-        current: Element | None = element
-        found = None
+        current = element.getparent()
         while current is not None and found is None:
             if current in self._anchors:
                 found = self._anchors[current]
                 break
-            passed.append(current)
-            found, current = current.get(XML_ID), current.getparent()
-        for ancestor in passed[1:]:
+            if (found := current.get(_XML_ID)) is None:
+                passed.append(current)
+                current = current.getparent()
+        for ancestor in passed:
             self._anchors[ancestor] = found
         return found
 

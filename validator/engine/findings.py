@@ -1,14 +1,14 @@
 """What rules yield. A finding knows its element, but not yet its line."""
 
 from collections.abc import Callable
-from enum import Enum
+from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.diagnostics import Comparison, Severity
 from foliavalidator.fixing.edits import Fix
 
 
-class Spot(Enum):
+class Spot(StrEnum):
     TAG = "the start tag"
     TEXT = "the characters after the start tag"
     TAIL = "the characters after the element"
@@ -33,6 +33,11 @@ class Finding(NamedTuple):
     # Findings of one rule with the same cause are one fault: the first is reported, with a count.
     cause: str | None = None
     uses: int = 1
+
+    @property
+    def identity(self) -> str:
+        """What stays the same about a fault when the document around it is edited."""
+        return self.cause or f"{self.place.anchor or ''} {self.place.subject}".strip()
 
 
 # A rule may yield a function instead. It is called when the whole document has been read.

@@ -1,8 +1,10 @@
 """Turns findings into diagnostics, by reading the source again to find their lines and columns."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from functools import cache
+from operator import attrgetter
+from typing import TypeAlias
 
 from foliavalidator.diagnostics import Diagnostic, Excerpt, FixOffer, Related, Severity
 from foliavalidator.engine.collector import Judged
@@ -10,83 +12,89 @@ from foliavalidator.engine.findings import Place, Spot
 from foliavalidator.options import Limits
 from foliavalidator.reading.encoding import text_chunks
 from foliavalidator.reading.errors import InputError
-from foliavalidator.reading.lines import Point, find_points
+from foliavalidator.reading.lines import AFTER, Point, find_points
 from foliavalidator.reading.scanner import Extent, find_elements
 from foliavalidator.reading.source import Source
 
-
-class Location(NamedTuple):
-    line: int = 1
-    column: int = 1
-    end_line: int = 1
-    end_column: int = 1
-    excerpt: Excerpt | None = None
+# The line and column of the start and of the end. A plain tuple, because there can be millions.
+Location: TypeAlias = tuple[int, int, int, int, Excerpt | None]
 
 
-def locate(places: Iterable[Place], source: Source, limits: Limits) -> list[Location]:
+def locate(places: Sequence[Place], source: Source, limits: Limits) -> list[Location]:
     """An element's location is that of its start tag. Its excerpt marks the attribute, if any."""
-    places = list(places)
     if not places:
         return []
     whole = {place.element for place in places if place.spot is not Spot.TAG}
     extents = find_elements(text_chunks(source, limits), (p.element for p in places), whole)
     # An element is missing only if the file has changed since it was read.
     marks = [_mark(place, extents.get(place.element) or Extent(0, "")) for place in places]
-    offsets = {offset for start, _, mark, _ in marks for offset in (start, mark)}
+    offsets = {start for start, _, _, _ in marks}
+    offsets.update(start + at for start, tag, at, size in marks if not _is_near(tag, at + size))
     points = find_points(text_chunks(source, limits), offsets)
-    return [_location(points[start], tag, points[mark], size) for start, tag, mark, size in marks]
+    return [_location(points, *mark) for mark in marks]
 
 
 def _mark(place: Place, extent: Extent) -> tuple[int, str, int, int]:
-    """The start, the tag that stands there, and the start and length of what to underline."""
+    """The start, the tag that stands there, and the stretch of it to underline."""
     if place.spot is not Spot.TAG:
         start = extent.text_start if place.spot is Spot.TEXT else extent.tail_start
         if start >= 0:
-            return start, "", start, 0
+            return start, "", 0, 0
     elif place.attribute and (found := extent.attribute(place.attribute)):
-        return extent.start, extent.tag, extent.start + found.start(1), found.end() - found.start(1)
-    return extent.start, extent.tag, extent.start, len(extent.tag)
+        at = found.start(1)
+        return extent.start, extent.tag, at, found.end() - at
+    return extent.start, extent.tag, 0, len(extent.tag)
 
 
-def _location(start: Point, tag: str, mark: Point, size: int) -> Location:
-    covered = tag or start.after.partition("<")[0].rstrip(" \t") or start.after[:1]
-    excerpt = mark.excerpt(size or len(covered))
-    return Location(start.line, start.column, *start.advanced(covered), excerpt)
+def _is_near(tag: str, end: int) -> bool:
+    """Whether the excerpt of the tag's start reaches this far, which saves finding another."""
+    return end < AFTER and "\n" not in tag and "\r" not in tag
+
+
+def _location(points: dict[int, Point], start: int, tag: str, at: int, size: int) -> Location:
+    line, column, before, after = point = points[start]
+    if tag and _is_near(tag, at + size):
+        at += len(before)
+        excerpt = Excerpt(line, before + after, at, at + size)
+        return line, column, line, column + len(tag), excerpt
+    covered = tag or after.partition("<")[0].rstrip(" \t") or after[:1]
+    excerpt = points[start + at].excerpt(size or len(covered))
+    return line, column, *point.advanced(covered), excerpt
 
 
 def to_diagnostics(found: list[Judged], source: Source, limits: Limits) -> list[Diagnostic]:
-    places = []
-    for judged in found:
-        places.append(judged.finding.place)
-        places += (place for place, _ in judged.finding.related)
-    locations = iter(locate(places, source, limits))
-    diagnostics = []
-    for judged in found:
-        finding, location = judged.finding, next(locations)
-        related = tuple(
-            Related(other.line, other.column, message, other.excerpt)
-            for (_, message), other in zip(finding.related, locations, strict=False)
+    # Many findings share their related places and their kind of fix.
+    related = {judged.finding.related for judged in found}
+    others = list({at for each in related for at, _ in each})
+    own = locate([judged.finding.place for judged in found] + others, source, limits)
+    locations = dict(zip(others, own[len(found) :], strict=True))
+    located = {
+        each: tuple(Related(*locations[at][:2], why, locations[at][4]) for at, why in each)
+        for each in related
+    }
+    offer = cache(FixOffer)
+    diagnostics = [
+        Diagnostic(
+            rule,
+            severity,
+            finding.message,
+            *location,
+            located[finding.related],
+            finding.help,
+            finding.place.anchor,
+            finding.comparison,
+            finding.fix and offer(finding.fix.description, finding.fix.safe),
+            finding.identity,
         )
-        diagnostics.append(
-            Diagnostic(
-                judged.rule,
-                judged.severity,
-                finding.message,
-                *location,
-                related=related,
-                help=finding.help,
-                element_id=finding.place.anchor,
-                comparison=finding.comparison,
-                fix=finding.fix and FixOffer(finding.fix.description, finding.fix.safe),
-                identity=judged.identity,
-            )
-        )
-    diagnostics.sort(key=lambda diagnostic: (diagnostic.line, diagnostic.column))
+        for (rule, severity, finding), location in zip(found, own, strict=False)
+    ]
+    diagnostics.sort(key=attrgetter("line", "column"))
     return diagnostics
 
 
 def input_diagnostic(error: InputError, source: Source | None, limits: Limits) -> Diagnostic:
-    location, related = Location(), []
+    location: Location = (1, 1, 1, 1, None)
+    related = []
     with suppress(InputError):  # a file that cannot be read has no lines to point at
         if source and error.element is not None:
             location = locate([Place(error.element)], source, limits)[0]
@@ -95,7 +103,7 @@ def input_diagnostic(error: InputError, source: Source | None, limits: Limits) -
             offsets = [error.offset, *(offset for offset, _ in others)]
             points = find_points(text_chunks(source, limits), offsets)
             at = points[error.offset]
-            location = Location(at.line, at.column, at.line, at.column + 1, at.excerpt(1))
+            location = (at.line, at.column, at.line, at.column + 1, at.excerpt(1))
             for offset, message in others:
                 at = points[offset]
                 related.append(Related(at.line, at.column, message, at.excerpt(1)))

@@ -1,7 +1,7 @@
 """Obstacles in an element's attributes."""
 
 from collections.abc import Callable, Iterator
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import NamedTuple
 
 from foliavalidator.engine.block import Shape
@@ -107,9 +107,10 @@ def _starts_old_name(start: str) -> bool:
 
 def in_references(document: Document) -> Iterator[Obstacle]:
     for wref in document.per_block(suspect_wrefs):
-        if wref.hint:
+        if wref.is_unlike_its_word():
             what = "a <wref> whose t is not the text of the word"
-            yield Obstacle(LIBFOLIA, wref.place, what, partial(wref.is_unlike_its_word, document))
+            yield Obstacle(LIBFOLIA, wref.place, what)
+            return
 
 
 def in_sets(document: Document) -> Iterator[Obstacle]:

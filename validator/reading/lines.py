@@ -54,11 +54,12 @@ def find_points(chunks: Iterable[str], offsets: Iterable[int]) -> dict[int, Poin
             chunk = next(chunks, "")
             buffer, base, at_end = buffer[dropped:] + chunk, base + dropped, not chunk
             has_returns = "\r" in buffer
-        count_up_to(min(offset, base + len(buffer)))
-        at = counted - base
-        before = buffer[max(line_start - base, at - BEFORE) : at]
-        after = buffer[at : at + AFTER].partition("\n")[0].partition("\r")[0]
-        points[offset] = Point(line, counted - line_start + 1, before, after)
+        count_up_to(min(offset, base + len(buffer)) if at_end else offset)
+        at, column = counted - base, counted - line_start + 1
+        before = buffer[at - BEFORE if column > BEFORE else line_start - base : at]
+        after = buffer[at : at + AFTER].partition("\n")[0]
+        after = after.partition("\r")[0] if has_returns else after
+        points[offset] = Point(line, column, before, after)
     return points
 
 

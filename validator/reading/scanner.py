@@ -53,11 +53,13 @@ class Extent:
 
     def attribute(self, name: str) -> re.Match[str] | None:
         """Groups 1 and 2 are the name and the quoted value. XLink may have any prefix."""
-        matches = list(ATTRIBUTE.finditer(self.tag))
-        for match in matches:
+        for match in ATTRIBUTE.finditer(self.tag):
             if match[1] == name:
                 return match
-        _, colon, local = name.replace("}", ":").rpartition(":")
+        matches, (_, colon, local) = (
+            ATTRIBUTE.finditer(self.tag),
+            name.replace("}", ":").rpartition(":"),
+        )
         return next((m for m in matches if colon and m[1].endswith(f":{local}")), None)
 
 
@@ -155,15 +157,27 @@ class _Scan:
             if not self._open:
                 if not self._wanted or self._wanted[-1] >= index_after:
                     break
-                starts = _START_TAG.finditer(text, at)
-                start = next(islice(starts, self._wanted[-1] - self._index, None), None)
-                at, self._index = start.start() if start else len(text), self._wanted[-1]
+                at = self._skip_to_whole_element(text, base, at, index_after)
+                if not self._wanted or self._wanted[-1] >= index_after:
+                    break
             tag = TAG.search(text, at)
             if tag is None:
                 break
             at = tag.end()
             self._read_tag(tag[0], base + tag.start())
         self._index = index_after
+
+    def _skip_to_whole_element(self, text: str, base: int, at: int, index_after: int) -> int:
+        """Notes the start tags on the way, which is all that is wanted of most elements."""
+        starts, wanted = _START_TAG.finditer(text, at), self._wanted
+        while wanted and (index := wanted[-1]) < index_after:
+            start = next(islice(starts, index - self._index, None), None)
+            at, self._index = start.start() if start else len(text), index
+            if index in self._whole or (tag := TAG.match(text, at)) is None:
+                break
+            self.found[wanted.pop()] = Extent(base + at, tag[0])
+            self._index += 1
+        return at
 
     def _read_tag(self, tag: str, offset: int) -> None:
         if tag[1] != "/":
@@ -173,8 +187,6 @@ class _Scan:
             self._index += 1
             if self._index - 1 not in self._whole:
                 extent = None
-                if not self._open:
-                    return
             self._open.append(extent)
             self._seeking = extent and (extent, "text_start")
             if tag[-2] != "/":

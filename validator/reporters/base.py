@@ -71,10 +71,13 @@ def fingerprinted(report: Report) -> Iterator[tuple[Diagnostic, str]]:
 
 
 def to_json(value: object) -> str:
-    """ASCII on one line, with nothing that a terminal or a CI log would obey."""
     from json import dumps
 
-    text = dumps(value, check_circular=False).replace("\x7f", "\\u007f")
+    return inert_json(dumps(value))
+
+
+def inert_json(text: str) -> str:
+    """ASCII JSON has no control characters, and this takes out what a CI log would obey."""
     return LOG_COMMAND.sub(r"\\u0023", text) if "##" in text else text
 
 

@@ -1,7 +1,11 @@
 """JSON for programs. docs/reports.md describes the keys."""
 
-from foliavalidator.diagnostics import Diagnostic, Related, Report, Status
-from foliavalidator.reporters.base import JsonItems, Reporter, to_json
+from functools import lru_cache
+from json import dumps
+from json.encoder import encode_basestring_ascii as _string
+
+from foliavalidator.diagnostics import Diagnostic, FixOffer, Related, Report, Status
+from foliavalidator.reporters.base import JsonItems, Reporter, inert_json, to_json
 from foliavalidator.reporters.summary import Summary
 
 SLICE = 1_000  # diagnostics encoded at a time
@@ -27,32 +31,30 @@ class JsonReporter(Reporter):
         items = JsonItems(self.stream)
         for start in range(0, len(report.diagnostics), SLICE):
             some = report.diagnostics[start : start + SLICE]
-            items.write(to_json(list(map(_diagnostic, some)))[1:-1])
+            items.write(inert_json(",\n".join(map(_diagnostic, some))))
         self.stream.write("]}")
 
     def finish(self, summary: Summary) -> None:
         self.stream.write(f'\n], "summary": {to_json(summary.as_dict())}}}\n')
 
 
-def _diagnostic(diagnostic: Diagnostic) -> dict[str, object]:
-    found: dict[str, object] = {
-        "rule": diagnostic.rule,
-        "severity": diagnostic.severity,
-        "message": diagnostic.message,
-        "line": diagnostic.line,
-        "column": diagnostic.column,
-        "end_line": diagnostic.end_line,
-        "end_column": diagnostic.end_column,
-        "related": list(map(_related, diagnostic.related)),
-        "help": diagnostic.help,
-        "element_id": diagnostic.element_id,
-        "fix": diagnostic.fix and diagnostic.fix._asdict(),
-    }
-    if diagnostic.comparison:
-        found["comparison"] = diagnostic.comparison._asdict()
-    return found
+def _diagnostic(each: Diagnostic) -> str:
+    """Written out, because building and encoding a dict takes three times as long."""
+    comparison = f', "comparison": {dumps(each.comparison._asdict())}' if each.comparison else ""
+    return (
+        f'{{"rule": "{each.rule}", "severity": "{each.severity}", '
+        f'"message": {_string(each.message)}, "line": {each.line}, "column": {each.column}, '
+        f'"end_line": {each.end_line}, "end_column": {each.end_column}, '
+        f'"help": {_string(each.help) if each.help else "null"}, '
+        f'"element_id": {_string(each.element_id) if each.element_id else "null"}, '
+        f"{_shared(each.related, each.fix)}{comparison}}}"
+    )
 
 
-def _related(related: Related) -> dict[str, object]:
-    found = {"line": related.line, "column": related.column, "message": related.message}
-    return found | {"path": related.path} if related.path else found
+@lru_cache(maxsize=64)
+def _shared(related: tuple[Related, ...], fix: FixOffer | None) -> str:
+    places = [
+        {"line": line, "column": column, "message": message} | ({"path": path} if path else {})
+        for line, column, message, _, path in related
+    ]
+    return dumps({"related": places, "fix": fix and fix._asdict()})[1:-1]

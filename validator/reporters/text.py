@@ -1,6 +1,6 @@
 """The report for people: excerpts, related places and advice, with repeats folded."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import TypeAlias
 
@@ -109,12 +109,13 @@ def fold(
     report: Report,
 ) -> tuple[tuple[Diagnostic, ...], dict[tuple[str, Severity], list[Diagnostic]]]:
     """The diagnostics to show, and the others by rule."""
-    seen: Counter[object] = Counter()
+    shown: defaultdict[tuple[str, Severity], list[str]] = defaultdict(list)
     hidden: dict[tuple[str, Severity], list[Diagnostic]] = {}
     for each in report.diagnostics:
         kind = each.rule, each.severity
-        if seen[kind] < MOST_PER_RULE and seen[kind, each.message] < MOST_PER_MESSAGE:
-            seen.update((kind, (kind, each.message)))
+        messages = shown[kind]
+        if len(messages) < MOST_PER_RULE and messages.count(each.message) < MOST_PER_MESSAGE:
+            messages.append(each.message)
         else:
             hidden.setdefault(kind, []).append(each)
     hidden = {kind: many for kind, many in hidden.items() if len(many) >= FEWEST_FOLDED}

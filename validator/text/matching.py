@@ -11,6 +11,7 @@ from foliavalidator.text.values import key_of, without_invisibles
 ANCHOR_WORDS = 3  # that have to match again before another difference counts as a new one
 MOST_SKIPPED_WORDS = 8
 MOST_SKIPPED_CHARACTERS = 120
+MOST_COUNTED_WORDS = 200
 
 
 class Word(NamedTuple):
@@ -97,8 +98,8 @@ def differences(own: str, layout: Layout) -> Iterator[Difference]:
         if n == len(words) and position == len(target):
             return
         position, n = _back_to_unfinished_word(target, position, words, n)
-        resumed = _resume(target, position, words, n)
-        skipped = words[n : resumed[1] if resumed else n + MOST_SKIPPED_WORDS]
+        resumed = _resume(target, position, words, n) or _resume_in_step(target, position, words, n)
+        skipped = words[n : resumed[1] - 1 if resumed else len(words)] or words[n : n + 1]
         word = words[n] if n < len(words) else None
         yield Difference(position, words[n - 1] if n else None, word, skipped)
         if resumed is None or (doubts and words[resumed[1] - 1].at >= doubts[-1][0]):
@@ -141,4 +142,23 @@ def _resume(target: str, position: int, words: list[Word], n: int) -> tuple[int,
             if _advance(target, found + len(key), words, first + 1, stop)[1] == stop:
                 return found + len(key), first + 1
             found = target.find(key, found + 1, limit)
+    return None
+
+
+def _resume_in_step(
+    target: str, position: int, words: list[Word], n: int
+) -> tuple[int, int] | None:
+    """One matching word will do, if both texts have as many spaces left and it is at the same."""
+    position += target.startswith(" ", position)
+    if len(words) - n > MOST_COUNTED_WORDS:
+        return None
+    if target.count(" ", position) != sum(word.gap == SPACE for word in words[n + 1 :]):
+        return None
+    for following in range(n + 1, min(n + MOST_SKIPPED_WORDS, len(words))):
+        gap, key, _ = words[following]
+        if gap == SPACE:
+            position = target.index(" ", position) + 1
+            end = position + len(key)
+            if target.startswith(key, position) and not target[end : end + 1].isalnum():
+                return end, following + 1
     return None

@@ -1,6 +1,7 @@
 """Builds the parts and texts of each block, and carries those of containers to the next."""
 
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import repeat
 from operator import attrgetter
 
@@ -27,6 +28,7 @@ class TextMemory:
 
     def __init__(self) -> None:
         self.open_parts: dict[Element, Part] = {}
+        self.held_texts: dict[Element, Text] = {}
         self.incomplete: set[int] = set()  # containers whose children were forgotten
         self.doubtful: set[int] = set()  # parts with a fault that explains a mismatch above them
         self.unclear_end: set[int] = set()  # quotes and branches that do not end in a part
@@ -69,6 +71,25 @@ class TextModel:
         found = {self.parts.get(parent) for group in groups for parent in group.parents}
         found.update(p for p in self._ended if any(child.name in wanted for child in p.children))
         return [part for part in self.parents if part in found] if found else []
+
+    def held_text(self, container: Part, tier: Tier) -> Text | None:
+        """A text of a container that is still open, as far as it has been read."""
+        return self._held.get((container, tier))
+
+    @cached_property
+    def _held(self) -> dict[tuple[Part, Tier], Text]:
+        found: dict[tuple[Part, Tier], Text] = {}
+        known = self.memory.held_texts
+        for element, _, held in self._block.containers:
+            for child in held if element in self.parts else ():
+                if (name := name_of(child)) in CONTENTS:
+                    if child not in known:
+                        value = value_of(child, self.preserves(element))
+                        known[child] = Text(-1, value, value)
+                    tier = name, child.get("class") or "current"
+                    found.setdefault((self.parts[element], tier), known[child])
+        self.memory.held_texts = {c: t for c, t in known.items() if c.getparent() is None}
+        return found
 
     def anchor_of(self, part: Part) -> str | None:
         """The nearest xml:id of a part of this block."""
