@@ -132,8 +132,9 @@ def incomplete_alternative(found: list[Exclusive], document: Document) -> Iterat
     """An exclusive alternative lacks a type and set that its parent has.
 
     An ordinary alternative shares the annotations that it does not mention. An exclusive one shares
-    nothing, so it has to repeat even those that stay the same. Corrected annotations count; those in
-    suggestions, originals and other alternatives do not. <altlayers> is held to the layers likewise.
+    nothing, so it has to repeat even those that stay the same. Corrected annotations count; those
+    in suggestions, originals and other alternatives do not. <altlayers> is held to the layers
+    likewise.
 
     Bad:
         <w><t>saw</t><pos class="V"/><lemma class="see"/>

@@ -50,6 +50,10 @@ def _problems(shape: Shape, is_legacy: bool) -> tuple[Problem, ...]:
                 advice = "remove it: the official schema allows none here"
                 found.append(Problem("foreign-attribute", name, message, advice))
             continue
+        if name.startswith("xlink:") and any(
+            str(each.attribute).startswith("xlink:") for each in found
+        ):
+            continue  # a link in the wrong place is one fault
         meant = _meant(name, element, written)
         missing = [other for other in missing if other != meant]  # a misspelling is one fault
         message, advice = f"{tag} takes no attribute {local}", _advice(name, meant, element)

@@ -75,8 +75,8 @@ def _host(element: Element | None) -> Element | None:
 def current_with_new_or_original(found: list[Correction], document: Document) -> Iterator[Finding]:
     """A correction has <current> beside <new> or <original>.
 
-    <current> belongs to a correction that is only suggested; <new> and <original> belong to one that
-    has been made.
+    <current> belongs to a correction that is only suggested; <new> and <original> belong to one
+    that has been made.
 
     Bad:
         <w><correction><current><t>teh</t></current><new><t>the</t></new></correction></w>
@@ -89,7 +89,7 @@ def current_with_new_or_original(found: list[Correction], document: Document) ->
             yield document.finding(
                 children["current"],
                 f"<current> cannot stand beside <{others[0]}>",
-                "use <new> and <original> for a correction made, <current> and <suggestion> otherwise",
+                "use <new> and <original> if it is made, <current> and <suggestion> if not",
                 related=[(children[others[0]], f"<{others[0]}> is here")],
             )
 
@@ -124,8 +124,8 @@ def current_without_suggestion(found: list[Correction], document: Document) -> I
 def suggestion_without_current(found: list[Correction], document: Document) -> Iterator[Finding]:
     """A change of structure is suggested, but the correction does not say what it would replace.
 
-    A suggestion is structural if it holds structure, or has merge or split. A suggested insertion has
-    an empty <current/>.
+    A suggestion is structural if it holds structure, or has merge or split. A suggested insertion
+    has an empty <current/>.
 
     Bad:
         <s><correction><suggestion><w><t>the</t></w></suggestion></correction></s>
@@ -135,7 +135,7 @@ def suggestion_without_current(found: list[Correction], document: Document) -> I
     for element, children in found:
         if children.keys() & BRANCHES != {"suggestion"}:
             continue
-        for suggestion in element.iterchildren(children["suggestion"].tag):
+        for suggestion in element.iterchildren(*tags("suggestion")):
             if _holds_structure(suggestion) or {"merge", "split"} & set(suggestion.keys()):
                 yield document.finding(
                     element,

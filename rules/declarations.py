@@ -80,7 +80,8 @@ def undeclared_type(found: list[Usage], document: Document) -> Iterator[Result]:
             is_old_habit = document.is_legacy and not usage.set and not usage.type.required
             finding = document.finding(
                 first,
-                f"<{written_name(first)}> is used, but {usage.annotation}-annotation is not declared",
+                f"<{written_name(first)}> is used, "
+                f"but {usage.annotation}-annotation is not declared",
                 severity=Severity.WARNING if is_old_habit else None,
             )
             cause = usage.annotation + " class" * is_old_habit

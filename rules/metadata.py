@@ -1,6 +1,7 @@
 """The outline of a document, its metadata block, and foreign data."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.block import name_of, type_of, written_name
@@ -81,7 +82,7 @@ def metadata_order(found: list[Outline], document: Document) -> Iterator[Finding
         order = ELEMENTS[name_of(element)].order
         ranks = {name: rank for rank, step in enumerate(order) for name in step}
         known = [(name, place) for name, place in children if name in ranks]
-        for (earlier, earlier_place), (name, place) in zip(known, known[1:], strict=False):
+        for (earlier, earlier_place), (name, place) in pairwise(known):
             if name == "metadata" and (first := known[0])[0] == name:
                 related = ((first[1], "the first is here"),)
                 yield Finding(place, "there is a second <metadata>", "merge the two", related)

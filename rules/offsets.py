@@ -95,7 +95,7 @@ def _claims(
                 and above.name != "hiddenw"
             ):
                 continue
-        reference = ref or (above and reference_in(above, tier))
+        reference = ref or (reference_in(above, tier) if above else None)
         claim = Claim(
             document.place(element, "offset"), owner.element, tier, text, offset, reference
         )
@@ -124,7 +124,7 @@ def _corrected(element: Element, parts: dict[Element | None, Part]) -> tuple[Ele
 
 def _reference(part: Part, tier: Tier) -> Reference:
     text = part.own_text(tier)
-    return Reference(part.element, part.name, text and (text.value, text.raw), part.id)
+    return Reference(part.element, part.name, (text.value, text.raw) if text else None, part.id)
 
 
 def _stands_at(value: str, whole: str, offset: int) -> bool:
@@ -243,7 +243,8 @@ def _judge_offset(
     right, is_only = _right_offset(value, whole, offset, forms.may_search(whole))
     if right is None:
         advice, fix = (
-            f"{where} does not have it{'' if is_only else ' near there'}: correct the text, or drop the offset",
+            f"it is not {'in' if is_only else 'near there in'} {where}: "
+            "correct the text, or drop the offset",
             None,
         )
     else:
@@ -277,7 +278,7 @@ class OtherForms(dict[tuple[str, str], tuple[str, str]]):
 
 
 def _is_explained(claim: Claim, reference: Reference, memory: TextMemory) -> bool:
-    """Whether a mismatch or other fault of the texts has been reported, and this follows from it."""
+    """Whether this follows from a mismatch or other fault of the texts that is reported."""
     if not memory.blamed.isdisjoint((claim.text.element, reference.element)):
         return True
     spelt = memory.spelt.get((reference.element, claim.tier))

@@ -80,8 +80,8 @@ def processor_on_typeless_element(groups: list[Group], document: Document) -> It
 def unlisted_processor(found: list[Usage], document: Document) -> Iterator[Result]:
     """An element's processor is not an annotator of its declaration.
 
-    Each processor has to be listed for each type and set that it annotates. Listing a processor does
-    not list those nested in it. The fault is reported once, at the first use.
+    Each processor has to be listed for each type and set that it annotates. Listing a processor
+    does not list those nested in it. The fault is reported once, at the first use.
 
     Bad:
         <provenance><processor xml:id="tagger" name="Tagger"/></provenance>
@@ -102,7 +102,8 @@ def unlisted_processor(found: list[Usage], document: Document) -> Iterator[Resul
         which = f" with the set {quote(declaration.set)}" if declaration.set else ""
         finding = document.finding(
             usage.elements[0],
-            f"the processor {quote(id_)} is not an annotator of {usage.annotation}-annotation{which}",
+            f"the processor {quote(id_)} is not an annotator "
+            f"of {usage.annotation}-annotation{which}",
             f"add <annotator processor={quote(id_)}/> to the declaration",
             attribute="processor",
             related=[(declaration.place, "the declaration is here")],

@@ -257,5 +257,5 @@ def unchecked_set(declarations: list[Declaration], document: Document) -> Iterat
             yield Finding(
                 declaration.place._replace(attribute="set", subject=name),
                 f"the set {quote(name)} has no definition, so its classes are not checked",
-                "name it by the URL of its definition, or pass a --set-dir with a file of that name",
+                "name it by the URL of its definition, or put a file of that name in a --set-dir",
             )

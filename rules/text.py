@@ -155,9 +155,9 @@ def _place_of(text: Text, owner: Part, anchor: str | None = None) -> Place:
 def text_mismatch(found: list[Disagreement], document: Document) -> Iterator[Finding]:
     """The text of an element is not what its parts spell.
 
-    Parts are joined by a space, unless one has space="no". Runs of white space, invisible characters
-    and Unicode composition make no difference. Hidden tokens and suggestions are left out, and each
-    text class is checked on its own. Before FoLiA 1.5 this is a warning.
+    Parts are joined by a space, unless one has space="no". Runs of white space, invisible
+    characters and Unicode composition make no difference. Hidden tokens and suggestions are left
+    out, and each text class is checked on its own. Before FoLiA 1.5 this is a warning.
 
     Bad:
         <s><t>It ran.</t><w><t>It</t></w><w><t>ran</t></w><w><t>.</t></w></s>

@@ -27,12 +27,11 @@ def user_schema(paths: list[StrPath], document: Document) -> Iterator[Finding]:
     """
     from foliavalidator.engine.user_schemas import load_schema
 
-    root = parse_whole(document.source, document.options.limits)
-    found = [(path, violation) for path in paths for violation in load_schema(path)(root)]
-    wanted = {violation.element for _, violation in found}
-    index_of = {e: index for index, e in enumerate(root.iter() if found else ()) if e in wanted}
-    for path, (element, message) in found:
+    for path in paths:
+        root = parse_whole(document.source, document.options.limits)
+        index_of = {element: index for index, element in enumerate(root.iter())}
         name = visible(os.path.basename(path))
-        place = Place(index_of[element], document.anchor(element), written_name(element))
-        advice = f"this is asked by the schema {name}, not by FoLiA"
-        yield Finding(place, f"{name}: {visible(message[:LONGEST_MESSAGE])}", advice)
+        for element, message in load_schema(path)(root):
+            place = Place(index_of[element], document.anchor(element), written_name(element))
+            advice = f"this is asked by the schema {name}, not by FoLiA"
+            yield Finding(place, f"{name}: {visible(message[:LONGEST_MESSAGE])}", advice)

@@ -92,7 +92,7 @@ class Report:
 
     def count(self, severity: Severity) -> int:
         kept = countOf(map(attrgetter("severity"), self.diagnostics), severity)
-        return kept + sum(count for _, level, count in self.omitted if level is severity)
+        return kept + sum(count for _, level, count in self.omitted if level == severity)
 
     def counts(self) -> Counter[tuple[str, Severity]]:
         """The exact number of findings by rule and severity, omitted ones included."""

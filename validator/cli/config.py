@@ -112,10 +112,10 @@ def _config(table: object, keys: Collection[str], folder: str) -> Config:
 
 
 def _value(key: str, value: Any, default: object, folder: str) -> object:
-    expected = bool if default is None else type(default)
+    expected: Any = bool if default is None else type(default)
     if expected is list and isinstance(value, str):
         value = [value]
-    if not isinstance(value, expected):
+    if type(value) is not expected:
         words = {bool: "true or false", list: "a list", dict: "a table", str: "a string"}
         raise UsageError(f"{key} has to be {words[expected]}")
     if key == "overrides":

@@ -52,15 +52,20 @@ general, checks, inputs, reports, repairs, scale = map(
 old = _panel("Flags of FoLiA-tools' foliavalidator")
 
 
-# fmt: off
 @dataclass(eq=False, repr=False)
 class Flags:
     paths: Annotated[Many, _paths("Files, folders, archives, or - for stdin.")] = None
 
-    explain: Annotated[str | None, general("--explain", "Describe a rule, with examples.", "RULE")] = None
+    explain: Annotated[
+        str | None, general("--explain", "Describe a rule, with examples.", "RULE")
+    ] = None
     list_rules: Annotated[bool, general("--list-rules", "List all rules.")] = False
-    print_schema: Annotated[SchemaKind | None, general("--print-schema", "Print a schema for XML editors.", "rng|xsd")] = None
-    config: Annotated[str | None, general("--config", "Use this configuration, and trust it.", "FILE")] = None
+    print_schema: Annotated[
+        SchemaKind | None, general("--print-schema", "Print a schema for XML editors.", "rng|xsd")
+    ] = None
+    config: Annotated[
+        str | None, general("--config", "Use this configuration, and trust it.", "FILE")
+    ] = None
     no_config: Annotated[bool, general("--no-config", "Look for no configuration.")] = False
     version: Annotated[bool, general("--version -v -V", "Show the version.")] = False
 
@@ -72,44 +77,65 @@ class Flags:
     deep: Annotated[bool, checks("--deep -d", "Check classes against their sets.")] = False
     set_dir: Annotated[Many, checks("--set-dir", "Look for set definitions here.", "DIR")] = None
     offline: Annotated[bool, checks("--offline", "Never download a set definition.")] = False
-    allow_host: Annotated[Many, checks("--allow-host", "Download from this private host too.", "HOST")] = None
+    allow_host: Annotated[
+        Many, checks("--allow-host", "Download from this private host too.", "HOST")
+    ] = None
     corpus: Annotated[bool, checks("--corpus", "Check IDs and links across documents.")] = False
-    baseline: Annotated[str | None, checks("--baseline", "Report only faults not in FILE.", "FILE")] = None
-    write_baseline: Annotated[str | None, checks("--write-baseline", "Record today's faults in FILE.", "FILE")] = None
+    baseline: Annotated[
+        str | None, checks("--baseline", "Report only faults not in FILE.", "FILE")
+    ] = None
+    write_baseline: Annotated[
+        str | None, checks("--write-baseline", "Record today's faults in FILE.", "FILE")
+    ] = None
 
     exclude: Annotated[Many, inputs("--exclude", "Leave out matching paths.", "GLOB")] = None
-    files_from: Annotated[str | None, inputs("--files-from", "Read paths from FILE, one to a line.", "FILE")] = None
-    skip_unrelated: Annotated[bool, inputs("--skip-unrelated", "Skip named XML that is not FoLiA.")] = False
+    files_from: Annotated[
+        str | None, inputs("--files-from", "Read paths from FILE, one to a line.", "FILE")
+    ] = None
+    skip_unrelated: Annotated[
+        bool, inputs("--skip-unrelated", "Skip named XML that is not FoLiA.")
+    ] = False
     limit: Annotated[Many, inputs("--limit", "Change a limit, such as text=200M.", "NAME=N")] = None
 
     format: Annotated[Format, reports("--format", f"{', '.join(Format)}.", "FORMAT")] = Format.TEXT
-    report: Annotated[Many, reports("--report", "Write a report to a file too.", "FORMAT=PATH")] = None
+    report: Annotated[Many, reports("--report", "Write a report to a file too.", "FORMAT=PATH")] = (
+        None
+    )
     statistics: Annotated[bool, reports("--statistics", "Count the findings by rule.")] = False
     show_all: Annotated[bool, reports("--show-all", "Do not fold repeated findings.")] = False
     color: Annotated[Colour, reports("--color", "auto, always or never.", "WHEN")] = Colour.AUTO
 
     fix: Annotated[bool, repairs("--fix", "Make the safe repairs, in place.")] = False
     diff: Annotated[bool, repairs("--diff", "Print the repairs as a patch instead.")] = False
-    unsafe_fixes: Annotated[bool, repairs("--unsafe-fixes", "Add the repairs that choose for you.")] = False
+    unsafe_fixes: Annotated[
+        bool, repairs("--unsafe-fixes", "Add the repairs that choose for you.")
+    ] = False
 
     jobs: Annotated[int | None, scale("--jobs -j", "Processes; by default all cores.", "N")] = None
     cache: Annotated[bool, scale("--cache", "Skip files that have not changed.")] = False
-    cache_dir: Annotated[str | None, scale("--cache-dir", "Keep results and downloads here.", "DIR")] = None
+    cache_dir: Annotated[
+        str | None, scale("--cache-dir", "Keep results and downloads here.", "DIR")
+    ] = None
     shard: Annotated[str | None, scale("--shard", "Check only the Kth of N parts.", "K/N")] = None
-    scheduler: Annotated[str | None, scale("--scheduler", "Run on this Dask cluster.", "ADDRESS")] = None
+    scheduler: Annotated[
+        str | None, scale("--scheduler", "Run on this Dask cluster.", "ADDRESS")
+    ] = None
 
     quick: Annotated[bool, old("--quick -q", "Excuse what only a schema forbids.")] = False
     recurse: Annotated[bool, old("--recurse -r", "Enter subfolders (always on).")] = False
     extension: Annotated[str | None, old("--extension -E", "In folders, take *.EXT.", "EXT")] = None
     nowarn: Annotated[bool, old("--nowarn -W", "Hide warnings and notes.")] = False
     ignore: Annotated[bool, old("--ignore -i", "Exit with 0 if a file is invalid.")] = False
-    strict_text: Annotated[bool, old("--stricttextvalidation -t", "Text mismatches always fail.")] = False
+    strict_text: Annotated[
+        bool, old("--stricttextvalidation -t", "Text mismatches always fail.")
+    ] = False
     autodeclare: Annotated[bool, old("--autodeclare -a", "Assume missing declarations.")] = False
     output: Annotated[bool, old("--output -o", "Print each valid document.")] = False
     explicit: Annotated[bool, old("--explicit -x", "Print it in explicit form.")] = False
     keep_version: Annotated[bool, old("--keepversion -k", "Keep its FoLiA version.")] = False
-    fix_processors: Annotated[bool, old("--fixunassignedprocessor", "Assume the first annotator.")] = False
+    fix_processors: Annotated[
+        bool, old("--fixunassignedprocessor", "Assume the first annotator.")
+    ] = False
     fix_references: Annotated[bool, old("--fixinvalidreferences", "Drop unresolved wrefs.")] = False
     traceback: Annotated[bool, old("--traceback -b", "Trace an internal failure.")] = False
     debug: Annotated[int, old("--debug -D", "Also log each file.", "N")] = 0
-# fmt: on

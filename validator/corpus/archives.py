@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, cast
 
 from foliavalidator.options import Limits
 from foliavalidator.reading.errors import InputError, LimitExceeded
@@ -102,7 +102,7 @@ def _tar_members(file: IO[bytes], limits: Limits) -> Iterator[Member | None]:
                 yield Member(entry.name, partial(read, entry)) if entry.isreg() else None
                 if is_damaged:  # reported at the member, and nothing after it can be found
                     return
-            _require_proper_end(archive.fileobj, archive.offset, packed, limits)
+            _require_proper_end(cast(IO[bytes], archive.fileobj), archive.offset, packed, limits)
 
 
 def _require_proper_end(stream: IO[bytes], offset: int, packed: int, limits: Limits) -> None:

@@ -7,8 +7,9 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import fields
+from io import BufferedReader
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from lxml import etree
 
@@ -148,7 +149,7 @@ def _signature(task: Task) -> str:
 
 def _content_hash(task: Task) -> str:
     with task.source.open_raw() as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+        return hashlib.file_digest(cast(BufferedReader, file), "sha256").hexdigest()
 
 
 def _sets_are_as_they_were(outcome: Outcome, task: Task) -> bool:

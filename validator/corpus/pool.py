@@ -1,4 +1,4 @@
-"""Worker processes. Unlike the standard pools, this one outlives a worker and knows what it held."""
+"""Worker processes. Unlike the standard pools, this one knows what a dead worker held."""
 
 import multiprocessing
 import signal

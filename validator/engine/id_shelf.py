@@ -47,7 +47,7 @@ class Shelf:
         """The IDs that are here twice, or here and among the others."""
         suspects = self._repeated_hashes([*self._hashes, array("q", sorted(map(hash, others)))])
         seen: set[str] = set()
-        found = set()
+        found: set[str] = set()
         for id_ in chain((id_ for id_, _ in self), others) if suspects else ():
             if hash(id_) in suspects:
                 (found if id_ in seen else seen).add(id_)

@@ -49,7 +49,7 @@ class Inspection:
         self.status = Status.CHECKED
         self._collector = Collector(self.policy, options.limits.diagnostics)
         try:
-            with _tuned_interpreter():
+            with _without_garbage_collection():
                 self._read()
         except InputError as error:
             self.close()
@@ -75,7 +75,7 @@ class Inspection:
         if self.error:
             return refusal(name, self.error, self.source, self.options)
         try:
-            with _tuned_interpreter():
+            with _without_garbage_collection():
                 diagnostics = to_diagnostics(self.findings, self.source, limits)
         except InputError as error:
             return refusal(name, error, None, self.options)
@@ -96,7 +96,11 @@ class Inspection:
                 require_folia(tree.root_tag)
                 self._check(tree, hindsight)
                 return
-            except StartAgain:
+            except (StartAgain, RecursionError) as reason:
+                if isinstance(reason, RecursionError):  # the limit is global, so only if need be
+                    if sys.getrecursionlimit() >= RECURSION_LIMIT:
+                        raise
+                    sys.setrecursionlimit(RECURSION_LIMIT)
                 self.close()
                 self.document = None
                 self._collector = Collector(self.policy, limits.diagnostics)
@@ -136,9 +140,8 @@ def refusal(name: str, error: InputError, source: Source | None, options: Option
 
 
 @contextmanager
-def _tuned_interpreter() -> Iterator[None]:
+def _without_garbage_collection() -> Iterator[None]:
     """Validation makes millions of objects and no cycles, so searching for cycles is wasted."""
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), RECURSION_LIMIT))
     was_collecting = gc.isenabled()
     gc.disable()
     try:

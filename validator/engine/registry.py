@@ -106,7 +106,12 @@ def _selector(on: str) -> Callable[[Document], list[Element]]:
 
 def observer(look: Callable[[Document], None]) -> Rule:
     """An unregistered rule that sees each block and finds nothing."""
-    return Rule("", "", Severity.NOTE, None, "", None, lambda d: look(d) or (), lambda *_: ())
+
+    def select(document: Document) -> tuple[()]:
+        look(document)
+        return ()
+
+    return Rule("", "", Severity.NOTE, None, "", None, select, lambda *_: ())
 
 
 def describe(

@@ -2,13 +2,15 @@
 
 import os
 import re
+import warnings
 from collections.abc import Callable, Iterator
-from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from functools import lru_cache, partial
+from typing import TYPE_CHECKING, Any, TypeAlias
 from urllib.parse import unquote
 
 from lxml import etree
 
+from foliavalidator.engine import relax_ng
 from foliavalidator.options import StrPath, UsageError
 from foliavalidator.reading.parser import Element
 from foliavalidator.wording import visible
@@ -25,11 +27,7 @@ _INCLUDING = (
 _CLARK_NAMESPACE = re.compile(r"\{[^{}\s]*[:/][^{}\s]*\}")
 
 
-class Violation(NamedTuple):
-    element: Element
-    message: str
-
-
+Violation: TypeAlias = tuple[Element, str]
 Validator: TypeAlias = Callable[[Element], Iterator[Violation]]
 
 
@@ -66,15 +64,18 @@ def _parse(path: str) -> Element:
 def _load(path: str, *signature: int) -> Validator:
     root, _ = _parse(path), schema_files(path)
     if str(root.tag).startswith(RELAX_NG):
-        grammar = etree.RelaxNG(root)
-        return lambda document: _relax_ng_violations(grammar, document)
+        return partial(relax_ng.violations, etree.RelaxNG(root))
     if root.tag != f"{XSD}schema":
         raise ValueError("it is neither RelaxNG (in XML syntax) nor XSD")
     import xmlschema
 
     try:
-        schema = xmlschema.XMLSchema11(path, allow="local")
-    except xmlschema.XMLSchemaException as error:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "can't verify the content model")
+            # Carrying on without an included file would let faults pass.
+            warnings.simplefilter("error", xmlschema.XMLSchemaIncludeWarning)
+            schema = xmlschema.XMLSchema11(path, allow="local")
+    except (xmlschema.XMLSchemaException, xmlschema.XMLSchemaIncludeWarning) as error:
         raise ValueError(getattr(error, "message", None) or str(error)) from error
     gate = _fast_gate(root, schema)
     return lambda document: iter(()) if gate(document) else _xsd_violations(schema, document)
@@ -93,40 +94,11 @@ def _fast_gate(root: Element, schema: "xmlschema.XMLSchema11") -> Callable[[Elem
 
 
 def _xsd_violations(schema: "xmlschema.XMLSchema11", root: Element) -> Iterator[Violation]:
-    for error in schema.iter_errors(root, use_location_hints=False):
+    tree: Any = root  # xmlschema takes lxml elements, though its types do not say so
+    for error in schema.iter_errors(tree, use_location_hints=False):
         child = getattr(error, "invalid_child", None)
         at = next((e for e in (child, error.elem) if isinstance(e, Element)), root)
         message = str(error.reason or error.message)
         if test := getattr(error.validator, "path", None) if "assert" in message else None:
             message = f"the assertion {test} does not hold"
-        yield Violation(at, _CLARK_NAMESPACE.sub("", message))
-
-
-def _relax_ng_violations(grammar: etree.RelaxNG, root: Element) -> Iterator[Violation]:
-    """libxml2 repeats a fault for each ancestor, so only the innermost elements are reported."""
-    if grammar.validate(root):
-        return
-    messages: dict[Element, str] = {}
-    for entry in grammar.error_log:
-        element = _element_at(entry.path or "", root)
-        # "Extra element in interleave" and the like only echo what another entry says better.
-        if element not in messages or "Extra element" in messages[element]:
-            messages[element] = entry.message
-    around = {ancestor for element in messages for ancestor in element.iterancestors()}
-    for element, message in messages.items():
-        if element not in around or "attribute" in message:
-            yield Violation(element, message)
-
-
-def _element_at(path: str, root: Element) -> Element:
-    element = root
-    for step in path.split("/")[2:]:
-        name, _, position = step.removesuffix("]").partition("[")
-        tag = "*" if name == "*" else "{*}" + name.rpartition(":")[2]
-        if not re.fullmatch(r"\*|[\w.:-]+", name):  # an attribute or a text
-            break
-        children, index = list(element.iterchildren(tag)), int(position or 1) - 1
-        if index >= len(children):
-            break
-        element = children[index]
-    return element
+        yield at, _CLARK_NAMESPACE.sub("", message)

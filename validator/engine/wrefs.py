@@ -30,7 +30,7 @@ class Wref(NamedTuple):
         """Letter for letter, in the span's text class."""
         texts = self.word and stored_text(self.word[2], ("t", self.text_class))
         kept = (text if "\xad" in text else without_invisibles(text) for text in texts or ())
-        return bool(self.word and self.hint) and self.hint not in kept
+        return bool(self.word and self.hint and self.hint not in kept)
 
     def right_hint(self, document: Document) -> str | None:
         """The text of the word, if the hint is stale and no other fault explains that."""

@@ -61,7 +61,8 @@ def _splices(text: str, edits: Sequence[Edit], extents: dict[int, Extent]) -> It
 
 
 def apply(text: str, splices: Sequence[Splice]) -> str:
-    parts, at = [], 0
+    parts: list[str] = []
+    at = 0
     for start, end, replacement in splices:
         parts += (text[at:start], replacement)
         at = end

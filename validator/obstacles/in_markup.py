@@ -34,7 +34,7 @@ def in_markup(document: Document) -> Iterator[Obstacle]:
                 )
         elif piece.kind == "comment" and depth == 1:
             yield Obstacle(FOLIAPY, place, "an XML comment in <provenance>")
-        elif piece.kind == "instruction" and _UNDER_ROOT.match(last_tag):
+        elif piece.kind == "instruction" and " " in piece.text and _UNDER_ROOT.match(last_tag):
             yield Obstacle(FOLIAPY, Place(0), "a processing instruction directly in the root")
         elif piece.kind == "cdata" and _OPEN_TEXT.match(last_tag):
             yield Obstacle(LIBFOLIA, place, "CDATA in <t>")

@@ -13,6 +13,8 @@ from foliavalidator.rules.inline import duplicates
 from foliavalidator.rules.spans import annotations_in_spans
 from foliavalidator.schemas.model import FOLIA, Kind
 from foliavalidator.schemas.table import ELEMENTS, tags
+from foliavalidator.text.model import text_model
+from foliavalidator.text.parts import CURRENT
 
 # FoLiApy counts these at any depth, and not among direct children.
 _COUNTED_DEEPLY = frozenset(["desc", "cue", "source", "target", "lang"])
@@ -52,7 +54,7 @@ def in_nesting(document: Document) -> Iterator[Obstacle]:
 def _follows_a_deeper_twin(element: Element) -> bool:
     parent = element.getparent()
     for sibling in islice(element.itersiblings(preceding=True), MOST_SIBLINGS):
-        for twin in islice(sibling.iterdescendants(element.tag), MOST_SIBLINGS):
+        for twin in islice(sibling.iterdescendants(str(element.tag)), MOST_SIBLINGS):
             between = takewhile(lambda above: above is not parent, twin.iterancestors())
             if twin.get("set") == element.get("set") and all(map(_is_entered, between)):
                 return True
@@ -84,7 +86,7 @@ def in_corrections(document: Document) -> Iterator[Obstacle]:
                 LIBFOLIA, document.place(element), "a correction that does not fit its place"
             )
     for element, children in document.per_block(unusual_corrections):
-        if "original" in children and "new" not in children and _has_text_above(element):
+        if "original" in children and "new" not in children and _has_text_above(element, document):
             what = "a correction with only <original>, below a text"
             yield Obstacle(LIBFOLIA, document.place(element), what)
     below_branches = {g.shape.name for g in document.block.groups if g.parent_tags & _REPLACING}
@@ -108,8 +110,9 @@ def _kind(element: Element) -> Kind | None:
     return None if not name or name in REMARKS else ELEMENTS[name].kind
 
 
-def _has_text_above(correction: Element) -> bool:
+def _has_text_above(correction: Element, document: Document) -> bool:
     """Whether the text of the original's structure would be compared with its parent's."""
-    parent, text = correction.getparent(), f"{FOLIA}t"
-    own = [] if parent is None else [each.get("class") for each in parent.iterchildren(text)]
-    return None in own and correction.find(f"{FOLIA}original/*/{text}") is not None
+    model = document.per_block(text_model)
+    above = model.parts.get(correction.getparent())
+    has_text = above and (CURRENT in above.texts or model.held_text(above, CURRENT))
+    return bool(has_text) and correction.find(f"{FOLIA}original/*/{FOLIA}t") is not None

@@ -55,7 +55,7 @@ def _of_unusual_text(element: Element, model: TextModel, document: Document) -> 
     if parent is None or owner is None or owner.texts.get(CURRENT) is not text:
         return
     above = model.parts.get(parent.getparent())
-    whole = above and above.texts.get(CURRENT)
+    whole = (above.texts.get(CURRENT) or model.held_text(above, CURRENT)) if above else None
     if above is None or whole is None or document.version < (1, 5):
         return
     offset = element.get("offset", "")

@@ -18,7 +18,7 @@ PROBE_SIZE = 256
 class _NothingExternal(etree.Resolver):
     """With collect_ids off, libxml2 loads an external DTD even though load_dtd is off."""
 
-    def resolve(self, *request: Any) -> Any:  # type: ignore[override]
+    def resolve(self, *request: Any) -> Any:
         return self.resolve_string("", request[-1])
 
 
@@ -87,7 +87,8 @@ class GrowingTree:
         """Yield the root each time the tree has grown, the last time with `is_complete` set."""
         local_name = self.root_tag.rpartition("}")[2]
         parser = new_parser(f"{{*}}{local_name}", keep_comments=keep_comments)
-        root = newest = None
+        root: Element | None = None
+        newest: Element | None = None
         stalled, previous = 0, b""
         try:
             for chunk in self._chunks:

@@ -72,6 +72,8 @@ def pieces(chunks: Iterable[str]) -> Iterator[Piece]:
     while True:
         found = opening.search(buffer, at)
         stop = found.start() if found else len(buffer) if at_end else buffer.rfind("<", at)
+        if not found and not entities and (stop < 0 or TAG.match(buffer, stop)):
+            stop = len(buffer)  # no tag is cut in two, so a long text need not pile up
         if stop > at:
             yield Piece("plain", base + at, buffer[at:stop])
             at = stop
@@ -188,7 +190,7 @@ class _Scan:
             if self._index - 1 not in self._whole:
                 extent = None
             self._open.append(extent)
-            self._seeking = extent and (extent, "text_start")
+            self._seeking = (extent, "text_start") if extent else None
             if tag[-2] != "/":
                 return
         if ended := self._open.pop():

@@ -47,7 +47,9 @@ class Source:
         cls, name: str, stream: IO[bytes], limits: Limits, packed_size: int | None = None
     ) -> Self:
         """Take in what can be read only once. Large content is kept compressed."""
-        chunks = within_limits(iter(partial(stream.read, MEGABYTE), b""), limits, packed_size)
+        chunks = within_limits(
+            iter(partial(stream.read, MEGABYTE), b""), limits, lambda: packed_size
+        )
         kept = bytearray()
         for chunk in chunks:
             kept += chunk
@@ -68,16 +70,15 @@ class Source:
         """The bytes after decompression."""
         with reading_errors(), self.open_raw() as raw:
             compression = compression_of(raw.read(8))
-            packed_size = raw.seek(0, os.SEEK_END)
+            file_size = raw.seek(0, os.SEEK_END)
             raw.seek(0)
             if compression is None:
-                check_size(packed_size, limits, None)
+                check_size(file_size, limits, None)
                 yield from iter(partial(raw.read, size), b"")
                 return
             with unpacking_errors(f"{compression} data"), _unpacker(compression)(raw) as unpacked:
-                yield from within_limits(
-                    iter(partial(unpacked.read, size), b""), limits, packed_size
-                )
+                chunks = iter(partial(unpacked.read, size), b"")
+                yield from within_limits(chunks, limits, raw.tell)
 
 
 def compression_of(head: bytes) -> str | None:
@@ -92,13 +93,18 @@ def _unpacker(compression: str) -> Callable[[IO[bytes]], IO[bytes]]:
 
 
 def within_limits(
-    chunks: Iterator[bytes], limits: Limits, packed_size: int | None
+    chunks: Iterator[bytes], limits: Limits, packed_so_far: Callable[[], int | None]
 ) -> Iterator[bytes]:
-    size = 0
+    """What may turn out to be a bomb is held back, so that no time is spent on checking it."""
+    size, held = 0, []
     for chunk in chunks:
-        size += len(chunk)
-        check_size(size, limits, packed_size)
-        yield chunk
+        size, packed = size + len(chunk), packed_so_far()
+        check_size(size, limits, packed)
+        held.append(chunk)
+        if packed is None or size <= packed * limits.expansion:
+            yield from held
+            held.clear()
+    yield from held
 
 
 def check_size(size: int, limits: Limits, packed_size: int | None) -> None:
@@ -121,9 +127,10 @@ def reading_errors() -> Iterator[None]:
 def unpacking_errors(what: str, *others: type[Exception]) -> Iterator[None]:
     from lzma import LZMAError
 
+    failures: tuple[type[Exception], ...] = (EOFError, OSError, zlib.error, LZMAError, *others)
     try:
         yield
-    except (EOFError, OSError, zlib.error, LZMAError, *others) as error:
+    except failures as error:
         cause = "it is cut short" if isinstance(error, EOFError) else visible(str(error))
         raise Damaged(
             f"the {what} cannot be unpacked: {cause}", "copy or download the file again"

@@ -20,7 +20,7 @@ Span: TypeAlias = tuple[str, str]  # text and its style
 
 class TextReporter(Reporter):
     def add(self, report: Report) -> None:
-        path, spans = shown_path(report.path), []
+        path, spans = shown_path(report.path), list[Span]()
         shown, folded = fold(report) if self.style.folds else (report.diagnostics, {})
         for diagnostic in shown:
             spans += self._diagnostic(path, diagnostic)
@@ -47,7 +47,8 @@ class TextReporter(Reporter):
         yield f"{path}:{diagnostic.line}:{diagnostic.column}: ", "bold"
         yield f"{diagnostic.severity}[{diagnostic.rule}]", colour
         yield f": {visible(diagnostic.message)}\n", "bold"
-        lines = (each.excerpt.line for each in (diagnostic, *related) if each.excerpt)
+        excerpts = (diagnostic.excerpt, *(each.excerpt for each in related))
+        lines = (each.line for each in excerpts if each)
         gutter = len(str(max(lines, default=0))) + 1
         yield from self._excerpt(gutter, diagnostic.excerpt, "^", colour)
         for other in related:

@@ -126,7 +126,8 @@ def _back_to_unfinished_word(
     if n < len(words) and target.startswith(words[n].key, position):
         return position, n  # only a space is missing
     is_word_end = n == len(words) or words[n].gap == SPACE
-    if not is_word_end and not target[position].isalnum():
+    rest = target[position : position + MOST_SKIPPED_CHARACTERS].partition(" ")[0]
+    if not is_word_end and not (rest[0].isalnum() and words[n].key in rest):
         return position, n
     start = position - len(words[n - 1].key)
     return start - target.endswith(" ", 0, start), n - 1

@@ -119,14 +119,14 @@ class TextModel:
                 glued = [space == "no" for space in group.optional_values("space")]
                 made = map(Part, indexes, repeat(name), group.optional_values("xml:id"), glued)
             parts.update(zip(group.elements, made, strict=True))
-        parts.update(carried)
+        parts.update(carried.items())
         still_open = {
             element: carried.get(element)
             or Part(index, name_of(element), element.get(XML_ID), element.get("space") == "no")
             for element, index, _ in block.containers
             if name_of(element) in PARTS
         }
-        parts.update(still_open)
+        parts.update(still_open.items())
         self.memory.open_parts, self.still_open = still_open, set(still_open.values())
         self._ended = [part for element, part in carried.items() if element not in still_open]
         adopters = set(self._ended)
