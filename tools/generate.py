@@ -17,7 +17,7 @@ ROOT = Path(__file__).resolve().parent.parent
 INTRODUCTION = """\
 # Rules
 
-`tools/generate.py` writes this page from the rules. `foliavalidator --explain RULE` prints an entry.
+`tools/generate.py` writes this page from the rules. `foliavalidator --explain RULE` prints one.
 
 An **error** is forbidden by the specification. A **warning** is probably a mistake, and fails under
 `--strict` only. A **note** is valid, but worth knowing. Wherever a rule can be named, so can its

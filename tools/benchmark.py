@@ -1,0 +1,212 @@
+"""Measures the installed command beside the two other validators, and prints Markdown.
+
+    python tools/benchmark.py --make-corpus make_corpus.py --folia-tools PEER/bin/foliavalidator
+
+folialint is taken from PATH. Compared commands take turns, and the best run of each counts.
+"""
+
+import argparse
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import peers
+from shapes import SHAPES
+
+OURS = [str(Path(sys.executable).with_name("foliavalidator"))]
+BARE_PARSE = "import sys, lxml.etree as e; e.parse(sys.argv[1], e.XMLParser(collect_ids=False))"
+MEGABYTE = 1e6
+Command = list[str | Path]
+
+
+class Cost(NamedTuple):
+    cpu: float
+    wall: float
+    memory: float  # MB
+
+
+def measure(command: Command, statuses: tuple[int, ...]) -> Cost:
+    with tempfile.NamedTemporaryFile("r") as usage:
+        # GNU time, because a child of this process would inherit its peak memory.
+        timed = [*peers.offline(), "time", "-f", "%M", "-o", usage.name, *command]
+        start = time.perf_counter()
+        process = subprocess.Popen(timed, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        _, status, used = os.wait4(process.pid, 0)
+        wall = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode not in statuses:
+            sys.exit(f"exit status {process.returncode}: {command[:4]}")
+        return Cost(
+            used.ru_utime + used.ru_stime, wall, int(usage.read().split()[-1]) * 1024 / MEGABYTE
+        )
+
+
+class Benchmark:
+    def __init__(self, arguments: argparse.Namespace, folder: Path) -> None:
+        self._arguments, self._folder = arguments, folder
+        self._folia_tools = [arguments.folia_tools]
+
+    def best(
+        self,
+        *commands: Command,
+        statuses: tuple[int, ...] = (0,),
+        before: Callable[[], object] = list,
+    ) -> list[Cost]:
+        """FoLiA-tools takes so long on large inputs that it runs once there."""
+        costs: list[list[Cost]] = [[] for _ in commands]
+        for _ in range(self._arguments.runs):
+            for command, found in zip(commands, costs, strict=True):
+                if not found or found[0].cpu < 10 or command[:1] != self._folia_tools:
+                    before()
+                    found.append(measure(command, statuses))
+        return [Cost(*map(min, zip(*found, strict=True))) for found in costs]
+
+    def corpus(self, shape: str, tokens: int, files: int | None = None) -> Path:
+        path = self._folder / (f"{shape}-{tokens}-{files}" if files else f"{shape}-{tokens}.xml")
+        if not path.exists():
+            flags = [
+                "--shape",
+                shape,
+                "--tokens",
+                str(tokens),
+                *["--files", str(files)] * bool(files),
+            ]
+            subprocess.run([sys.executable, self._arguments.make_corpus, path, *flags], check=True)
+        return path
+
+    def peers(self) -> Iterator[str]:
+        yield "| Work | Our CPU time | FoLiA-tools | folialint | Ours over a bare lxml parse |"
+        yield "|---|---|---|---|---|"
+        for shape, tokens in (("annotated", 30_000), ("corrected", 30_000), ("tokenised", 100_000)):
+            file = self.corpus(shape, tokens)
+            commands = [
+                [*OURS, file],
+                [*self._folia_tools, file],
+                [sys.executable, "-c", BARE_PARSE, file],
+            ]
+            commands += [["folialint", "--nooutput", file]] * bool(shutil.which("folialint"))
+            ours, tools, bare, *lint = (cost.cpu for cost in self.best(*commands))
+            slower = f"{lint[0] / ours:.1f} times as long" if lint else "not on PATH"
+            yield (
+                f"| {shape}, {tokens:,} tokens, {file.stat().st_size / MEGABYTE:.0f} MB "
+                f"| {ours:.2f} s "
+                f"| {tools / ours:.0f} times as long | {slower} | {ours / bare:.1f} |"
+            )
+        many = sorted(self.corpus("annotated", 400, 500).iterdir())
+        small = [self.corpus("annotated", 20)]
+        for work, flags, files in (
+            ("500 documents of 400 tokens", ["--jobs", "1"], many),
+            ("one small file, as in the hook", ["--skip-unrelated"], small),
+        ):
+            ours, tools = (
+                c.cpu for c in self.best([*OURS, *flags, *files], [*self._folia_tools, *files])
+            )
+            yield f"| {work} | {ours:.2f} s | {tools / ours:.1f} times as long | | |"
+
+    def growth(self) -> Iterator[str]:
+        yield "| Shape | Ten times the tokens takes | Peak memory | File |\n|---|---|---|---|"
+        for shape in ("annotated", "corrected", "tokenised"):
+            files = self.corpus(shape, 30_000), self.corpus(shape, 300_000)
+            yield self._growth(f"{shape}, 300,000 tokens", *files)
+        for make in SHAPES:
+            files = self._folder / "small.xml", self._folder / "large.xml"
+            for file, tokens in zip(files, (10_000, 100_000), strict=True):
+                file.write_text(make(tokens))
+            yield self._growth(f"{make.__name__.replace('_', ' ')}, 100,000", *files)
+
+    def _growth(self, name: str, small: Path, large: Path) -> str:
+        less, more = self.best([*OURS, small], [*OURS, large])
+        return (
+            f"| {name} | {more.cpu / less.cpu:.1f} times as long ({more.cpu:.1f} s) "
+            f"| {more.memory:.0f} MB | {large.stat().st_size / MEGABYTE:.0f} MB |"
+        )
+
+    def faults(self) -> Iterator[str]:
+        yield "| A fault on every token | Text report | JSON |\n|---|---|---|"
+        faults = (
+            ("unknown attribute", "annotated", 30_000, "<w ", '<w colour="red" '),
+            ("undeclared set", "corrected", 30_000, "<lemma ", '<lemma set="other" '),
+            ("malformed ID", "annotated", 30_000, '<w xml:id="doc0', '<w xml:id="0doc'),
+            ("wrong text", "annotated", 30_000, "          <t>", "          <t>x"),
+            ("unknown attribute", "tokenised", 100_000, "<w ", '<w colour="red" '),
+            ("wrong offset", "tokenised", 100_000, ' offset="', ' offset="1'),
+        )
+        for name, shape, tokens, old, new in faults:
+            clean, faulty = self.corpus(shape, tokens), self._folder / "faulty.xml"
+            text = clean.read_text("utf-8").replace(old, new)
+            if name == "malformed ID":
+                text = text.replace('<wref id="doc0', '<wref id="0doc')
+            faulty.write_text(text, "utf-8")
+            commands = [*OURS, clean], [*OURS, faulty], [*OURS, "--format", "json", faulty]
+            base, *others = self.best(*commands, statuses=(0, 1))
+            ratios = (f"{other.cpu / base.cpu:.1f} times the clean time" for other in others)
+            yield f"| {name}, {shape} | {' | '.join(ratios)} |"
+
+    def fixing(self) -> Iterator[str]:
+        yield "| 10,000 faults in the 22 MB document | Time to fix them |\n|---|---|"
+        clean, file = (
+            self.corpus("annotated", 30_000).read_text("utf-8"),
+            self._folder / "faulty.xml",
+        )
+        numbers = count()
+        faults = (
+            ("stale wref t", [], r'(<wref [^>]* t=")', lambda found: f"{found[1]}x"),
+            (
+                "malformed ID",
+                ["--unsafe-fixes"],
+                '<dependency xml:id="',
+                lambda found: f"{found[0]}{next(numbers)}",
+            ),
+        )
+        for name, flags, pattern, replacement in faults:
+            text = re.sub(pattern, replacement, clean, count=10_000)
+            commands = [*OURS, file], [*OURS, "--fix", "--strict", *flags, file]
+            check, fix = self.best(
+                *commands, statuses=(0, 1), before=lambda text=text: file.write_text(text, "utf-8")
+            )
+            measure([*OURS, "--strict", file], (0,))  # the fixes have worked
+            yield f"| {name} | {fix.cpu / check.cpu:.1f} times that of validating |"
+
+    def corpus_runs(self) -> Iterator[str]:
+        yield "| 1,000 documents of 400 tokens | Wall time | Speed-up |\n|---|---|---|"
+        folder, cache = self.corpus("annotated", 400, 1_000), self._folder / "cache"
+        one, two = self.best([*OURS, "--jobs", "1", folder], [*OURS, "--jobs", "2", folder])
+        yield _speed_up("one job, then two", one, two)
+        cached: Command = [*OURS, "--cache", "--cache-dir", cache, folder]
+        (first,) = self.best(cached, before=lambda: shutil.rmtree(cache, ignore_errors=True))
+        (second,) = self.best(cached)
+        yield _speed_up("`--cache`, first and second run", first, second)
+
+
+def _speed_up(name: str, slow: Cost, fast: Cost) -> str:
+    return f"| {name} | {slow.wall:.2f} s, {fast.wall:.2f} s | {slow.wall / fast.wall:.2f} |"
+
+
+def main() -> None:
+    parts = ["peers", "growth", "faults", "fixing", "corpus_runs"]
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("--make-corpus", required=True, help="the generator of the documents")
+    parser.add_argument("--folia-tools", required=True, help=peers.PEER_HELP)
+    parser.add_argument("--runs", type=int, default=5)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        benchmark = Benchmark(arguments, Path(folder))
+        for part in arguments.only:
+            for line in getattr(benchmark, part)():
+                print(line, flush=True)
+            print()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,133 @@
+"""Compares our verdict on mutated documents with FoLiA-tools', and with folialint's if on PATH.
+
+    python tools/differential.py --folia-tools PEER/bin/foliavalidator --keep OUT DOCUMENTS...
+
+A disagreement is explained if docs/differences.md has a row for it, or if a note of ours names the
+validator that rejects the document. The exit status is 1 if any is not.
+"""
+
+import argparse
+import json
+import random
+import re
+import shutil
+import sys
+from collections import defaultdict
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from lxml import etree
+
+from foliavalidator import Limits, Report, Severity, validate
+from foliavalidator.reading.parser import parse_whole
+from foliavalidator.reading.source import Source
+
+import peers
+from mutations import Mutator
+
+DIFFERENCES = Path(__file__).resolve().parent.parent / "docs/differences.md"
+LARGEST_SEED = 20_000
+BATCH = 100
+LIBRARIES = {"FoLiA-tools": "FoLiApy", "folialint": "libfolia"}
+
+
+class Mutant(NamedTuple):
+    file: str
+    change: str
+    complaints: dict[str, str | None]  # by peer
+
+
+def complaints_about(files: list[Path], folia_tools: str) -> list[dict[str, str | None]]:
+    batches = [files[start : start + BATCH] for start in range(0, len(files), BATCH)]
+    with ThreadPoolExecutor(2) as pool:
+        parts = pool.map(partial(peers.folia_tools_complaints, folia_tools), batches)
+        first = {file: complaint for part in parts for file, complaint in part.items()}
+        found = [{"FoLiA-tools": first[file]} for file in files]
+        if shutil.which("folialint"):
+            for entry, complaint in zip(
+                found, pool.map(peers.folialint_complaint, files), strict=True
+            ):
+                entry["folialint"] = complaint
+    return found
+
+
+def make_mutants(arguments: argparse.Namespace) -> list[Mutant]:
+    found = (file for top in arguments.documents for file in sorted(top.rglob("*.xml")) or [top])
+    seeds = [file for file in found if file.stat().st_size < LARGEST_SEED and validate(file).valid]
+    verdicts = complaints_about(seeds, arguments.folia_tools)
+    seeds = [file for file, said in zip(seeds, verdicts, strict=True) if not any(said.values())]
+    chance, changes = random.Random(arguments.seed), {}
+    for number in range(arguments.mutants):
+        seed, file = chance.choice(seeds), arguments.keep / f"{number:05}.xml"
+        root = parse_whole(Source(seed.name, str(seed)), Limits())
+        changes[file] = f"{seed.name}: {Mutator(root, chance).mutate()}"
+        file.write_bytes(etree.tostring(root, encoding="utf-8", xml_declaration=True))
+    verdicts = complaints_about(list(changes), arguments.folia_tools)
+    return [
+        Mutant(str(file), changes[file], said) for file, said in zip(changes, verdicts, strict=True)
+    ]
+
+
+def documented() -> tuple[set[str], list[tuple[str, str]]]:
+    """The rules that are stricter than a peer, and the peers' complaints that we do not share."""
+    stricter, _, lenient = DIFFERENCES.read_text("utf-8").partition("## Valid here")
+    rules = set(re.findall(r"(?m)^\| `([a-z-]+)` \|", stricter))
+    rows = re.findall(r"(?m)^\| (FoLiA-tools|folialint) \| (`.+?`) \|", lenient)
+    return rules, [(peer, text) for peer, cell in rows for text in re.findall("`(.+?)`", cell)]
+
+
+def disagreements(mutant: Mutant, report: Report) -> Iterator[tuple[bool, str]]:
+    """Each with whether it is explained."""
+    rules, phrases = documented()
+    errors = {each.rule for each in report.diagnostics if each.severity is Severity.ERROR}
+    for peer, complaint in mutant.complaints.items():
+        is_noted = any(LIBRARIES[peer] in each.message for each in report.diagnostics)
+        if errors and complaint is None:
+            others = "too" if not any(mutant.complaints.values()) else "alone"
+            yield errors <= rules, f"{peer} {others} accepts {' '.join(sorted(errors))}"
+        elif not errors and complaint is None and is_noted:
+            notes = (each.message for each in report.diagnostics if LIBRARIES[peer] in each.message)
+            yield False, f"{peer} accepts despite the note: {next(notes)}"
+        elif not errors and complaint and is_noted:
+            yield True, f"{peer} rejects, as a note says"
+        elif not errors and complaint:
+            known = next((text for who, text in phrases if who == peer and text in complaint), None)
+            general = re.sub(r"""\S*\d\S*|'[^']*'|"[^"]*"|<[^<>]*>""", "_", complaint)
+            yield bool(known), f"{peer} rejects: {known or general[-90:]}"
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawTextHelpFormatter
+    )
+    parser.add_argument("documents", nargs="+", type=Path, help="valid files, or folders with some")
+    parser.add_argument("--folia-tools", required=True, help=peers.PEER_HELP)
+    parser.add_argument(
+        "--keep", required=True, type=Path, help="a folder for the mutants; what it has is reused"
+    )
+    parser.add_argument("--mutants", type=int, default=5_000)
+    parser.add_argument("--seed", type=int, default=1)
+    arguments = parser.parse_args()
+    arguments.keep.mkdir(parents=True, exist_ok=True)
+    if not (record := arguments.keep / "verdicts.json").exists():
+        record.write_text(json.dumps(make_mutants(arguments)))
+    mutants = [Mutant(*entry) for entry in json.loads(record.read_text())]
+    kinds: defaultdict[tuple[bool, str], list[Mutant]] = defaultdict(list)
+    for mutant in mutants:
+        for kind in disagreements(mutant, validate(mutant.file)):
+            kinds[kind].append(mutant)
+    for (is_explained, kind), found in sorted(kinds.items()):
+        print(f"{len(found):5} {'' if is_explained else 'UNEXPLAINED '}{kind}")
+        for mutant in () if is_explained else found[:2]:
+            print(f"        {mutant.file} {mutant.change}")
+    disputed = {mutant.file for found in kinds.values() for mutant in found}
+    unexplained = sum(len(found) for (is_explained, _), found in kinds.items() if not is_explained)
+    print(f"{len(mutants)} mutants, {len(disputed)} disputed, {unexplained} unexplained")
+    return int(unexplained > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
