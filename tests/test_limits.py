@@ -1,0 +1,89 @@
+"""Hostile input is refused quickly and by name, under a cap on memory and CPU time."""
+
+import gzip
+import zipfile
+
+import pytest
+
+from support import GOOD, caps, document, pack, run, write
+
+LAUGHS = '<!ENTITY e0 "ha">' + "".join(
+    f'<!ENTITY e{n} "{f"&e{n - 1};" * 10}">' for n in range(1, 12)
+)
+HEAD = document("|").partition("|")[0].encode()
+
+
+def refusal(*arguments):
+    done = run(*arguments, preexec_fn=caps())
+    assert done.returncode == 1, done.stderr
+    assert "error[limit-exceeded]" in done.stdout
+    return done.stdout
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"<!DOCTYPE FoLiA [{LAUGHS}]>" + document("<s><t>&e11;</t></s>"),
+        f"<!DOCTYPE FoLiA [{LAUGHS}]>" + document('<s n="&e11;"/>'),
+        f'<!DOCTYPE FoLiA [<!ENTITY e "{"a" * 100_000}">]>'
+        + document(f"<s><t>{'&e;' * 100_000}</t></s>"),
+    ],
+    ids=["text", "attribute", "quadratic"],
+)
+def test_entity_expansion(content):
+    assert "entity expansion" in refusal(write("a.xml", content))
+
+
+@pytest.mark.parametrize("filling", [b" ", b"<s/>", b"<w><t>a</t></w>"])
+def test_a_gzip_bomb(filling):
+    piece = gzip.compress(filling * ((4 << 20) // len(filling)))
+    assert "expansion limit" in refusal(write("a.xml.gz", gzip.compress(HEAD) + piece * 2_000))
+
+
+@pytest.mark.parametrize("name", ["a.zip", "a.tar.gz"])
+def test_a_bomb_in_an_archive(name):
+    assert "expansion limit" in refusal(pack(name, {"a.xml": " " * (40 << 20)}))
+
+
+def test_too_many_members():
+    with zipfile.ZipFile("a.zip", "w") as archive:
+        for n in range(20):
+            archive.writestr(f"{n}.txt", "")
+    assert "members limit is 10" in refusal("--limit", "members=10", "a.zip")
+
+
+@pytest.mark.parametrize(
+    ("levels", "flags"), [(100_000, []), (2_010, []), (30, ["--limit", "depth=20"])]
+)
+def test_nesting(levels, flags):
+    assert "depth limit" in refusal(
+        *flags, write("a.xml", document("<div>" * levels + "</div>" * levels))
+    )
+
+
+@pytest.mark.parametrize("tag", ["part", "quote", "correction><new"])
+def test_the_deepest_allowed_document_is_checked(tag):
+    levels = 1_990 // len(tag.split("><"))
+    end = "></".join(reversed(tag.split("><")))
+    body = f"<s><t>a</t>{f'<{tag}>' * levels}<w><t>b</t></w>{f'</{end}>' * levels}</s>"
+    assert "error[text-mismatch]" in run(write("a.xml", document(body)), preexec_fn=caps()).stdout
+
+
+@pytest.mark.parametrize("body", ["<s><t>{}</t></s>", '<s n="{}"/>', "<!--{}-->"])
+def test_a_long_text_attribute_or_comment(body):
+    path = write("a.xml", document(body.format("a" * 3_000_000)))
+    assert "--limit text=" in refusal("--limit", "text=1M", path)
+    assert run("--limit", "text=4M", path).returncode == 0
+
+
+def test_a_text_of_20_megabytes_is_within_the_limits():
+    assert (
+        run(
+            write("a.xml", document(f"<p><t>{'word ' * 4_200_000}</t></p>")), preexec_fn=caps()
+        ).returncode
+        == 0
+    )
+
+
+def test_size():
+    assert "size limit is 1,024" in refusal("--limit", "size=1K", write("a.xml", GOOD))

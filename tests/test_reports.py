@@ -1,0 +1,102 @@
+"""The formats for CI systems. Text from a document stays text in all."""
+
+import json
+import re
+
+import jsonschema
+import pytest
+from lxml import etree
+
+from foliavalidator.reporters import Format
+
+from support import BAD, GOOD, SHARED, document, needs_shared, run, write
+
+NASTY = "&#x9b;2J&#x202e;&#10;::error::x ##[error]y [bold red]z {0} 100% &lt;/script>]]&gt;"
+HOSTILE = document(f'<s xml:id="{NASTY}">\n::warning::\x9b ##[group] ##vso[a]</s>')
+NAME = " ::error::\x1b[2J\n##[error]<a,b>.xml"
+
+
+def report(format, *flags):
+    return run("--format", format, *flags, write("a b.xml", BAD), write("good.xml", GOOD)).stdout
+
+
+@pytest.mark.parametrize("format", list(Format))
+def test_nothing_acts_on_a_terminal_or_a_log(format):
+    done = run("--format", format, write(NAME, HOSTILE), write(f"{NAME}.xml", GOOD))
+    shown = done.stdout + done.stderr
+    assert done.returncode == 1
+    assert not re.search(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202e]|##\w*\[", shown)
+    assert len(re.findall(r"(?m)^\s*::", shown)) == (2 if format == "github" else 0)
+    assert re.search(r"bold red\\*\]z", shown)
+
+
+def test_json_keeps_an_odd_path_exactly():
+    assert (
+        json.loads(run("--format", "json", write(NAME, HOSTILE)).stdout)["files"][0]["path"] == NAME
+    )
+
+
+def test_sarif():
+    (only,) = json.loads(report("sarif"))["runs"]
+    first = only["results"][0]
+    assert first["locations"][0]["physicalLocation"] == {
+        "artifactLocation": {"uri": "a%20b.xml"},
+        "region": {"startLine": 15, "startColumn": 39, "endLine": 15, "endColumn": 74},
+    }
+    assert {each["ruleId"] for each in only["results"]} <= {
+        rule["id"] for rule in only["tool"]["driver"]["rules"]
+    }
+
+
+@needs_shared
+def test_sarif_fits_its_schema():
+    schema = json.loads((SHARED / "spec/sarif-schema-2.1.0.json").read_text())
+    found = json.loads(report("sarif", "missing.xml", write(NAME, HOSTILE)))
+    jsonschema.validate(found, schema)
+    assert len(found["runs"][0]["results"]) == 6
+
+
+def test_sarif_keeps_to_githubs_limit_with_errors_first():
+    path = write("a.xml", document('<s space=""/>' * 25_000 + '<s colour="red"/>'))
+    (only,) = json.loads(run("--format", "sarif", path).stdout)["runs"]
+    assert (len(only["results"]), only["results"][0]["level"]) == (25_000, "error")
+    assert "25,001" in str(only["invocations"])
+
+
+def test_github():
+    first = run("--format", "github", write("a,b:100%.xml", BAD)).stdout.splitlines()[0]
+    assert first.startswith(
+        "::error file=a%2Cb%3A100%25.xml,line=15,endLine=15,col=39,endColumn=74,title=undeclared-set::"
+    )
+    assert "%0Ahelp: " in first
+
+
+def test_gitlab_fingerprints_are_distinct_and_outlast_a_move():
+    def entries(body):
+        return json.loads(run("--format", "gitlab", f"./{write('a.xml', document(body))}").stdout)
+
+    before, after = entries('<s colour="red"/>' * 2), entries('\n\n<s colour="red"/>' * 2)
+    assert before[0]["location"] == {"path": "a.xml", "lines": {"begin": 5}}
+    assert before[0]["fingerprint"] != before[1]["fingerprint"]
+    assert [each["fingerprint"] for each in before] == [each["fingerprint"] for each in after]
+    assert entries("") == []
+
+
+def test_junit():
+    root = etree.fromstring(report("junit", "missing.xml", write(NAME, HOSTILE)).encode())
+    assert dict(root.attrib) == {"tests": "4", "failures": "2", "errors": "1"}
+    assert [[child.tag for child in case] for case in root.iter("testcase")] == [
+        ["error"],
+        ["failure"],
+        ["failure"],
+        [],
+    ]
+
+
+def test_report_files_come_beside_the_terminal_output():
+    assert "Checked 2 files" in report(
+        "text", "--report", "json=out/r.json", "--report", "junit=r.junit"
+    )
+    for format, path in (("json", "out/r.json"), ("junit", "r.junit")):
+        with open(path, encoding="utf-8") as file:
+            assert file.read() == report(format)
