@@ -220,10 +220,11 @@ def class_without_set(found: list[Usage], document: Document) -> Iterator[Findin
 
 def declarations(document: Document) -> list[tuple[Element, str]]:
     """The declarations as they are written, with their types."""
-    block = document.block
+    block, first = document.block, document.header and document.header.annotations
     return [
         (element, annotation)
         for parent in block.elements(block.groups_named(frozenset(["annotations"])))
+        if first and block.index_of[parent] == first.element  # a second block is one fault
         for element in parent
         if (annotation := declared_annotation(element))
     ]

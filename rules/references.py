@@ -20,6 +20,8 @@ from foliavalidator.fixing.edits import Edit, Fix, Remove, RemoveAttribute, SetA
 from foliavalidator.schemas.table import ELEMENTS, OLD_NAMES
 from foliavalidator.wording import did_you_mean, quote, shorten
 
+# The rules for a <wref> that a tool reading from the start finds no word for.
+LOST_WREFS = ("unresolved-wref", "forward-wref")
 SPANS = "span_annotation_category"
 DROPS = "unsafe: drops the reference"
 

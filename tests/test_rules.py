@@ -92,6 +92,16 @@ def test_a_misspelt_declaration_is_one_fault():
     assert rules(content) == ["unknown-element"]
 
 
+def test_a_second_metadata_block_is_one_fault():
+    content = document("<s/>")
+    metadata = content[content.index("<metadata>") : content.index("<text>")]
+    assert rules(content.replace(metadata, metadata * 2)) == ["metadata-order"]
+
+
+def test_a_plain_id_that_repeats_an_xml_id_is_one_fault():
+    assert rules(document('<s xml:id="a"/><s id="a"/>')) == ["unknown-attribute"]
+
+
 def test_an_alias_stands_for_its_set():
     declarations = '<pos-annotation set="long" alias="l"/><pos-annotation set="other"/>'
     assert rules(document('<w><t>a</t><pos set="l" class="N"/></w>', declarations)) == []

@@ -59,6 +59,10 @@ def test_what_cannot_be_seen_is_spelt_out():
     assert "CYRILLIC SMALL LETTER A" in lookalike.help
 
 
+def test_parts_that_are_wholly_invisible():
+    assert rules(document(sentence("a", "\xad"))) == ["text-mismatch"]
+
+
 def test_each_text_class_is_checked():
     (found,) = faults(
         document('<s><t>a</t><t class="ocr">o</t><w><t>a</t><t class="ocr">0</t></w></s>')

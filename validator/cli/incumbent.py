@@ -3,6 +3,7 @@
 from foliavalidator.cli.flags import Flags
 from foliavalidator.diagnostics import Report, Severity, Status
 from foliavalidator.rules.declarations import DECLARING
+from foliavalidator.rules.references import LOST_WREFS
 from foliavalidator.wording import visible
 
 LONG_FLAGS = [
@@ -26,7 +27,7 @@ LONG_FLAGS = [
 ]
 OURS_ALONE = ("--strict", "--fix")  # not abbreviations
 # What its RelaxNG stage finds and its parser does not.
-SCHEMA_ONLY = ("missing-version", "metadata-order")
+SCHEMA_ONLY = ("missing-version", "metadata-order", "missing-role", "incomplete-link")
 
 
 def with_full_names(arguments: list[str]) -> list[str]:
@@ -48,7 +49,7 @@ def excused_rules(flags: Flags) -> tuple[str, ...]:
     return (
         DECLARING * flags.autodeclare
         + ("ambiguous-processor",) * flags.fix_processors
-        + ("unresolved-wref",) * flags.fix_references
+        + LOST_WREFS * flags.fix_references
     )
 
 

@@ -21,6 +21,8 @@ class IdIndex:
     def __init__(self) -> None:
         self._recent: dict[str, Target] = {}
         self._repeats: dict[str, list[Target]] = {}
+        # A plain `id` written for `xml:id` is one fault. It satisfies references, and is no repeat.
+        self.stand_ins: dict[str, Target] = {}
         self._shelf: Shelf | None = None
 
     def add(self, ids: list[str], targets: Iterable[Target]) -> None:
@@ -56,6 +58,8 @@ class IdIndex:
         found += self._repeats.get(id_, ())
         if self._shelf is not None:
             found += (target for _, target in self._shelf.find([id_]))
+        if not found and id_ in self.stand_ins:
+            return [self.stand_ins[id_]]
         return sorted(found, key=lambda target: target[0]) if len(found) > 1 else found
 
     @cached_property

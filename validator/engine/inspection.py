@@ -167,14 +167,16 @@ def _index_ids(document: Document) -> None:
     for group in block.groups:
         if attribute := _identifying_attribute(group.shape):
             targets = zip(map(index, group.elements), repeat(group.shape.name), texts.stored(group))
-            document.ids.add(group.values(attribute), targets)
+            if attribute == "id":
+                document.ids.stand_ins.update(zip(group.values("id"), targets, strict=True))
+            else:
+                document.ids.add(group.values(attribute), targets)
     for element in block.opaque:
         if (id_ := element.get(XML_ID)) is not None:
             document.ids.add([id_], [(index(element), f"foreign {written_name(element)}", None)])
 
 
 def _identifying_attribute(shape: Shape) -> str | None:
-    """A plain `id` written for `xml:id` is one fault, and the references to it are not more."""
     if "xml:id" in shape.attributes:
         return "xml:id"
     allowed = shape.type.attributes if shape.type else ()

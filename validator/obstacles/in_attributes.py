@@ -33,7 +33,7 @@ _BY_VALUE = (
         LIBFOLIA,
         "xlink:type",
         "a link type but simple or locator",
-        ("simple", "locator").__contains__,
+        ("simple", "locator", "").__contains__,
     ),
 )
 
@@ -59,6 +59,7 @@ def _refusals(shape: Shape) -> tuple[Refusal, ...]:
         ),
         (kind is Kind.MARKUP and "xml:id" in has, Refusal(LIBFOLIA, "id", "id beside xml:id")),
         ("processor" in has, Refusal(FOLIAPY, "annotator", "annotator beside processor")),
+        (name == "processor", Refusal(LIBFOLIA, "name", "a processor with an empty name", bool)),
         (name == "ph", Refusal(LIBFOLIA, "offset", "an offset on <ph>")),
         (name == "feat", Refusal(LIBFOLIA, "class", "a feature with an empty class", bool)),
     )

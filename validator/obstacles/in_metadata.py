@@ -41,7 +41,8 @@ def in_declarations(document: Document) -> Iterator[Obstacle]:
 
 def _has_default(document: Document, annotation: str, name: str | None) -> bool:
     declaration = document.header and document.header.resolve(annotation, name)
-    return declaration in document.state(Tally).unattributed
+    tally = document.state(Tally)  # it applies no default to an element that uses an alias
+    return declaration in tally.unattributed and not tally.sets[annotation].isdisjoint((None, name))
 
 
 def _of_declaration(element: Element, annotation: str) -> Iterator[tuple[tuple[str, ...], str]]:

@@ -17,6 +17,7 @@ from foliavalidator.text.values import without_invisibles
 
 _BREAKS = frozenset(["br", "t-whitespace"])
 _HYPHEN = f"{FOLIA}t-hbr"
+LONGEST_MEASURED = 10_000  # a longer text is not stripped again for each of its words
 SOFT_HYPHEN = "\xad"
 
 
@@ -67,19 +68,26 @@ def _of_unusual_text(element: Element, model: TextModel, document: Document) -> 
     ):
         # It cuts out as many characters as are written, and compares them with what is visible.
         length = len(text.raw) + sum(len(child.text or "") for child in element.iter(_HYPHEN))
-        cut = without_invisibles(whole.value)[int(offset) : int(offset) + length]
-        if cut != without_invisibles(text.value) and whole.value.startswith(
-            text.value, int(offset)
-        ):
+        shown = (
+            whole.value if len(whole.value) > LONGEST_MEASURED else without_invisibles(whole.value)
+        )
+        rest = shown[int(offset) : int(offset) + length]
+        visible = without_invisibles(text.value)
+        is_right = rest.startswith(visible) or whole.value.startswith(text.value, int(offset))
+        if is_right and rest != visible:
             what = "an offset on a text with padding, a hyphen, invisible or decomposed characters"
             yield Obstacle(FOLIAPY, document.place(element, "offset"), what)
 
 
+class _Seen:
+    soft_hyphen = False
+
+
 def in_soft_hyphens(document: Document) -> Iterator[Obstacle]:
     model = document.per_block(text_model)
-    if document.version < (1, 5) or not any(
-        SOFT_HYPHEN in model.texts[e].value for e in model.unusual
-    ):
+    seen = document.state(_Seen)
+    seen.soft_hyphen |= any(SOFT_HYPHEN in model.texts[each].value for each in model.unusual)
+    if document.version < (1, 5) or not seen.soft_hyphen:
         return
     for part in model.parents:
         if part.name in COMPARED and (own := part.own_text(CURRENT)):

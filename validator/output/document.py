@@ -17,6 +17,7 @@ from foliavalidator.output.upgrade import upgrade
 from foliavalidator.reading.parser import Element, parse_whole
 from foliavalidator.reading.source import Source
 from foliavalidator.rules.declarations import DECLARING
+from foliavalidator.rules.references import LOST_WREFS
 from foliavalidator.schemas.model import FOLIA, FOLIA_VERSION, XML_ID
 from foliavalidator.version import __version__
 
@@ -64,8 +65,10 @@ def _repaired(source: Source, options: Options, rules: Collection[str]) -> Sourc
         if judged.rule not in rules:
             return None
         place = judged.finding.place
-        if judged.rule == "unresolved-wref":
-            comment = CommentOut(place.element, f"removed, as it names no element: {place.subject}")
+        if judged.rule in LOST_WREFS:
+            comment = CommentOut(
+                place.element, f"removed, as it names no earlier word: {place.subject}"
+            )
             return Fix("", (comment,))
         return judged.finding.fix
 

@@ -44,6 +44,8 @@ def _spell_out_declaration(element: Element, found: ElementType, header: Header)
     declaration = header.resolve(found.annotation or "", element.get("set"))
     if declaration is None:
         return
+    if declaration.set and (element.get("set") or declaration.set) != declaration.set:
+        return  # an alias stays, and FoLiApy refuses a processor beside it
     name = declaration.set or (not header.is_legacy and BUILT_IN_SETS.get(declaration.annotation))
     if name and "class" in found.attributes:
         element.set("set", name)

@@ -33,10 +33,11 @@ class Narrator:
         subject = f"the text of {name}{self._which}"
         comparison = self._comparison(position, previous.at + 1 if previous else 0)
         if word is None:
-            assert previous
             message = f"{subject} goes on with {quote(rest.strip())} after its last part"
             advice = f"add what is missing, or remove it from the text of {name}"
-            return Account(layout.owners[previous.at], message, advice, comparison)
+            return Account(
+                layout.owners[previous.at if previous else 0], message, advice, comparison
+            )
         culprit = layout.owners[word.at]
         if not rest:
             message = f"{subject} ends before the <{culprit.name}> {quote(word.key)}"
