@@ -57,10 +57,10 @@ def test_a_diagnostic_shows_its_place_what_is_related_and_what_to_do():
     assert run("--select", "text-mismatch", "news.xml").stdout == (
         'news.xml:18:28: error[text-mismatch]: the text of <s> has "harbour" where the <w> has "harbor"\n'
         ' 18 | <w xml:id="news.w.4"><t>harbor</t></w>\n'
-        "    |                      ^^^\n"
+        "    |                      ^^^^^^^^^\n"
         "    = see: the text of <s> (14:7)\n"
         " 14 | <t>Oslo opened its harbour</t>\n"
-        "    | ---\n"
+        "    | --------------------------\n"
         "    = <t> of <s>: Oslo opened its harbour\n"
         "    =  its parts: Oslo opened its harbor\n"
         "                                       ^\n"

@@ -111,11 +111,19 @@ def test_a_dask_cluster_gives_the_same_output(corpus):
     assert tasks == 30
 
 
+def heed_ctrl_c():
+    """A shell's background job inherits that it is ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start(*arguments, **streams):
     plugin = write("plugin.py", PLUGIN.format("time.sleep(0.1)"))
     streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | streams
     return subprocess.Popen(
-        [*COMMAND, "--plugin", plugin, *arguments], start_new_session=True, **streams
+        [*COMMAND, "--plugin", plugin, *arguments],
+        start_new_session=True,
+        preexec_fn=heed_ctrl_c,
+        **streams,
     )
 
 

@@ -54,6 +54,8 @@ def _is_near(tag: str, end: int) -> bool:
 def _location(points: dict[int, Point], start: int, tag: str, at: int, size: int) -> Location:
     line, column, before, after = point = points[start]
     if tag and _is_near(tag, at + size):
+        if size == len(tag) and tag[-2] != "/":  # in <t>word</t>, the word is marked too
+            size += len(after[size:].partition("<")[0].rstrip())
         at += len(before)
         excerpt = Excerpt(line, before + after, at, at + size)
         return line, column, line, column + len(tag), excerpt

@@ -94,7 +94,8 @@ class _Explanation:
                 f"--limit depth=NUMBER raises the limit, up to {PARSER_DEPTH:,}",
                 offset=self.last("<"),
             )
-        if self.error.kind in ("ERR_RESOURCE_LIMIT", "ERR_ENTITY_LOOP", "ERR_NAME_TOO_LONG"):
+        kinds = ("ERR_RESOURCE_LIMIT", "ERR_ENTITY_LOOP", "ERR_NAME_TOO_LONG")
+        if self.error.kind in kinds or "amplification" in message:  # older lxml has no kind for it
             what = "entity expansion" if "ntity" in message else shorten(message)
             return LimitExceeded(
                 f"the document is past a fixed limit of the XML parser: {what}",

@@ -65,7 +65,8 @@ function drawFile({ path, findings, totals }) {
   const details = element("details", "", element("summary", "", path, ...counts.reverse()));
   details.addEventListener("toggle", () => {
     const left = totals[0] + totals[1] + totals[2] - findings.length;
-    details.append(...findings.map(drawFinding));
+    const rank = (found) => SEVERITIES.indexOf(found.severity);
+    details.append(...findings.sort((a, b) => rank(a) - rank(b)).map(drawFinding));
     if (left || !findings.length) {
       const text = left ? `${plural(left, "more finding")}, not in this page.` : "No findings.";
       details.append(element("p", "finding hint", text));

@@ -25,8 +25,6 @@ from foliavalidator.wording import visible
 SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json"
 MOST_RESULTS = 25_000  # GitHub rejects the whole upload if there are more
 LONGEST_DESCRIPTION = 1_024
-# Braces are placeholders, and [text](target) is a link.
-_LITERAL = str.maketrans({"{": "{{", "}": "}}", "[": "\\[", "]": "\\]"})
 
 
 class SarifReporter(Reporter):
@@ -81,13 +79,13 @@ def _result(diagnostic: Diagnostic, path: str, fingerprint: str) -> dict[str, ob
     start, end = (diagnostic.line, diagnostic.column), (diagnostic.end_line, diagnostic.end_column)
     related = [
         _location(other.path or path, other[:2], other[:2])
-        | {"id": number, "message": {"text": visible(other.message).translate(_LITERAL)}}
+        | {"id": number, "message": {"text": _literal(visible(other.message))}}
         for number, other in enumerate(diagnostic.related, 1)
     ]
     return {
         "ruleId": diagnostic.rule,
         "level": diagnostic.severity,
-        "message": {"text": with_help(diagnostic).translate(_LITERAL)},
+        "message": {"text": _literal(with_help(diagnostic))},
         "locations": [_location(path, start, max(start, end))],
         "relatedLocations": related,
         "partialFingerprints": {"foliavalidator/v1": fingerprint},
@@ -100,3 +98,10 @@ def _location(path: str, start: tuple[int, int], end: tuple[int, int]) -> dict[s
     keys = ("startLine", "startColumn", "endLine", "endColumn")
     region = dict(zip(keys, (*start, *end), strict=True))
     return {"physicalLocation": {"artifactLocation": {"uri": uri}, "region": region}}
+
+
+def _literal(text: str) -> str:
+    """In a message, braces are placeholders and [text](target) is a link."""
+    if "](" in text:
+        text = text.replace("[", "\\[").replace("]", "\\]")
+    return text.replace("{", "{{").replace("}", "}}")
