@@ -19,6 +19,7 @@ from foliavalidator.wording import Vocabulary, listing, quote, shorten
 
 OLD_ON_SUGGESTION = ("annotator", "annotatortype")
 CLOSED_TO_FOREIGN = (Kind.HEADER, Kind.DECLARATION, Kind.LEAF)
+MOST_PER_TAG = 50  # each is sought in the tag again, so thousands would be quadratic
 USUAL_TIME = re.compile(r"[0-9]{2,}:[0-5][0-9]:[0-5][0-9](\.[0-9]{1,3})?")
 
 
@@ -36,10 +37,10 @@ def _problems(shape: Shape, is_legacy: bool) -> tuple[Problem, ...]:
     element, written = shape.type, shape.attributes
     if element is None:
         return ()
-    found, tag = [], f"<{shape.tag.removeprefix(FOLIA)}>"
+    found, tag = list[Problem](), f"<{shape.tag.removeprefix(FOLIA)}>"
     missing = [name for name in element.required if name not in written and name != "version"]
     for name in written:
-        if name in element.attributes:
+        if name in element.attributes or len(found) >= MOST_PER_TAG:
             continue
         if is_legacy and element.name == "suggestion" and name in OLD_ON_SUGGESTION:
             continue

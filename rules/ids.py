@@ -68,7 +68,7 @@ def duplicate_id(roots: list[Element], document: Document) -> Iterator[Finding]:
         <s xml:id="s.1"/><s xml:id="s.2"/>
     """
     for id_ in document.ids.repeated:
-        (first, _, _), *others = document.ids.all_with(id_)
+        (first, _, _), *others = document.ids.all_with(id_, None)
         related = ((Place(first, id_, attribute="xml:id"), "first used here"),)
         message, advice = f"the ID {quote(id_)} is used again", "give each element an ID of its own"
         for index, name, _ in others:

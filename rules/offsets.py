@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from functools import cache, lru_cache, partial
 from typing import NamedTuple
-from unicodedata import normalize
 
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.block import Group
@@ -18,7 +17,7 @@ from foliavalidator.schemas.table import names
 from foliavalidator.schemas.values import OFFSET
 from foliavalidator.text.model import TextMemory, TextModel, stored_text, text_model
 from foliavalidator.text.parts import Part, Text, Tier
-from foliavalidator.text.values import without_invisibles
+from foliavalidator.text.values import nfc, without_invisibles
 from foliavalidator.wording import quote
 
 SPEC = "text_annotation"
@@ -231,7 +230,7 @@ def _judge_offset(
     if offset >= 0:
         if whole.startswith(value, offset) or visible.startswith(without_invisibles(value), offset):
             return None
-        fits_old_rules = raw.startswith((value, normalize("NFC", text.raw)), offset)
+        fits_old_rules = raw.startswith((value, nfc(text.raw)), offset)
     if _is_explained(claim, reference, memory):
         return None
     where = f"the text of <{reference.name}>"
@@ -273,7 +272,7 @@ class OtherForms(dict[tuple[str, str], tuple[str, str]]):
         return len(whole) < NEARBY or self.searched < MOST_SEARCHED
 
     def __missing__(self, texts: tuple[str, str]) -> tuple[str, str]:
-        self[texts] = without_invisibles(texts[0]), normalize("NFC", texts[1])
+        self[texts] = without_invisibles(texts[0]), nfc(texts[1])
         return self[texts]
 
 

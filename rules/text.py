@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from typing import NamedTuple
-from unicodedata import normalize
 
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.block import Group, name_of
@@ -18,7 +17,7 @@ from foliavalidator.text.joining import Layout, agrees_plainly
 from foliavalidator.text.mismatch import Narrator, compare
 from foliavalidator.text.model import CONTENTS, TextMemory, text_model
 from foliavalidator.text.parts import CURRENT, Part, Reading, Text, Tier
-from foliavalidator.text.values import SPACING, is_markup, key_of
+from foliavalidator.text.values import SPACING, is_markup, key_of, nfc
 from foliavalidator.wording import quote
 
 SPEC = "text_annotation"
@@ -132,7 +131,7 @@ def _compare_levels(parent: Part, tier: Tier, document: Document) -> Disagreemen
     if not failed:
         return None
     for own, layout, reading in failed:
-        raw = normalize("NFC", own.raw)
+        raw = nfc(own.raw)
         if matching.agrees(raw, layout) or matching.agrees(
             raw, Layout(parent, tier, reading, document, raw=True)
         ):

@@ -87,3 +87,36 @@ def test_a_text_of_20_megabytes_is_within_the_limits():
 
 def test_size():
     assert "size limit is 1,024" in refusal("--limit", "size=1K", write("a.xml", GOOD))
+
+
+def test_thousands_of_text_classes_over_thousands_of_words():
+    texts = "".join(f'<t class="c{n}">a</t>' for n in range(5_000))
+    path = write("a.xml", document(f"<s>{texts}{'<w><t>a</t></w>' * 5_000}</s>"))
+    assert "comparisons limit" in refusal(path)
+
+
+REPETITIVE = {
+    "one ID": '<w xml:id="a"><t offset="0" ref="a">a</t></w>' * 20_000,
+    "attributes": "<s " + " ".join(f'a{n}="1"' for n in range(20_000)) + "/>",
+    "classes": "<w>"
+    + "".join(f'<correction><new><t class="c{n}">a</t></new></correction>' for n in range(10_000))
+    + "</w>",
+    "valid line breaks": "<p><t>a</t>" + "<br/>" * 100_000 + "</p>",
+    "valid combining marks": "<s><t>a" + "\u0316\u0301" * 200_000 + "</t></s>",
+}
+
+
+@pytest.mark.parametrize("name", REPETITIVE)
+def test_repetition_does_not_exhaust_the_cap(name):
+    done = run(write("a.xml", document(REPETITIVE[name])), preexec_fn=caps())
+    assert done.returncode == (0 if name.startswith("valid") else 1)
+
+
+def test_a_long_chain_of_constraints():
+    chain = "".join(
+        f'<constraint xml:id="c{n}"><constrain id="c{n + 1}"/></constraint>' for n in range(30_000)
+    )
+    classes = '<class xml:id="N"><constrain id="c0"/></class><class xml:id="c30000"/>'
+    write("set.xml", f'<set xmlns="http://ilk.uvt.nl/folia">{classes}{chain}</set>')
+    path = write("a.xml", document('<w><pos class="N"/></w>', '<pos-annotation set="set.xml"/>'))
+    assert "error[broken-constraint]" in run("--deep", path, preexec_fn=caps()).stdout

@@ -59,6 +59,11 @@ def test_what_cannot_be_seen_is_spelt_out():
     assert "CYRILLIC SMALL LETTER A" in lookalike.help
 
 
+def test_a_long_decomposed_text_equals_its_composed_words():
+    text = " ".join(["cafe\u0301e\u0301"] * 1_500)
+    assert rules(document(sentence(text, *["caf\u00e9\u00e9"] * 1_500))) == []
+
+
 def test_parts_that_are_wholly_invisible():
     assert rules(document(sentence("a", "\xad"))) == ["text-mismatch"]
 

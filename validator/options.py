@@ -22,6 +22,7 @@ class Limits:
     expansion: int = 250
     depth: int = 2_000
     text: int = 64 * MEGABYTE
+    comparisons: int = 5
     members: int = 2_000_000
     diagnostics: int = 250_000
 

@@ -56,6 +56,7 @@ class Document:
         self.version = parse_version(root.get("version", "")) or (0, 0, 0)
         self.is_legacy = self.version < (2, 0, 0)
         self.has_special_markup = False
+        self.size = 0  # bytes read so far
         # The fingerprint of each set definition that the verdict rests on, by name and folder.
         self.dependencies: dict[tuple[str, str | None], str] = {}
         self._per_block: dict[Callable[..., Any], Any] = {}

@@ -52,10 +52,10 @@ class IdIndex:
         older = dict(self._shelf.find(sorted({id_ for id_ in ids if id_ not in self._recent})))
         return [target or older.get(id_) for id_, target in zip(ids, found, strict=True)]
 
-    def all_with(self, id_: str) -> list[Target]:
-        """Every element with this ID, in document order."""
+    def all_with(self, id_: str, most_repeats: int | None = 20) -> list[Target]:
+        """The elements with this ID, in document order. A reference needs only the first few."""
         found = [self._recent[id_]] if id_ in self._recent else []
-        found += self._repeats.get(id_, ())
+        found += self._repeats.get(id_, [])[:most_repeats]
         if self._shelf is not None:
             found += (target for _, target in self._shelf.find([id_]))
         if not found and id_ in self.stand_ins:

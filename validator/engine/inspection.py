@@ -117,6 +117,7 @@ class Inspection:
             if self.document is None:
                 self.document = Document(self.source, self.options, batch.root, hindsight)
             self.document.has_special_markup = tree.has_special_markup
+            self.document.size = tree.size
             self._check_block(self.document, batch, is_first)
         self.findings = self._collector.finish()
 

@@ -79,7 +79,7 @@ class Renaming:
         kind = "wref" if reference.name == "wref" else reference.attribute
         if (id_, kind) not in self._holders:
             fitting = {"wref": REFERABLE, "processor": ["processor"], "metadata": ["submetadata"]}
-            everyone = self._ids.all_with(id_)
+            everyone = self._ids.all_with(id_, None)
             suitable = [target for target in everyone if target[1] in fitting.get(kind, ())]
             self._holders[id_, kind] = suitable or everyone
         holders = self._holders[id_, kind]

@@ -38,7 +38,13 @@ def _of_break(element: Element, model: TextModel, document: Document) -> Iterato
         return
     if name_of(element) == "br":
         part = model.parts.get(parent)
-        if part and CURRENT in part.texts and all(child.name == "br" for child in part.children):
+        is_first = part and part.children and part.children[0] is model.parts[element]
+        if (
+            part
+            and is_first
+            and CURRENT in part.texts
+            and all(c.name == "br" for c in part.children)
+        ):
             yield Obstacle(FOLIAPY, document.place(element), "<br> as the only part beside a text")
         return
     previous = element.getprevious()

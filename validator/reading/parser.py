@@ -63,6 +63,7 @@ class GrowingTree:
         self.root_tag = self._probe()
         self.has_special_markup = False  # perhaps a comment, processing instruction or CDATA
         self.is_complete = False
+        self.size = 0  # bytes parsed so far
 
     def _probe(self) -> str:
         """Find the root's name, so that the real parse needs no event for other elements."""
@@ -96,7 +97,7 @@ class GrowingTree:
                     yield root
                 self._watch_for_special_markup(previous, chunk)
                 parser.feed(chunk)
-                previous = chunk
+                previous, self.size = chunk, self.size + len(chunk)
                 for _, started in parser.read_events():
                     root = started if root is None else root
                 if parser.feed_error_log.filter_from_errors():

@@ -64,25 +64,26 @@ class SetDefinition:
 
     def broken_links(self, labels: Collection[Label]) -> list[tuple[Label, Link]]:
         """The links that start at one of an element's labels, and do not hold for it."""
-        verdicts: dict[Constraint, bool | None] = {}
+        links = ((label, link) for label in labels for link in self.links.get(label, ()))
+        return [(label, link) for label, link in links if _holds(link, labels) is False]
 
-        def holds(link: Link) -> bool | None:
-            """None for what is to be ignored: a constraint without links, or a cycle."""
-            if isinstance(link, Label):
-                return link in labels
-            if link not in verdicts:
-                verdicts[link] = None
-                if inner := [found for found in map(holds, link.links) if found is not None]:
-                    by_type = {"any": any(inner), "all": all(inner), "none": not any(inner)}
-                    verdicts[link] = by_type[link.type]
-            return verdicts[link]
 
-        return [
-            (label, link)
-            for label in labels
-            for link in self.links.get(label, ())
-            if holds(link) is False
-        ]
+def _holds(link: Link, labels: Collection[Label]) -> bool | None:
+    """None for what is to be ignored: a constraint without links, or a cycle."""
+    verdicts: dict[Link, bool | None] = {}
+    pending = [(link, False)]  # with whether its own links have been judged
+    while pending:
+        current, is_ready = pending.pop()
+        if isinstance(current, Label):
+            verdicts[current] = current in labels
+        elif is_ready:
+            if inner := [verdicts[each] for each in current.links if verdicts[each] is not None]:
+                by_type = {"any": any(inner), "all": all(inner), "none": not any(inner)}
+                verdicts[current] = by_type[current.type]
+        elif current not in verdicts:
+            verdicts[current] = None
+            pending += [(current, True), *((each, False) for each in current.links)]
+    return verdicts[link]
 
 
 def described(link: Link, depth: int = 0) -> str:

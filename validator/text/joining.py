@@ -57,6 +57,7 @@ class Layout:
         self.owners: list[Part] = []
         self.doubts: dict[int, Doubt] = {}  # by where they start
         self.has_text = self._add_children(part)
+        self._memory.check_comparisons(part, document)
 
     def text_of(self, part: Part) -> Text | None:
         return part.own_text(self.tier, self._reading)
@@ -68,6 +69,7 @@ class Layout:
             raise StartAgain
         strings, owners, tier = self.strings, self.owners, self.tier
         doubtful = self._memory.doubtful
+        self._memory.comparisons += len(parent.children)
         has_text, first = False, len(strings)
         for child in parent.children:
             if child.name == "w" and not child.children and child.element not in doubtful:

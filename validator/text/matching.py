@@ -3,10 +3,9 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
-from unicodedata import normalize
 
 from foliavalidator.text.joining import GLUED, OPTIONAL, SPACE, Layout
-from foliavalidator.text.values import key_of, without_invisibles
+from foliavalidator.text.values import key_of, nfc, without_invisibles
 
 ANCHOR_WORDS = 3  # that have to match again before another difference counts as a new one
 MOST_SKIPPED_WORDS = 8
@@ -37,7 +36,7 @@ def agrees(own: str, layout: Layout) -> bool:
     if joined == own:
         return True
     if OPTIONAL not in joined:
-        return key_of(normalize("NFC", joined)) == key_of(own)
+        return key_of(nfc(joined)) == key_of(own)
     words, target = words_of(layout), key_of(own)
     return _advance(target, 0, words, 0, len(words)) == (len(target), len(words))
 
@@ -49,7 +48,7 @@ def words_of(layout: Layout) -> list[Word]:
         if string == OPTIONAL:
             gap = gap or OPTIONAL
             continue
-        string = without_invisibles(normalize("NFC", string))
+        string = without_invisibles(nfc(string))
         if string[:1].isspace():
             gap = SPACE
         if key := " ".join(string.split()):

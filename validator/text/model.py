@@ -9,6 +9,7 @@ from foliavalidator.engine.block import Group, name_of, type_of
 from foliavalidator.engine.document import Document
 from foliavalidator.engine.gate import is_well_structured
 from foliavalidator.engine.ids import StoredTexts
+from foliavalidator.reading.errors import LimitExceeded
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import XML_ID, XML_SPACE, Kind
 from foliavalidator.schemas.table import names
@@ -21,6 +22,8 @@ PARTS = LINKED | names(Kind.SUBTOKEN) | {"str"}
 CONTENTS = frozenset(["t", "ph"])
 # A container that has had this many elements and no <t> is unlikely to get one.
 PATIENCE = 50_000
+FREE_COMPARISONS = 1_000_000
+FEW_CLASSES = 10
 
 
 class TextMemory:
@@ -29,11 +32,19 @@ class TextMemory:
     def __init__(self) -> None:
         self.open_parts: dict[Element, Part] = {}
         self.held_texts: dict[Element, Text] = {}
+        self.classes: set[str] = set()
+        self.comparisons = 0  # parts that have been laid out
         self.incomplete: set[int] = set()  # containers whose children were forgotten
         self.doubtful: set[int] = set()  # parts with a fault that explains a mismatch above them
         self.unclear_end: set[int] = set()  # quotes and branches that do not end in a part
         self.blamed: set[int] = set()  # texts and their owners that a mismatch pointed at
         self.spelt: dict[tuple[int, Tier], str] = {}  # what the parts of a faulty element spell
+
+    def check_comparisons(self, part: Part, document: Document) -> None:
+        limit = document.options.limits.comparisons
+        if self.comparisons > FREE_COMPARISONS + limit * document.size:
+            what = "too many levels or classes of text have to be compared, for each byte"
+            raise LimitExceeded.of("comparisons", limit, what, part.element)
 
 
 class TextModel:
@@ -52,6 +63,7 @@ class TextModel:
         self._preserving: dict[Element | None, bool] = {None: False}
         self._add_parts()
         self._add_texts()
+        self._count_comparisons_of_corrections()
         if not document.per_block(is_well_structured):
             self._doubt_damaged_parts()
 
@@ -175,6 +187,7 @@ class TextModel:
                 self.unusual += elements
             tiers: Iterable[Tier] = repeat((name, "current"))
             if "class" in group.shape.attributes:
+                self.memory.classes.update(group.values("class"))
                 tiers = [(name, class_ or "current") for class_ in group.values("class")]
             owners = map(self.parts.get, group.parents)
             for owner, tier, text in zip(owners, tiers, texts, strict=False):
@@ -182,6 +195,14 @@ class TextModel:
                     owner.texts[tier] = min(owner.texts[tier], text, key=attrgetter("element"))
                     self.memory.doubtful.add(owner.element)
                     self.has_repeated_texts = True
+
+    def _count_comparisons_of_corrections(self) -> None:
+        """Each class is sought in each of an element's corrections."""
+        if len(self.memory.classes) > FEW_CLASSES:
+            for part in self.with_children_named(frozenset(["correction"])):
+                if not isinstance(part, Branch):
+                    self.memory.comparisons += len(part.own_tiers()) * len(part.children)
+                    self.memory.check_comparisons(part, self._document)
 
     def _note_blank_texts(self, group: Group, values: list[str]) -> None:
         for element, parent, value in zip(group.elements, group.parents, values, strict=True):

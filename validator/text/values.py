@@ -1,5 +1,6 @@
 """The value of a <t> or <ph> under FoLiA's rules for white space, and the key to compare it by."""
 
+import re
 from unicodedata import category, normalize
 
 from foliavalidator.engine.block import name_of, type_of
@@ -8,6 +9,16 @@ from foliavalidator.schemas.model import XML_SPACE, Kind
 
 # Markup that stands for white space. What it contains is not text.
 SPACING = {"br": "\n", "t-whitespace": "\n\n", "t-hspace": " ", "t-hbr": ""}
+LONGEST_PIECE = 2_000
+# It ends before a character that composes with nothing before it, if there is one in reach.
+_PIECE = rf"(?s).{{1,{LONGEST_PIECE}}}(?=[\0-\x7f\u4e00-\u9fff]|\Z)|.{{1,{LONGEST_PIECE}}}"
+
+
+def nfc(text: str) -> str:
+    """A long text goes in pieces: Python takes quadratic time over a run of combining marks."""
+    if len(text) <= LONGEST_PIECE or text.isascii():
+        return normalize("NFC", text)
+    return "".join(normalize("NFC", piece[0]) for piece in re.finditer(_PIECE, text))
 
 
 def is_invisible(char: str) -> bool:
@@ -26,12 +37,12 @@ def key_of(text: str) -> str:
 
 def plain_value(characters: str) -> str:
     """The value of a <t> that has no children and does not preserve white space."""
-    return normalize("NFC", " ".join(characters.split()))
+    return nfc(" ".join(characters.split()))
 
 
 def value_of(element: Element, preserves: bool) -> str:
     """`preserves` says whether xml:space="preserve" holds for the element's parent."""
-    return normalize("NFC", _value(element, preserves))
+    return nfc(_value(element, preserves))
 
 
 def _value(element: Element, preserves: bool) -> str:
