@@ -9,6 +9,7 @@ FAMILIES = (
     "user_schemas",
     "metadata",
     "versions",
+    "declaration_syntax",
     "declarations",
     "provenance",
     "ids",

@@ -15,8 +15,10 @@ from foliavalidator.rules.text import text_severity
 from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import names
 from foliavalidator.schemas.values import OFFSET
-from foliavalidator.text.model import TextMemory, TextModel, stored_text, text_model
+from foliavalidator.text.memory import TextMemory
+from foliavalidator.text.model import TextModel, text_model
 from foliavalidator.text.parts import Part, Text, Tier
+from foliavalidator.text.stored import stored_text
 from foliavalidator.text.values import nfc, without_invisibles
 from foliavalidator.wording import quote
 

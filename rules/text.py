@@ -14,8 +14,9 @@ from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import names
 from foliavalidator.text import matching
 from foliavalidator.text.joining import Layout, agrees_plainly
+from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.mismatch import Narrator, compare
-from foliavalidator.text.model import CONTENTS, TextMemory, text_model
+from foliavalidator.text.model import CONTENTS, text_model
 from foliavalidator.text.parts import CURRENT, Part, Reading, Text, Tier
 from foliavalidator.text.values import SPACING, is_markup, key_of, nfc
 from foliavalidator.wording import quote

@@ -2,7 +2,7 @@
 
     python tools/benchmark.py --make-corpus make_corpus.py --folia-tools PEER/bin/foliavalidator
 
-folialint is taken from PATH. Compared commands take turns, and the best run of each counts.
+folialint is taken from PATH. Compared commands take turns, and the median of each counts.
 """
 
 import argparse
@@ -16,6 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from itertools import count
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import peers
@@ -54,20 +55,20 @@ class Benchmark:
         self._arguments, self._folder = arguments, folder
         self._folia_tools = [arguments.folia_tools]
 
-    def best(
+    def costs(
         self,
         *commands: Command,
         statuses: tuple[int, ...] = (0,),
         before: Callable[[], object] = list,
     ) -> list[Cost]:
-        """FoLiA-tools takes so long on large inputs that it runs once there."""
+        """FoLiA-tools takes so long on large inputs that it sits out every other round."""
         costs: list[list[Cost]] = [[] for _ in commands]
-        for _ in range(self._arguments.runs):
+        for number in range(self._arguments.runs):
             for command, found in zip(commands, costs, strict=True):
-                if not found or found[0].cpu < 10 or command[:1] != self._folia_tools:
+                if number % 2 == 0 or found[0].cpu < 10 or command[:1] != self._folia_tools:
                     before()
                     found.append(measure(command, statuses))
-        return [Cost(*map(min, zip(*found, strict=True))) for found in costs]
+        return [Cost(*map(median, zip(*found, strict=True))) for found in costs]
 
     def corpus(self, shape: str, tokens: int, files: int | None = None) -> Path:
         path = self._folder / (f"{shape}-{tokens}-{files}" if files else f"{shape}-{tokens}.xml")
@@ -93,7 +94,7 @@ class Benchmark:
                 [sys.executable, "-c", BARE_PARSE, file],
             ]
             commands += [["folialint", "--nooutput", file]] * bool(shutil.which("folialint"))
-            ours, tools, bare, *lint = (cost.cpu for cost in self.best(*commands))
+            ours, tools, bare, *lint = (cost.cpu for cost in self.costs(*commands))
             slower = f"{lint[0] / ours:.1f} times as long" if lint else "not on PATH"
             yield (
                 f"| {shape}, {tokens:,} tokens, {file.stat().st_size / MEGABYTE:.0f} MB "
@@ -107,7 +108,7 @@ class Benchmark:
             ("one small file, as in the hook", ["--skip-unrelated"], small),
         ):
             ours, tools = (
-                c.cpu for c in self.best([*OURS, *flags, *files], [*self._folia_tools, *files])
+                c.cpu for c in self.costs([*OURS, *flags, *files], [*self._folia_tools, *files])
             )
             yield f"| {work} | {ours:.2f} s | {tools / ours:.1f} times as long | | |"
 
@@ -123,7 +124,7 @@ class Benchmark:
             yield self._growth(f"{make.__name__.replace('_', ' ')}, 100,000", *files)
 
     def _growth(self, name: str, small: Path, large: Path) -> str:
-        less, more = self.best([*OURS, small], [*OURS, large])
+        less, more = self.costs([*OURS, small], [*OURS, large])
         return (
             f"| {name} | {more.cpu / less.cpu:.1f} times as long ({more.cpu:.1f} s) "
             f"| {more.memory:.0f} MB | {large.stat().st_size / MEGABYTE:.0f} MB |"
@@ -146,7 +147,7 @@ class Benchmark:
                 text = text.replace('<wref id="doc0', '<wref id="0doc')
             faulty.write_text(text, "utf-8")
             commands = [*OURS, clean], [*OURS, faulty], [*OURS, "--format", "json", faulty]
-            base, *others = self.best(*commands, statuses=(0, 1))
+            base, *others = self.costs(*commands, statuses=(0, 1))
             ratios = (f"{other.cpu / base.cpu:.1f} times the clean time" for other in others)
             yield f"| {name}, {shape} | {' | '.join(ratios)} |"
 
@@ -169,7 +170,7 @@ class Benchmark:
         for name, flags, pattern, replacement in faults:
             text = re.sub(pattern, replacement, clean, count=10_000)
             commands = [*OURS, file], [*OURS, "--fix", "--strict", *flags, file]
-            check, fix = self.best(
+            check, fix = self.costs(
                 *commands, statuses=(0, 1), before=lambda text=text: file.write_text(text, "utf-8")
             )
             measure([*OURS, "--strict", file], (0,))  # the fixes have worked
@@ -178,11 +179,11 @@ class Benchmark:
     def corpus_runs(self) -> Iterator[str]:
         yield "| 1,000 documents of 400 tokens | Wall time | Speed-up |\n|---|---|---|"
         folder, cache = self.corpus("annotated", 400, 1_000), self._folder / "cache"
-        one, two = self.best([*OURS, "--jobs", "1", folder], [*OURS, "--jobs", "2", folder])
+        one, two = self.costs([*OURS, "--jobs", "1", folder], [*OURS, "--jobs", "2", folder])
         yield _speed_up("one job, then two", one, two)
         cached: Command = [*OURS, "--cache", "--cache-dir", cache, folder]
-        (first,) = self.best(cached, before=lambda: shutil.rmtree(cache, ignore_errors=True))
-        (second,) = self.best(cached)
+        (first,) = self.costs(cached, before=lambda: shutil.rmtree(cache, ignore_errors=True))
+        (second,) = self.costs(cached)
         yield _speed_up("`--cache`, first and second run", first, second)
 
 

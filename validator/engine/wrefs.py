@@ -9,7 +9,8 @@ from foliavalidator.engine.ids import Target
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import XLINK_HREF, Kind
 from foliavalidator.schemas.table import ELEMENTS
-from foliavalidator.text.model import TextMemory, stored_text
+from foliavalidator.text.memory import TextMemory
+from foliavalidator.text.stored import stored_text
 from foliavalidator.text.values import key_of, plain_value, without_invisibles
 
 REFERABLE = frozenset(name for name, element in ELEMENTS.items() if element.referable)

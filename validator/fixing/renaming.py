@@ -14,8 +14,8 @@ from foliavalidator.fixing.edits import Rename, SetAttribute
 from foliavalidator.options import Options
 from foliavalidator.reading.source import Source
 from foliavalidator.schemas import ncname
-from foliavalidator.text.model import stored_text
 from foliavalidator.text.parts import CURRENT
+from foliavalidator.text.stored import stored_text
 
 LISTS = ("merge", "split")
 REFERRING = ("id", "ref", "processor", "metadata", *LISTS)

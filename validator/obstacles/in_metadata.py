@@ -9,7 +9,7 @@ from foliavalidator.engine.document import Document
 from foliavalidator.engine.usage import Tally
 from foliavalidator.obstacles.obstacle import BOTH, FOLIAPY, LIBFOLIA, Obstacle
 from foliavalidator.reading.parser import Element
-from foliavalidator.rules.declarations import SPAN_TYPES, declarations
+from foliavalidator.rules.declaration_syntax import SPAN_TYPES, declarations
 from foliavalidator.rules.versions import the_root
 from foliavalidator.schemas.model import FOLIA, IMDI_ROOT
 

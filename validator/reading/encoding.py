@@ -12,7 +12,7 @@ from foliavalidator.reading.source import Source
 from foliavalidator.wording import quote
 
 HEAD_SIZE = 1024
-TEXT_CHUNK_SIZE = 1 << 20
+TEXT_CHUNK_SIZE = 1 << 15  # small, so that placing a note on the header reads little
 BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",

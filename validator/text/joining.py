@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from foliavalidator.engine.document import Document, StartAgain
 from foliavalidator.schemas.table import ELEMENTS
-from foliavalidator.text.model import TextMemory
+from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.parts import CURRENT, Branch, Part, Reading, Text, Tier
 
 SPACE, GLUED = " ", ""

@@ -9,11 +9,12 @@ from foliavalidator.engine.block import Group, name_of, type_of
 from foliavalidator.engine.document import Document
 from foliavalidator.engine.gate import is_well_structured
 from foliavalidator.engine.ids import StoredTexts
-from foliavalidator.reading.errors import LimitExceeded
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import XML_ID, XML_SPACE, Kind
 from foliavalidator.schemas.table import names
-from foliavalidator.text.parts import CURRENT, Branch, Part, Text, Tier
+from foliavalidator.text.memory import TextMemory
+from foliavalidator.text.parts import Branch, Part, Text, Tier
+from foliavalidator.text.stored import stored_texts
 from foliavalidator.text.values import key_of, plain_value, raw_value_of, value_of
 
 BRANCHES = names(Kind.BRANCH)
@@ -22,29 +23,7 @@ PARTS = LINKED | names(Kind.SUBTOKEN) | {"str"}
 CONTENTS = frozenset(["t", "ph"])
 # A container that has had this many elements and no <t> is unlikely to get one.
 PATIENCE = 50_000
-FREE_COMPARISONS = 1_000_000
 FEW_CLASSES = 10
-
-
-class TextMemory:
-    """What outlasts a block. Sets of parts hold their `element`."""
-
-    def __init__(self) -> None:
-        self.open_parts: dict[Element, Part] = {}
-        self.held_texts: dict[Element, Text] = {}
-        self.classes: set[str] = set()
-        self.comparisons = 0  # parts that have been laid out
-        self.incomplete: set[int] = set()  # containers whose children were forgotten
-        self.doubtful: set[int] = set()  # parts with a fault that explains a mismatch above them
-        self.unclear_end: set[int] = set()  # quotes and branches that do not end in a part
-        self.blamed: set[int] = set()  # texts and their owners that a mismatch pointed at
-        self.spelt: dict[tuple[int, Tier], str] = {}  # what the parts of a faulty element spell
-
-    def check_comparisons(self, part: Part, document: Document) -> None:
-        limit = document.options.limits.comparisons
-        if self.comparisons > FREE_COMPARISONS + limit * document.size:
-            what = "too many levels or classes of text have to be compared, for each byte"
-            raise LimitExceeded.of("comparisons", limit, what, part.element)
 
 
 class TextModel:
@@ -71,11 +50,7 @@ class TextModel:
         """The own texts of each element, in the form that the index of IDs keeps."""
         if group.shape.name not in PARTS:
             return repeat(None, len(group.elements))
-        parts = list(map(self.parts.__getitem__, group.elements))
-        return [
-            text.value if text and text.value == text.raw else _stored(part)
-            for part, text in zip(parts, map(Part.plain_text, parts), strict=True)
-        ]
+        return stored_texts(list(map(self.parts.__getitem__, group.elements)))
 
     def with_children_named(self, wanted: frozenset[str]) -> list[Part]:
         """The finished parts that have such a child."""
@@ -245,19 +220,3 @@ class TextModel:
 
 def text_model(document: Document) -> TextModel:
     return TextModel(document)
-
-
-def _stored(part: Part) -> StoredTexts:
-    texts = part.texts
-    if len(texts) == 1 and (text := texts.get(CURRENT)) and text.value == text.raw:
-        if not part.children or "correction" not in map(attrgetter("name"), part.children):
-            return text.value
-    own = {tier: found for tier in part.own_tiers() if (found := part.own_text(tier))}
-    return {tier: (text.value, text.raw) for tier, text in own.items()} or None
-
-
-def stored_text(texts: StoredTexts, tier: Tier) -> tuple[str, str] | None:
-    """The value and raw value in one tier of what `TextModel.stored` gave."""
-    if isinstance(texts, str):
-        return (texts, texts) if tier == CURRENT else None
-    return texts.get(tier) if texts else None
