@@ -215,7 +215,7 @@ def invalid_attribute_value(
 def empty_values(document: Document) -> list[tuple[Element, str]]:
     return [
         (element, name)
-        for name in ("class", "space")
+        for name in (("class", "space") if document.has_empty_value else ())
         for group in document.block.groups_having(name)
         if not all(values := group.values(name))
         for element, value in zip(group.elements, values, strict=True)

@@ -102,6 +102,13 @@ def test_a_plain_id_that_repeats_an_xml_id_is_one_fault():
     assert rules(document('<s xml:id="a"/><s id="a"/>')) == ["unknown-attribute"]
 
 
+@pytest.mark.parametrize("size", [1, 65_536])
+@pytest.mark.parametrize("quotes", ['""', "''"])
+def test_an_empty_class_is_seen_in_any_quotes_and_chunks(quotes, size):
+    content = document(f"<w><lemma class={quotes}/></w>")
+    assert rules(content, chunk_size=size) == ["empty-attribute"]
+
+
 def test_an_alias_stands_for_its_set():
     declarations = '<pos-annotation set="long" alias="l"/><pos-annotation set="other"/>'
     assert rules(document('<w><t>a</t><pos set="l" class="N"/></w>', declarations)) == []

@@ -64,6 +64,13 @@ def test_a_long_decomposed_text_equals_its_composed_words():
     assert rules(document(sentence(text, *["caf\u00e9\u00e9"] * 1_500))) == []
 
 
+@pytest.mark.parametrize("size", [1, 7, 64, 65_536])
+def test_a_space_between_markup_counts_however_late_it_comes(size):
+    late = sentence("<t-style>a</t-style> <t-style>b</t-style>", "a", "b") + "<s><t> </t></s>"
+    (found,) = faults(document(sentence("a", "a") * 20 + late), chunk_size=size)
+    assert (found.rule, found.severity) == ("empty-text", "warning")
+
+
 def test_parts_that_are_wholly_invisible():
     assert rules(document(sentence("a", "\xad"))) == ["text-mismatch"]
 

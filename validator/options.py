@@ -43,6 +43,6 @@ class Options:
     cache_dir: StrPath | None = None
     skip_unrelated: bool = False
     limits: Limits = Limits()
-    chunk_size: int = 100_000  # bytes read at a time; it never changes the result
+    chunk_size: int = 64 * 1024  # bytes read at a time; it never changes the result
     # Set definitions are read once for an Options object and the copies that `replace` makes of it.
     run: str = field(default_factory=lambda: urandom(8).hex(), repr=False)

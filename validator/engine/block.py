@@ -5,13 +5,14 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import chain, repeat
 from operator import attrgetter
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from foliavalidator.reading.parser import Element
 from foliavalidator.reading.stream import Batch
 from foliavalidator.schemas.model import FOLIA, ElementType, lxml_attribute, readable_attribute
 from foliavalidator.schemas.table import BY_TAG
 
+Key = TypeVar("Key")
 FOREIGN_DATA = f"{FOLIA}foreign-data"
 tag_of = attrgetter("tag")
 
@@ -37,6 +38,9 @@ class Shape(NamedTuple):
     name: str  # as `name_of` gives it
     attributes: tuple[str, ...]  # as the table writes them
 
+    def __hash__(self) -> int:
+        return hash((self.tag, self.attributes))  # the type follows from the tag, and is large
+
 
 @lru_cache(maxsize=4096)
 def _shape(tag: str, keys: tuple[str, ...]) -> Shape:
@@ -53,7 +57,8 @@ class Group:
         self.shape = shape
         self.elements = elements
         self.parents = list(map(Element.getparent, elements))
-        self.parent_tags: set[str] = set(map(tag_of, set(self.parents) - {None}))
+        # Only the root has no parent, and it comes first.
+        self.parent_tags: set[str] = set(map(tag_of, self.parents[self.parents[0] is None :]))
         self._values: dict[str, list[str]] = {}
 
     def values(self, attribute: str) -> list[str]:
@@ -102,8 +107,8 @@ class Block:
 
     def elements(self, groups: list[Group]) -> list[Element]:
         """The elements of the groups, in document order."""
-        if len(groups) == 1:
-            return groups[0].elements
+        if len(groups) < 2:
+            return groups[0].elements if groups else []
         merged = chain.from_iterable(group.elements for group in groups)
         return sorted(merged, key=self.index_of.__getitem__)
 
@@ -112,11 +117,22 @@ class Block:
 
 
 def _grouped(elements: list[Element]) -> list[Group]:
+    groups = []
+    for tag, members in _sorted_by(map(tag_of, elements), elements).items():
+        keys = list(map(Element.keys, members))
+        if keys.count(keys[0]) == len(keys):  # as for most tags, and comparing beats hashing
+            groups.append(Group(_shape(tag, tuple(keys[0])), members))
+        else:
+            by_keys = _sorted_by(map(tuple, keys), members)
+            groups += (Group(_shape(tag, each), same) for each, same in by_keys.items())
+    return groups
+
+
+def _sorted_by(keys: Iterable[Key], elements: list[Element]) -> dict[Key, list[Element]]:
     # The hottest loop of all, so it is written to run inside the interpreter's C code.
-    by_shape: defaultdict[tuple[str, tuple[str, ...]], list[Element]] = defaultdict(list)
-    shapes = zip(map(tag_of, elements), map(tuple, map(Element.keys, elements)), strict=True)
-    deque(map(list.append, map(by_shape.__getitem__, shapes), elements), maxlen=0)
-    return [Group(_shape(*key), members) for key, members in by_shape.items()]
+    found: defaultdict[Key, list[Element]] = defaultdict(list)
+    deque(map(list.append, map(found.__getitem__, keys), elements), maxlen=0)
+    return found
 
 
 def _opaque_elements(groups: list[Group], index_of: dict[Element, int]) -> list[Element]:

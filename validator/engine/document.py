@@ -37,6 +37,7 @@ class Hindsight:
 
     header: Header | None = None
     keeps_all_text: bool = False
+    keeps_blanks: bool = False
 
 
 class StartAgain(Exception):
@@ -56,6 +57,7 @@ class Document:
         self.version = parse_version(root.get("version", "")) or (0, 0, 0)
         self.is_legacy = self.version < (2, 0, 0)
         self.has_special_markup = False
+        self.has_empty_value = False
         self.size = 0  # bytes read so far
         # The fingerprint of each set definition that the verdict rests on, by name and folder.
         self.dependencies: dict[tuple[str, str | None], str] = {}
@@ -67,7 +69,7 @@ class Document:
         """The result of `compute`, which is called once for each block."""
         if compute not in self._per_block:
             self._per_block[compute] = compute(self)
-        return cast(T, self._per_block[compute])
+        return self._per_block[compute]  # type: ignore[no-any-return]
 
     def state(self, create: Callable[[], T]) -> T:
         """An object that lasts for this document. It should hold places, not elements."""

@@ -5,14 +5,14 @@ parent and child that have passed, and asks again only about a block with someth
 answer is no, the structure rules say why.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 
 from lxml import etree
 
 from foliavalidator.engine.block import Block
 from foliavalidator.engine.document import Document
-from foliavalidator.schemas.table import BY_TAG
-from foliavalidator.schemas.values import value_type
+from foliavalidator.schemas.table import BY_TAG, ELEMENTS
+from foliavalidator.schemas.values import ValueType, value_type
 from foliavalidator.schemas.xsd import generate_gate
 
 _HOLDS_TEXT = {tag for tag, element in BY_TAG.items() if element.holds_text}
@@ -39,12 +39,15 @@ def is_well_structured(document: Document) -> bool:
 
 def _values_are_valid(block: Block) -> bool:
     for group in block.groups:
-        assert group.shape.type
-        for attribute in group.shape.attributes:
-            form = value_type(group.shape.type, attribute)
-            if form and not form.accepts_all(group.values(attribute)):
+        for attribute, form in _forms(group.shape.name, group.shape.attributes):
+            if not form.accepts_all(group.values(attribute)):
                 return False
     return True
+
+
+@lru_cache(maxsize=4096)
+def _forms(name: str, attributes: tuple[str, ...]) -> list[tuple[str, ValueType]]:
+    return [(each, form) for each in attributes if (form := value_type(ELEMENTS[name], each))]
 
 
 def _has_stray_text(block: Block, has_mixed_content: bool) -> bool:

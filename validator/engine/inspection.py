@@ -21,8 +21,10 @@ from foliavalidator.reading.root import is_unrelated, require_folia
 from foliavalidator.reading.source import Source
 from foliavalidator.reading.stream import Batch, Splitter
 from foliavalidator.schemas.model import FOLIA, XML_ID
+from foliavalidator.schemas.table import tags
 from foliavalidator.text.model import text_model
 
+_TEXTS = tags("t", "ph")
 RECURSION_LIMIT = 20_000  # several calls for each level of the deepest document
 
 
@@ -39,10 +41,8 @@ class Inspection:
         """`rules` takes the place of those that the options choose."""
         self.source, self.options = source, options
         self.policy = Policy(options)
-        self._rules = [
-            rule for rule in (self.policy.rules if rules is None else rules) if rule.check
-        ]
-        self._rules += observers
+        chosen = (*(self.policy.rules if rules is None else rules), *observers)
+        self._rules = [(r.id, r.select, r.check) for r in chosen if r.select and r.check]
         self.document: Document | None = None
         self.findings: list[Judged] = []
         self.error: InputError | None = None
@@ -89,7 +89,9 @@ class Inspection:
         hindsight, limits = Hindsight(), self.options.limits
         while True:
             try:
-                tree = GrowingTree(self.source, limits, self.options.chunk_size)
+                tree = GrowingTree(
+                    self.source, limits, self.options.chunk_size, hindsight.keeps_blanks
+                )
                 if self.options.skip_unrelated and is_unrelated(tree):
                     self.status = Status.SKIPPED
                     return
@@ -117,6 +119,8 @@ class Inspection:
             if self.document is None:
                 self.document = Document(self.source, self.options, batch.root, hindsight)
             self.document.has_special_markup = tree.has_special_markup
+            # An entity could be empty too.
+            self.document.has_empty_value = tree.has_empty_value or tree.has_special_markup
             self.document.size = tree.size
             self._check_block(self.document, batch, is_first)
         self.findings = self._collector.finish()
@@ -124,14 +128,16 @@ class Inspection:
     def _check_block(self, document: Document, batch: Batch, is_first: bool) -> None:
         old_roles = _rename_old_roles(batch) if document.is_legacy else []
         document.block = Block(batch, old_roles)
+        if not document.hindsight.keeps_blanks and _blanks_may_count(document):
+            document.hindsight.keeps_blanks = True
+            raise StartAgain
         if document.header is None:
             _read_header(document, is_first)
         _index_ids(document)
-        for rule in self._rules:
-            assert rule.select and rule.check
-            if items := document.per_block(rule.select):
-                for result in rule.check(items, document):
-                    self._collector.add(rule.id, result)
+        for rule, select, check in self._rules:
+            if items := document.per_block(select):
+                for result in check(items, document):
+                    self._collector.add(rule, result)
         document.end_block()
         document.ids.make_room()
 
@@ -150,6 +156,16 @@ def _without_garbage_collection() -> Iterator[None]:
     finally:
         if was_collecting:
             gc.enable()
+
+
+def _blanks_may_count(document: Document) -> bool:
+    """Indentation is a quarter of the tree, so it is dropped until a text could lose by that."""
+    block = document.block
+    return (
+        document.has_special_markup
+        or any(not _TEXTS.isdisjoint(group.parent_tags) for group in block.groups)
+        or bool(document.per_block(text_model).blank)
+    )
 
 
 def _read_header(document: Document, is_first_block: bool) -> None:

@@ -61,7 +61,22 @@ def _split(group: Group, header: Header) -> list[Usage]:
         return []
     annotation = found.annotation
     present = [name for name in _NAMING if name in shape.attributes and name in found.attributes]
-    keys = list(zip(*map(group.values, present), strict=True)) or [()]
+    if not present:
+        declaration = header.resolve(annotation, None)
+        return [
+            Usage(
+                found,
+                annotation,
+                shape,
+                None,
+                None,
+                None,
+                declaration,
+                group.elements,
+                group.parents,
+            )
+        ]
+    keys = list(zip(*map(group.values, present), strict=True))
     members: dict[tuple[str, ...], tuple[list[Element], list[Element | None]]] = {}
     if keys.count(keys[0]) == len(keys):
         members[keys[0]] = group.elements, group.parents

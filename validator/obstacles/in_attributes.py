@@ -71,6 +71,8 @@ def in_attributes(document: Document) -> Iterator[Obstacle]:
     for group in document.block.groups:
         for libraries, attribute, what, accepts in _refusals(group.shape):
             elements = group.elements
+            if accepts is bool and not document.has_empty_value:
+                continue
             if accepts:
                 if all(map(accepts, set(values := group.values(attribute)))):
                     continue

@@ -1,5 +1,6 @@
 """lxml, set up for documents that nobody vouches for."""
 
+import re
 from collections.abc import Iterator
 from itertools import chain
 from typing import Any, TypeAlias
@@ -13,6 +14,7 @@ from foliavalidator.reading.source import Source
 
 Element: TypeAlias = etree._Element
 PROBE_SIZE = 256
+_EMPTY_VALUE = re.compile(b'""').search  # faster than `in`, which stops at every quote
 
 
 class _NothingExternal(etree.Resolver):
@@ -22,7 +24,9 @@ class _NothingExternal(etree.Resolver):
         return self.resolve_string("", request[-1])
 
 
-def new_parser(root_tag: str | None = None, *, keep_comments: bool = False) -> etree.XMLPullParser:
+def new_parser(
+    root_tag: str | None = None, *, keep_comments: bool = False, keep_blanks: bool = True
+) -> etree.XMLPullParser:
     """A parser that reports the start of elements named `root_tag`, or of all."""
     parser = etree.XMLPullParser(
         events=("start",),
@@ -34,6 +38,7 @@ def new_parser(root_tag: str | None = None, *, keep_comments: bool = False) -> e
         load_dtd=False,
         no_network=True,
         remove_comments=not keep_comments,
+        remove_blank_text=not keep_blanks,
         remove_pis=not keep_comments,
     )
     parser.resolvers.add(_NothingExternal())
@@ -55,13 +60,17 @@ class Malformed(Exception):
 class GrowingTree:
     """Parses a document a chunk at a time. The caller may take finished elements away."""
 
-    def __init__(self, source: Source, limits: Limits, chunk_size: int) -> None:
-        self._limits = limits
+    def __init__(
+        self, source: Source, limits: Limits, chunk_size: int, keep_blanks: bool = True
+    ) -> None:
+        """Without `keep_blanks`, libxml2 drops the white space that looks like indentation."""
+        self._limits, self._keeps_blanks = limits, keep_blanks
         # Several chunks have to fit in the text limit, or a long text would pass unnoticed.
         size = max(1, min(chunk_size, limits.text // 8))
         self._chunks = parser_chunks(source, limits, size)
         self.root_tag = self._probe()
         self.has_special_markup = False  # perhaps a comment, processing instruction or CDATA
+        self.has_empty_value = False  # perhaps, in an attribute
         self.is_complete = False
         self.size = 0  # bytes parsed so far
 
@@ -87,7 +96,9 @@ class GrowingTree:
     def grow(self, *, keep_comments: bool = False) -> Iterator[Element]:
         """Yield the root each time the tree has grown, the last time with `is_complete` set."""
         local_name = self.root_tag.rpartition("}")[2]
-        parser = new_parser(f"{{*}}{local_name}", keep_comments=keep_comments)
+        parser = new_parser(
+            f"{{*}}{local_name}", keep_comments=keep_comments, keep_blanks=self._keeps_blanks
+        )
         root: Element | None = None
         newest: Element | None = None
         stalled, previous = 0, b""
@@ -95,7 +106,7 @@ class GrowingTree:
             for chunk in self._chunks:
                 if root is not None:
                     yield root
-                self._watch_for_special_markup(previous, chunk)
+                self._watch(previous, chunk)
                 parser.feed(chunk)
                 previous, self.size = chunk, self.size + len(chunk)
                 for _, started in parser.read_events():
@@ -112,7 +123,12 @@ class GrowingTree:
         self.is_complete = True
         yield root
 
-    def _watch_for_special_markup(self, previous: bytes, chunk: bytes) -> None:
+    def _watch(self, previous: bytes, chunk: bytes) -> None:
+        """A glance at the bytes saves the rules from asking every element."""
+        if not self.has_empty_value:
+            seam = previous[-1:] + chunk[:1]
+            is_empty = _EMPTY_VALUE(chunk) or (b"'" in chunk and b"''" in chunk)
+            self.has_empty_value = bool(is_empty) or seam in (b'""', b"''")
         if not self.has_special_markup and (b"!" in chunk or b"?" in chunk):
             window = previous[-1:] + chunk if previous else chunk[1:]  # not the XML declaration
             self.has_special_markup = b"<!" in window or b"<?" in window
