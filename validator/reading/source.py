@@ -18,6 +18,9 @@ MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\x00": "xz"}
 # Small files may expand as they like: a short, repetitive document packs very well.
 FREE_EXPANSION = 16 * MEGABYTE
 LARGEST_UNPACKED = 32 * MEGABYTE
+SIP = 8 * 1024
+READ_AHEAD = 128 * 1024  # what an unpacker may have read without unpacking it yet
+MOST_HELD = 40 * MEGABYTE
 PIPE_PATIENCE = 2.0
 
 
@@ -76,34 +79,48 @@ class Source:
                 check_size(file_size, limits, None)
                 yield from iter(partial(raw.read, size), b"")
                 return
-            with unpacking_errors(f"{compression} data"), _unpacker(compression)(raw) as unpacked:
+            with (
+                unpacking_errors(f"{compression} data"),
+                _unpacker(compression)(_Sips(raw)) as unpacked,
+            ):
                 chunks = iter(partial(unpacked.read, size), b"")
                 yield from within_limits(chunks, limits, raw.tell)
+
+
+class _Sips(io.RawIOBase):
+    """Keeps an unpacker from reading far ahead, which would hide how much its input expands."""
+
+    def __init__(self, raw: IO[bytes]) -> None:
+        self._raw = raw
+
+    def read(self, size: int = -1) -> bytes:
+        return self._raw.read(min(size, SIP))
 
 
 def compression_of(head: bytes) -> str | None:
     return next((name for magic, name in MAGIC.items() if head.startswith(magic)), None)
 
 
-def _unpacker(compression: str) -> Callable[[IO[bytes]], IO[bytes]]:
+def _unpacker(compression: str) -> Callable[[_Sips], IO[bytes]]:
     from importlib import import_module
 
     module = import_module({"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}[compression])
-    return cast("Callable[[IO[bytes]], IO[bytes]]", module.open)
+    return cast("Callable[[_Sips], IO[bytes]]", module.open)
 
 
 def within_limits(
     chunks: Iterator[bytes], limits: Limits, packed_so_far: Callable[[], int | None]
 ) -> Iterator[bytes]:
     """What may turn out to be a bomb is held back, so that no time is spent on checking it."""
-    size, held = 0, []
+    size, released, held = 0, 0, []
     for chunk in chunks:
         size, packed = size + len(chunk), packed_so_far()
         check_size(size, limits, packed)
         held.append(chunk)
-        if packed is None or size <= packed * limits.expansion:
+        is_harmless = packed is None or size <= (packed - READ_AHEAD) * limits.expansion
+        if is_harmless or size - released > MOST_HELD:
             yield from held
-            held.clear()
+            released, held = size, []
     yield from held
 
 
