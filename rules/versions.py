@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.block import name_of
-from foliavalidator.engine.document import NEWEST_VERSION, Document, parse_version
+from foliavalidator.engine.document import NEWEST_VERSION, Document
 from foliavalidator.engine.findings import Finding
 from foliavalidator.engine.registry import rule
 from foliavalidator.fixing.edits import Fix, SetAttribute
@@ -78,7 +78,7 @@ def newer_version(roots: list[Element], document: Document) -> Iterator[Finding]
         <FoLiA xml:id="d" version="1.5"><metadata><annotations/></metadata><text/></FoLiA>
     """
     version = roots[0].get("version", "")
-    if (parse_version(version) or NEWEST_VERSION) > NEWEST_VERSION:
+    if document.version > NEWEST_VERSION:
         message = f"version {quote(version)} is newer than {FOLIA_VERSION}, and is checked as that"
         yield document.finding(roots[0], message, "upgrade foliavalidator", attribute="version")
 

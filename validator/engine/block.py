@@ -30,6 +30,17 @@ def written_name(element: Element) -> str:
     return str(element.tag).rpartition("}")[2]
 
 
+def rename_old_roles(subtrees: list[Element]) -> list[Element]:
+    """Before 2.0 the role <rel> was called <relation>, which now is another element's name."""
+    renamed = []
+    for subtree in subtrees:
+        for relation in subtree.iter(f"{FOLIA}relation"):
+            if name_of(relation.getparent()) == "statement":
+                relation.tag = f"{FOLIA}rel"
+                renamed.append(relation)
+    return renamed
+
+
 class Shape(NamedTuple):
     """A tag with the names of its attributes. A document has few shapes and many elements."""
 

@@ -28,6 +28,12 @@ def parse_version(text: str) -> Version | None:
     return found and (int(found[1]), int(found[2] or 0), int(found[3] or 0))
 
 
+def version_of(root: Element) -> Version:
+    """Without a version, the lenient rules of the oldest one keep follow-up errors away."""
+    return parse_version(root.get("version", "")) or (0, 0, 0)
+
+
+FOLIA_2: Version = (2, 0, 0)
 NEWEST_VERSION = cast(Version, parse_version(FOLIA_VERSION))
 
 
@@ -53,9 +59,8 @@ class Document:
         self.hindsight = hindsight
         self.header = hindsight.header  # None if there is no <metadata>
         self.ids = IdIndex()
-        # Without a version, the lenient rules of the oldest one keep follow-up errors away.
-        self.version = parse_version(root.get("version", "")) or (0, 0, 0)
-        self.is_legacy = self.version < (2, 0, 0)
+        self.version = version_of(root)
+        self.is_legacy = self.version < FOLIA_2
         self.has_special_markup = False
         self.has_empty_value = False
         self.size = 0  # bytes read so far

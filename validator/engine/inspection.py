@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from itertools import repeat
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
-from foliavalidator.engine.block import Block, Shape, name_of, written_name
+from foliavalidator.engine.block import Block, Shape, rename_old_roles, written_name
 from foliavalidator.engine.collector import Collector, Judged
 from foliavalidator.engine.document import Document, Hindsight, StartAgain
 from foliavalidator.engine.header import Header
@@ -16,11 +16,11 @@ from foliavalidator.engine.policy import Policy
 from foliavalidator.engine.registry import Rule
 from foliavalidator.options import Options
 from foliavalidator.reading.errors import InputError
-from foliavalidator.reading.parser import Element, GrowingTree, Malformed, TextTooLong
+from foliavalidator.reading.parser import GrowingTree, Malformed, TextTooLong
 from foliavalidator.reading.root import is_unrelated, require_folia
 from foliavalidator.reading.source import Source
 from foliavalidator.reading.stream import Batch, Splitter
-from foliavalidator.schemas.model import FOLIA, XML_ID
+from foliavalidator.schemas.model import XML_ID
 from foliavalidator.schemas.table import tags
 from foliavalidator.text.model import text_model
 
@@ -126,7 +126,7 @@ class Inspection:
         self.findings = self._collector.finish()
 
     def _check_block(self, document: Document, batch: Batch, is_first: bool) -> None:
-        old_roles = _rename_old_roles(batch) if document.is_legacy else []
+        old_roles = rename_old_roles(batch.subtrees) if document.is_legacy else []
         document.block = Block(batch, old_roles)
         if not document.hindsight.keeps_blanks and _blanks_may_count(document):
             document.hindsight.keeps_blanks = True
@@ -200,17 +200,6 @@ def _identifying_attribute(shape: Shape) -> str | None:
     return (
         "id" if "id" in shape.attributes and "id" not in allowed and "xml:id" in allowed else None
     )
-
-
-def _rename_old_roles(batch: Batch) -> list[Element]:
-    """Before 2.0 the role <rel> was called <relation>, which now is another element's name."""
-    renamed = []
-    for subtree in batch.subtrees:
-        for relation in subtree.iter(f"{FOLIA}relation"):
-            if name_of(relation.getparent()) == "statement":
-                relation.tag = f"{FOLIA}rel"
-                renamed.append(relation)
-    return renamed
 
 
 def _too_many(omitted: int, limit: int) -> Diagnostic:

@@ -7,7 +7,7 @@ from datetime import datetime
 from lxml import etree
 
 from foliavalidator.engine.collector import Judged
-from foliavalidator.engine.document import NEWEST_VERSION, parse_version
+from foliavalidator.engine.document import FOLIA_2, NEWEST_VERSION, version_of
 from foliavalidator.engine.inspection import Inspection
 from foliavalidator.fixing.edits import CommentOut, Fix
 from foliavalidator.fixing.repair import Repair
@@ -37,13 +37,13 @@ def output_of(
     if repairs:
         source = _repaired(source, options, repairs)
     root = _parsed(source, options)
-    if not keeps_version and (parse_version(root.get("version", "")) or (0,)) < NEWEST_VERSION:
+    if not keeps_version and version_of(root) < NEWEST_VERSION:
         upgrade(root)
         upgraded = _repaired(replace(source, data=etree.tostring(root)), options, DECLARING)
         # An old document may rely on old leniency, and then has to keep its version.
         with Inspection(upgraded, replace(options, severities={})) as inspection:
             root = _parsed(upgraded if inspection.is_valid else source, options)
-    is_legacy = (parse_version(root.get("version", "")) or (0,)) < (2,)
+    is_legacy = version_of(root) < FOLIA_2
     if explicit:
         make_explicit(root, is_legacy)
     if not is_legacy:

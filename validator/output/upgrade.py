@@ -1,7 +1,7 @@
 """Brings a document's names and version up to date. Missing declarations are left to the fixes."""
 
-from foliavalidator.engine.block import name_of
-from foliavalidator.engine.document import parse_version
+from foliavalidator.engine.block import name_of, rename_old_roles
+from foliavalidator.engine.document import FOLIA_2, version_of
 from foliavalidator.engine.header import LEGACY_SET, declared_annotation
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import FOLIA, FOLIA_VERSION
@@ -9,11 +9,9 @@ from foliavalidator.schemas.table import BY_TAG, NEEDS_SET, OLD_NAMES
 
 
 def upgrade(root: Element) -> None:
-    if (parse_version(root.get("version", "")) or (0,)) < (2,):
+    if version_of(root) < FOLIA_2:
         _name_the_implicit_set(root)
-        for role in root.iter(f"{FOLIA}relation"):
-            if name_of(role.getparent()) == "statement":
-                role.tag = f"{FOLIA}rel"
+        rename_old_roles([root])
     for element in root.iter(*(FOLIA + old for old in OLD_NAMES)):
         element.tag = FOLIA + name_of(element)
     root.set("version", FOLIA_VERSION)
