@@ -1,4 +1,4 @@
-"""The built-in rules, one module for each family. Importing a module registers its rules."""
+"""The built-in rules, a module or package for each family. Importing one registers its rules."""
 
 from importlib import import_module
 

@@ -4,14 +4,19 @@ from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import name_of, type_of
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Place
-from foliavalidator.engine.registry import rule
-from foliavalidator.fixing.edits import AppendCopy, Fix
-from foliavalidator.reading.parser import Element
+from foliavalidator.edits import AppendCopy, Fix
 from foliavalidator.schemas.model import FOLIA, Kind
 from foliavalidator.schemas.table import ELEMENTS, names
+from foliavalidator.shapes import (
+    Document,
+    Element,
+    Finding,
+    Place,
+    authoritative_children,
+    name_of,
+    rule,
+    type_of,
+)
 from foliavalidator.wording import listing, quote
 
 SPEC = "alternative_annotation"
@@ -32,41 +37,23 @@ def is_exclusive(alternative: Element) -> bool:
     return alternative.get("exclusive") in ("yes", "true")
 
 
-def authoritative_children(parent: Element) -> Iterator[Element]:
-    """The children, with each correction replaced by what it stands for."""
-    pending = list(reversed(parent))
-    while pending:
-        child = pending.pop()
-        if child.get("auth") == "no":
-            continue
-        if name_of(child) in ("correction", "new", "current"):
-            pending.extend(reversed(child))
-        else:
-            yield child
-
-
-def _set_of(element: Element, document: Document) -> str | None:
-    declaration = document.declaration_of(element)
-    return declaration.set if declaration else element.get("set")
-
-
 def _keys(element: Element, document: Document, *, empty_counts: bool = False) -> set[Key]:
     """A layer has the sets of its spans."""
     found = type_of(element)
     if found is None or found.kind not in (Kind.INLINE, Kind.LAYER):
         return set()
     if found.kind is Kind.INLINE:
-        return {(found.name, _set_of(element, document))}
+        return {(found.name, document.set_of(element))}
     keys = set(document.state(Streamed).get(document.block.index_of[element], ()))
     has_one_set = (
         document.header and len(document.header.by_annotation.get(found.annotation or "", ())) < 2
     )
     for span in authoritative_children(element):
         if (member := type_of(span)) and member.annotation == found.annotation:
-            keys.add((found.name, _set_of(span, document)))
+            keys.add((found.name, document.set_of(span)))
             if has_one_set:
                 break
-    return keys or ({(found.name, _set_of(element, document))} if empty_counts else set())
+    return keys or ({(found.name, document.set_of(element))} if empty_counts else set())
 
 
 def _remember_streamed(document: Document) -> None:
@@ -80,7 +67,7 @@ def _remember_streamed(document: Document) -> None:
             spans = authoritative_children(top) if found.name == "correction" else [top]
             annotation = ELEMENTS[layer].annotation
             own = (s for s in spans if (member := type_of(s)) and member.annotation == annotation)
-            keys = {(layer, _set_of(span, document)) for span in own}
+            keys = {(layer, document.set_of(span)) for span in own}
         known = streamed.setdefault(block.index_of[parent], {}) if keys else {}
         for key in keys.difference(known):
             known[key] = document.place(top)

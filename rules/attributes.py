@@ -6,19 +6,21 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import Group, Shape
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding
-from foliavalidator.engine.registry import Selector, rule
-from foliavalidator.reading.parser import Element
-from foliavalidator.rules.structure import suspect_groups
-from foliavalidator.schemas.model import FOLIA, ElementType, Kind
-from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.schemas.model import FOLIA, ElementType
+from foliavalidator.schemas.table import CLOSED_TO_FOREIGN, ELEMENTS, OLD_ON_SUGGESTION
 from foliavalidator.schemas.values import TIME, value_type
+from foliavalidator.shapes import (
+    Document,
+    Element,
+    Finding,
+    Group,
+    Selector,
+    Shape,
+    rule,
+    suspect_groups,
+)
 from foliavalidator.wording import Vocabulary, listing, quote, shorten
 
-OLD_ON_SUGGESTION = ("annotator", "annotatortype")
-CLOSED_TO_FOREIGN = (Kind.HEADER, Kind.DECLARATION, Kind.LEAF)
 MOST_PER_TAG = 50  # each is sought in the tag again, so thousands would be quadratic
 USUAL_TIME = re.compile(r"[0-9]{2,}:[0-5][0-9]:[0-5][0-9](\.[0-9]{1,3})?")
 

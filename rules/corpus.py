@@ -1,6 +1,6 @@
 """Faults between documents. --corpus finds them, once every document has been read."""
 
-from foliavalidator.engine.registry import describe
+from foliavalidator.shapes import describe
 
 describe(
     "duplicate-corpus-id",

@@ -1,54 +1,28 @@
 """Which of new, original, current and suggestion a correction has, and what they hold."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import name_of, type_of
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding
-from foliavalidator.engine.registry import rule
-from foliavalidator.fixing.edits import Append, Fix, New
-from foliavalidator.reading.parser import Element
+from foliavalidator.edits import Append, Fix, New
 from foliavalidator.schemas.model import Kind
-from foliavalidator.schemas.table import ELEMENTS, names, tags
+from foliavalidator.schemas.table import names, tags
+from foliavalidator.shapes import (
+    BRANCHES,
+    CORRECTING_TAGS,
+    SIDE_NOTES,
+    Correction,
+    Document,
+    Element,
+    Finding,
+    misfits,
+    name_of,
+    rule,
+    type_of,
+    unusual_corrections,
+)
 
 SPEC = "correction_annotation"
-BRANCHES = names(Kind.BRANCH)
-BRANCH_TAGS = tags(*BRANCHES)
-CORRECTING_TAGS = BRANCH_TAGS | tags("correction")
 STRUCTURE = names(Kind.STRUCTURE, Kind.SUBTOKEN)
-REMARKS = ("desc", "comment", "metric", "feat", "foreign-data", "correction")
-
-
-class Correction(NamedTuple):
-    element: Element
-    children: dict[str, Element]  # the first of each name
-
-
-def unusual_corrections(document: Document) -> list[Correction]:
-    """All but those that simply have a <new> and an <original>."""
-    block = document.block
-    corrections = block.elements(block.groups_named(frozenset(["correction"])))
-    if not corrections:
-        return []
-
-    def parents(name: str, *, if_filled: bool = False) -> set[Element | None]:
-        return {
-            parent
-            for group in block.groups_named(frozenset([name]))
-            for element, parent in zip(group.elements, group.parents, strict=True)
-            if not if_filled or len(element)
-        }
-
-    usual = (parents("new", if_filled=True) & parents("original")) - parents("current")
-    found = [
-        Correction(element, {name_of(child): child for child in reversed(element)})
-        for element in corrections
-        if element not in usual
-    ]
-    # An unknown or misplaced child may be the branch that seems to be missing.
-    return [each for each in found if each.children.keys() <= ELEMENTS["correction"].children]
 
 
 def _holds_structure(branch: Element) -> bool:
@@ -58,7 +32,7 @@ def _holds_structure(branch: Element) -> bool:
 def _add_empty(name: str, correction: Element, beside: Element, document: Document) -> Fix | None:
     """An empty branch is the right one for inserted or deleted structure, and a guess otherwise."""
     host = type_of(_host(correction))
-    held = {name_of(child) for child in beside}.difference(REMARKS)
+    held = {name_of(child) for child in beside}.difference(SIDE_NOTES)
     if host is None or not held <= (STRUCTURE & host.children) or not (held or name == "current"):
         return None
     edit = Append(document.block.index_of[correction], New(name))
@@ -217,30 +191,6 @@ def original_without_new(found: list[Correction], document: Document) -> Iterato
         <s><correction><original><w><t>the</t></w></original><new/></correction></s>
     """
     return _lone_branch(found, "original", "new", "a deletion", document)
-
-
-def misfits(document: Document) -> list[tuple[Element, str]]:
-    """What a correction holds that its host does not accept, with the host's name."""
-    block = document.block
-    hosts: dict[Element | None, Element | None] = {}
-    for group in block.groups_named(frozenset(["correction"])):
-        hosts.update(zip(group.elements, group.parents, strict=True))
-    if not hosts:
-        return []
-    for branch in block.elements(block.groups_named(BRANCHES)):  # outer ones first
-        host = hosts.get(branch.getparent())
-        hosts[branch] = hosts.get(host, host)
-    host_types = {found for host in set(hosts.values()) if (found := type_of(host))}
-    return [
-        (element, host_type.name)
-        for group in block.groups
-        if not BRANCH_TAGS.isdisjoint(group.parent_tags)
-        if (name := group.shape.name) in ELEMENTS["new"].children and name not in REMARKS
-        if any(name not in host_type.children for host_type in host_types)
-        for element, parent in zip(group.elements, group.parents, strict=True)
-        if parent is not None and parent.tag in BRANCH_TAGS
-        if (host_type := type_of(hosts.get(parent))) and name not in host_type.children
-    ]
 
 
 @rule("correction-misfit", on=misfits, severity=Severity.WARNING, spec=SPEC)

@@ -3,29 +3,11 @@
 from collections.abc import Iterator
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding
-from foliavalidator.engine.header import declared_annotation
-from foliavalidator.engine.registry import rule
-from foliavalidator.reading.parser import Element
-from foliavalidator.schemas.model import Kind
-from foliavalidator.schemas.table import ELEMENTS, NEEDS_SET
+from foliavalidator.schemas.table import NEEDS_SET
+from foliavalidator.shapes import SPAN_TYPES, Document, Element, Finding, declarations, rule
 from foliavalidator.wording import quote
 
-SPAN_TYPES = {element.annotation for element in ELEMENTS.values() if element.kind is Kind.SPAN}
 SPEC = "annotation_declarations"
-
-
-def declarations(document: Document) -> list[tuple[Element, str]]:
-    """The declarations as they are written, with their types."""
-    block, first = document.block, document.header and document.header.annotations
-    return [
-        (element, annotation)
-        for parent in block.elements(block.groups_named(frozenset(["annotations"])))
-        if first and block.index_of[parent] == first.element  # a second block is one fault
-        for element in parent
-        if (annotation := declared_annotation(element))
-    ]
 
 
 @rule("missing-set", on=declarations, spec=SPEC)

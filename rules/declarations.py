@@ -5,21 +5,26 @@ from difflib import SequenceMatcher
 from functools import cache, partial
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import written_name
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Place, Result
-from foliavalidator.engine.header import LEGACY_SET, Header
-from foliavalidator.engine.registry import rule
-from foliavalidator.engine.usage import Tally, Usage, usages
-from foliavalidator.fixing.edits import Append, Fix, New
-from foliavalidator.reading.parser import Element
-from foliavalidator.rules.versions import the_root
+from foliavalidator.edits import Append, Fix, New
 from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import NEEDS_SET
+from foliavalidator.shapes import (
+    LEGACY_SET,
+    Document,
+    Element,
+    Finding,
+    Header,
+    Place,
+    Result,
+    Tally,
+    Usage,
+    rule,
+    the_root,
+    usages,
+    written_name,
+)
 from foliavalidator.wording import quote, quoted_listing, shorten
 
-# The rules whose repair is to add to the declarations.
-DECLARING = ("undeclared-type", "undeclared-set", "unlisted-processor")
 SPEC = "annotation_declarations"
 
 

@@ -2,29 +2,12 @@
 
 from collections.abc import Iterator
 
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Place
-from foliavalidator.engine.registry import rule
-from foliavalidator.fixing.edits import Fix, Rename
-from foliavalidator.reading.parser import Element
-from foliavalidator.rules.versions import the_root
+from foliavalidator.edits import Fix, Rename
 from foliavalidator.schemas import ncname
-from foliavalidator.schemas.model import XML_ID
+from foliavalidator.shapes import Document, Element, Finding, Place, rule, the_root, unusual_ids
 from foliavalidator.wording import describe_character, quote
 
 RENAMES = "unsafe: renames the ID, along with the references to it"
-
-
-def unusual_ids(document: Document) -> list[tuple[Element, str]]:
-    """The elements whose ID may be anything but an ASCII name."""
-    found = [
-        pair
-        for group in document.block.groups_having("xml:id")
-        if not ncname.are_ascii_names(ids := group.values("xml:id"))
-        for pair in zip(group.elements, ids, strict=True)
-    ]
-    foreign = ((element, element.get(XML_ID)) for element in document.block.opaque)
-    return found + [(element, id_) for element, id_ in foreign if id_ is not None]
 
 
 @rule("invalid-id", on=unusual_ids, spec="introduction", fix=RENAMES)

@@ -1,66 +1,22 @@
 """Inline annotations, such as tags and lemmas, and features."""
 
-from collections import defaultdict
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import Group, name_of, tag_of
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding
-from foliavalidator.engine.registry import rule
-from foliavalidator.engine.usage import Usage, usages
-from foliavalidator.reading.parser import Element
-from foliavalidator.schemas.table import BY_TAG, tags
+from foliavalidator.schemas.table import BY_TAG
+from foliavalidator.shapes import (
+    Document,
+    Duplicate,
+    Finding,
+    Group,
+    duplicates,
+    host_of,
+    name_of,
+    rule,
+)
 from foliavalidator.wording import quote
 
-AUTHORITATIVE_BRANCHES = tags("new", "current")
 _FEAT = frozenset(["feat"])
-
-
-class Duplicate(NamedTuple):
-    element: Element
-    first: Element
-    set: str | None
-
-
-def host_of(annotation: Element) -> Element | None:
-    """What the annotation is about: its parent, or what holds the correction that it is in."""
-    host = annotation.getparent()
-    while host is not None and host.tag in AUTHORITATIVE_BRANCHES:
-        correction = host.getparent()
-        host = None if correction is None else correction.getparent()
-    return host
-
-
-def duplicates(document: Document) -> list[Duplicate]:
-    by_set: defaultdict[tuple[str, str | None], list[Usage]] = defaultdict(list)
-    for usage in document.per_block(usages):
-        if usage.type.once_per_set:
-            by_set[
-                usage.annotation, usage.declaration.set if usage.declaration else usage.set
-            ].append(usage)
-    found = []
-    for (annotation, name), same in by_set.items():
-        assert document.header
-        if name is None and len(document.header.by_annotation.get(annotation, ())) > 1:
-            if same[0].declaration is None:  # ambiguous: they may be meant for different sets
-                continue
-        parents = {parent for usage in same for parent in usage.parents}
-        is_distinct = len(parents) == sum(len(usage.parents) for usage in same)
-        if is_distinct and AUTHORITATIVE_BRANCHES.isdisjoint(map(tag_of, parents)):
-            continue
-        elements = [element for usage in same for element in usage.elements]
-        in_parent: dict[Element | None, Element] = {}
-        in_host: dict[Element | None, Element] = {}
-        for element in sorted(elements, key=document.block.index_of.__getitem__):
-            if element.get("auth") != "no":
-                first = in_parent.setdefault(element.getparent(), element)
-                if first is element:
-                    first = in_host.setdefault(host_of(element), element)
-                if first is not element:
-                    found.append(Duplicate(element, first, name))
-    return found
 
 
 @rule("duplicate-annotation", on=duplicates, spec="inline_annotation_category")

@@ -1,7 +1,7 @@
 """Faults that keep a file from being checked. The reader finds them; they cannot be disabled."""
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.registry import describe
+from foliavalidator.shapes import describe
 
 describe(
     "malformed-xml",

@@ -4,13 +4,18 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import name_of, type_of, written_name
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Place
-from foliavalidator.engine.registry import rule
-from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import FOLIA
 from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.shapes import (
+    Document,
+    Element,
+    Finding,
+    Place,
+    name_of,
+    rule,
+    type_of,
+    written_name,
+)
 from foliavalidator.wording import listing, quote, shorten
 
 BODIES = ("text", "speech")

@@ -5,21 +5,26 @@ from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import Group
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Deferred, Finding, Place
-from foliavalidator.engine.registry import rule
-from foliavalidator.fixing.edits import Fix, SetAttribute
-from foliavalidator.reading.parser import Element
-from foliavalidator.rules.text import text_severity
+from foliavalidator.edits import Fix, SetAttribute
 from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import names
 from foliavalidator.schemas.values import OFFSET
+from foliavalidator.shapes import (
+    Deferred,
+    Document,
+    Element,
+    Finding,
+    Group,
+    Place,
+    nfc,
+    rule,
+    text_severity,
+    without_invisibles,
+)
 from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.model import TextModel, text_model
 from foliavalidator.text.parts import Part, Text, Tier
 from foliavalidator.text.stored import stored_text
-from foliavalidator.text.values import nfc, without_invisibles
 from foliavalidator.wording import quote
 
 SPEC = "text_annotation"

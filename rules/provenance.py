@@ -3,14 +3,19 @@
 from collections.abc import Iterator
 from functools import partial
 
-from foliavalidator.engine.block import Group
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Result
-from foliavalidator.engine.header import Declaration
-from foliavalidator.engine.registry import rule
-from foliavalidator.engine.usage import Tally, Usage, usages
-from foliavalidator.fixing.edits import Append, Fix, New, SetAttribute
+from foliavalidator.edits import Append, Fix, New, SetAttribute
 from foliavalidator.schemas.model import Kind
+from foliavalidator.shapes import (
+    Declaration,
+    Document,
+    Finding,
+    Group,
+    Result,
+    Tally,
+    Usage,
+    rule,
+    usages,
+)
 from foliavalidator.wording import quote, quoted_listing
 
 SPEC = "provenance_data"

@@ -5,24 +5,13 @@ from functools import partial
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import Group
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Deferred, Finding, Place
-from foliavalidator.engine.registry import rule
-from foliavalidator.engine.wrefs import (
-    REFERABLE,
-    Wref,
-    leaves_the_document,
-    misdirected_wrefs,
-    suspect_wrefs,
-)
-from foliavalidator.fixing.edits import Edit, Fix, Remove, RemoveAttribute, SetAttribute
-from foliavalidator.schemas.table import ELEMENTS, OLD_NAMES
+from foliavalidator.edits import Edit, Fix, Remove, RemoveAttribute, SetAttribute
+from foliavalidator.schemas.table import ELEMENTS, OLD_NAMES, REFERABLE
+from foliavalidator.shapes import Deferred, Document, Finding, Group, Place, rule
+from foliavalidator.text.wrefs import Wref, leaves_the_document, misdirected_wrefs, suspect_wrefs
 from foliavalidator.wording import did_you_mean, quote, shorten
 
-# The rules for a <wref> that a tool reading from the start finds no word for.
-LOST_WREFS = ("unresolved-wref", "forward-wref")
-SPANS = "span_annotation_category"
+SPEC = "span_annotation_category"
 DROPS = "unsafe: drops the reference"
 
 
@@ -34,7 +23,7 @@ def _near_miss(id_: str, document: Document) -> str | None:
     return meant and f"did you mean {quote(meant)}?"
 
 
-@rule("unresolved-wref", on=misdirected_wrefs, spec=SPANS, fix=DROPS)
+@rule("unresolved-wref", on=misdirected_wrefs, spec=SPEC, fix=DROPS)
 def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
     """A word reference names an ID that no element has.
 
@@ -59,7 +48,7 @@ def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]
     return (partial(judge, wref) for wref in wrefs)
 
 
-@rule("unreferable-wref", on=misdirected_wrefs, spec=SPANS)
+@rule("unreferable-wref", on=misdirected_wrefs, spec=SPEC)
 def unreferable_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
     """A word reference points at something that is not a word, morpheme or phoneme.
 
@@ -85,7 +74,7 @@ def unreferable_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred
     return (partial(judge, wref) for wref in wrefs)
 
 
-@rule("forward-wref", on=misdirected_wrefs, spec=SPANS)
+@rule("forward-wref", on=misdirected_wrefs, spec=SPEC)
 def forward_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
     """A word reference comes before the word that it points at.
 
@@ -113,7 +102,7 @@ def forward_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
     "wref-text-mismatch",
     on=suspect_wrefs,
     severity=Severity.WARNING,
-    spec=SPANS,
+    spec=SPEC,
     fix="safe: writes the text of the word",
 )
 def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:

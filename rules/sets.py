@@ -4,15 +4,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding
-from foliavalidator.engine.header import LEGACY_SET, Declaration
-from foliavalidator.engine.registry import Selector, rule
-from foliavalidator.engine.usage import Tally, Usage, usages
-from foliavalidator.reading.parser import Element
-from foliavalidator.rules.versions import the_root
 from foliavalidator.schemas.model import FOLIA, Kind
 from foliavalidator.sets.model import Classes, Label, SetDefinition, Unusable, described
+from foliavalidator.shapes import (
+    LEGACY_SET,
+    Declaration,
+    Document,
+    Element,
+    Finding,
+    Selector,
+    Tally,
+    Usage,
+    rule,
+    the_root,
+    usages,
+)
 from foliavalidator.wording import did_you_mean, quote, quoted_listing
 
 SPEC = "set_definitions"

@@ -3,21 +3,27 @@
 from collections.abc import Iterator
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import Group, name_of, type_of
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Place
-from foliavalidator.engine.header import Declaration
-from foliavalidator.engine.registry import rule
-from foliavalidator.engine.usage import Usage, usages
-from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import Kind
-from foliavalidator.schemas.table import ELEMENTS, names, tags
+from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.shapes import (
+    SPAN_TAGS,
+    SPANS,
+    Declaration,
+    Document,
+    Element,
+    Finding,
+    Group,
+    Place,
+    Usage,
+    annotations_in_spans,
+    name_of,
+    rule,
+    type_of,
+    usages,
+)
 from foliavalidator.wording import listing, quote
 
 SPEC = "span_annotation_category"
-SPANS = names(Kind.SPAN, Kind.ROLE)
-SPAN_TAGS = tags(*SPANS)
-INLINE = names(Kind.INLINE)
 # What gives a span its words. An unknown element, named "", may be meant to.
 SPAN_CONTENT = SPANS | {"wref", "xref", "w", ""}
 
@@ -78,11 +84,6 @@ def empty_span(found: list[Element], document: Document) -> Iterator[Finding]:
     for span in found:
         message = f"<{name_of(span)}> refers to no word"
         yield document.finding(span, message, "add a <wref> for each word, or remove it")
-
-
-def annotations_in_spans(document: Document) -> list[Group]:
-    groups = document.block.groups_named(INLINE)
-    return [group for group in groups if not SPAN_TAGS.isdisjoint(group.parent_tags)]
 
 
 @rule("ungrouped-annotation", on=annotations_in_spans, spec=SPEC)

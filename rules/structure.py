@@ -5,24 +5,25 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import Group, name_of, type_of, written_name
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Spot
-from foliavalidator.engine.gate import is_well_structured
-from foliavalidator.engine.header import intended_annotation
-from foliavalidator.engine.registry import rule
-from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import FOLIA, IMDI_ROOT, NAMESPACE, ElementType, Kind
 from foliavalidator.schemas.table import BY_TAG, ELEMENTS
 from foliavalidator.schemas.values import XML_WHITESPACE
+from foliavalidator.shapes import (
+    Document,
+    Element,
+    Finding,
+    Group,
+    Spot,
+    intended_annotation,
+    name_of,
+    rule,
+    suspect_groups,
+    type_of,
+    written_name,
+)
 from foliavalidator.wording import Vocabulary, listing, quote, shorten
 
 AT_MOST_ONCE = frozenset(name for name, element in ELEMENTS.items() if element.once)
-
-
-def suspect_groups(document: Document) -> list[Group]:
-    """All groups of a block that the schema gate has refused, and none of any other."""
-    return [] if document.per_block(is_well_structured) else document.block.groups
 
 
 @rule("unknown-element", on=suspect_groups, spec="annotation_types")

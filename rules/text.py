@@ -4,30 +4,30 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import Group, name_of
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Place
-from foliavalidator.engine.registry import rule
-from foliavalidator.fixing.edits import Fix, SetText
-from foliavalidator.reading.parser import Element
-from foliavalidator.schemas.model import Kind
-from foliavalidator.schemas.table import names
+from foliavalidator.edits import Fix, SetText
+from foliavalidator.shapes import (
+    SPACING,
+    Document,
+    Element,
+    Finding,
+    Group,
+    Place,
+    is_markup,
+    key_of,
+    name_of,
+    nfc,
+    rule,
+    text_severity,
+)
 from foliavalidator.text import matching
 from foliavalidator.text.joining import Layout, agrees_plainly
 from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.mismatch import Narrator, compare
 from foliavalidator.text.model import CONTENTS, text_model
-from foliavalidator.text.parts import CURRENT, Part, Reading, Text, Tier
-from foliavalidator.text.values import SPACING, is_markup, key_of, nfc
+from foliavalidator.text.parts import COMPARED, CURRENT, Part, Reading, Text, Tier
 from foliavalidator.wording import quote
 
 SPEC = "text_annotation"
-COMPARED = names(Kind.STRUCTURE) - {"hiddenw"}
-
-
-def text_severity(document: Document) -> Severity | None:
-    """Text did not have to be consistent before FoLiA 1.5."""
-    return Severity.WARNING if document.version < (1, 5, 0) else None
 
 
 def blank_texts(document: Document) -> list[Element]:

@@ -3,13 +3,16 @@
 import os
 from collections.abc import Iterator
 
-from foliavalidator.engine.block import written_name
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Finding, Place
-from foliavalidator.engine.registry import rule
-from foliavalidator.options import StrPath
-from foliavalidator.reading.parser import parse_whole
-from foliavalidator.rules.versions import the_root
+from foliavalidator.shapes import (
+    Document,
+    Finding,
+    Place,
+    StrPath,
+    parse_whole,
+    rule,
+    the_root,
+    written_name,
+)
 from foliavalidator.wording import visible
 
 LONGEST_MESSAGE = 400
@@ -25,7 +28,7 @@ def user_schema(paths: list[StrPath], document: Document) -> Iterator[Finding]:
 
     The message is that of the schema validator: libxml2 for RelaxNG, xmlschema for XSD 1.0 and 1.1.
     """
-    from foliavalidator.engine.user_schemas import load_schema
+    from foliavalidator.user_schemas.loading import load_schema
 
     for path in paths:
         root = parse_whole(document.source, document.options.limits)

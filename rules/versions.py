@@ -4,23 +4,21 @@ import re
 from collections.abc import Iterator
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.block import name_of
-from foliavalidator.engine.document import NEWEST_VERSION, Document
-from foliavalidator.engine.findings import Finding
-from foliavalidator.engine.registry import rule
-from foliavalidator.fixing.edits import Fix, SetAttribute
-from foliavalidator.reading.parser import Element
-from foliavalidator.rules.attributes import OLD_ON_SUGGESTION
+from foliavalidator.edits import Fix, SetAttribute
 from foliavalidator.schemas.model import FOLIA, FOLIA_VERSION
-from foliavalidator.schemas.table import OLD_NAMES
+from foliavalidator.schemas.table import OLD_NAMES, OLD_ON_SUGGESTION
+from foliavalidator.shapes import (
+    NEWEST_VERSION,
+    Document,
+    Element,
+    Finding,
+    name_of,
+    rule,
+    the_root,
+)
 from foliavalidator.wording import quote
 
 OLD_TAGS = {FOLIA + name: name for name in OLD_NAMES}
-
-
-def the_root(document: Document) -> list[Element]:
-    """The root, which is in the last block."""
-    return [] if document.block.containers else [document.block.root]
 
 
 @rule("missing-version", on=the_root, spec="introduction", fix="unsafe: adds a version")

@@ -16,6 +16,8 @@ OLD_NAMES = {
     "alignment-annotation": "relation-annotation",
     "complexalignment-annotation": "spanrelation-annotation",
 }
+OLD_ON_SUGGESTION = ("annotator", "annotatortype")
+CLOSED_TO_FOREIGN = (Kind.HEADER, Kind.DECLARATION, Kind.LEAF)
 
 ANY = "tag typegroup auth xml:space"
 AUTHOR = "annotator annotatortype processor datetime confidence"
@@ -195,6 +197,7 @@ add("submetadata", None, "", "type src", required="xml:id", order="meta foreign-
 
 ELEMENTS = table.build()
 BY_TAG = {FOLIA + name: ELEMENTS[OLD_NAMES.get(name, name)] for name in (*ELEMENTS, *OLD_NAMES)}
+REFERABLE = frozenset(name for name, element in ELEMENTS.items() if element.referable)  # by <wref>
 # The annotation types that cannot do without a set.
 NEEDS_SET = {element.annotation for element in ELEMENTS.values() if "class" in element.required}
 

@@ -3,7 +3,7 @@
 import pytest
 
 from foliavalidator import Limits
-from foliavalidator.engine import ids
+from foliavalidator.model import ids
 from foliavalidator.text import model
 
 import shapes

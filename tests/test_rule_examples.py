@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from foliavalidator.engine.plugins import load_rules
+from foliavalidator.api.plugins import load_rules
 from foliavalidator.engine.registry import RULES
 
 import generate

@@ -16,8 +16,8 @@ with atheris.instrument_imports(include=["foliavalidator"]):
     from foliavalidator.cli.flags import Flags
     from foliavalidator.cli.settings import Settings
     from foliavalidator.corpus.baseline import Baseline
-    from foliavalidator.engine.findings import Place
     from foliavalidator.engine.locator import locate
+    from foliavalidator.findings import Place
     from foliavalidator.fixing.action import fix
     from foliavalidator.reading.errors import InputError
     from foliavalidator.reading.parser import Malformed, parse_whole

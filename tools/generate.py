@@ -7,7 +7,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from foliavalidator.engine.plugins import load_rules
+from foliavalidator.api.plugins import load_rules
 from foliavalidator.engine.registry import RULES
 from foliavalidator.reporters.rule_text import markdown_of
 from foliavalidator.schemas.rng import generate_rng

@@ -32,6 +32,7 @@ class Options:
     """The fields mirror the command's flags. Wherever a rule is named, a family may be."""
 
     select: Collection[str] = ()
+    enable: Collection[str] = ()
     disable: Collection[str] = ()
     severities: Mapping[str, Severity] = field(default_factory=dict, hash=False)
     schemas: Sequence[StrPath] = ()

@@ -13,7 +13,7 @@ from foliavalidator.wording import did_you_mean, listing, quote, visible
 FILE_NAME = "foliavalidator.toml"
 OFF = "off"
 PATH_KEYS = ("schemas", "set-dirs", "plugins")
-OVERRIDE_KEYS = ("paths", "select", "disable", "severity", "schemas", "deep")
+OVERRIDE_KEYS = ("paths", "select", "enable", "disable", "severity", "schemas", "deep")
 
 
 @dataclass
@@ -21,6 +21,7 @@ class Config:
     """The file's keys are these names, with hyphens. An override has `OVERRIDE_KEYS` only."""
 
     select: list[str] = field(default_factory=list)
+    enable: list[str] = field(default_factory=list)
     disable: list[str] = field(default_factory=list)
     severity: dict[str, str] = field(default_factory=dict)
     strict: bool = False

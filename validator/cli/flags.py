@@ -70,6 +70,7 @@ class Flags:
     version: Annotated[bool, general("--version -v -V", "Show the version.")] = False
 
     select: Annotated[Many, checks("--select", "Only these rules or families.", "RULES")] = None
+    enable: Annotated[Many, checks("--enable", "Also these, such as quality.", "RULES")] = None
     disable: Annotated[Many, checks("--disable", "Not these rules or families.", "RULES")] = None
     strict: Annotated[bool, checks("--strict", "Fail on warnings too.")] = False
     schema: Annotated[Many, checks("--schema", "Apply your own .rng or .xsd too.", "FILE")] = None

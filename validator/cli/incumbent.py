@@ -2,8 +2,7 @@
 
 from foliavalidator.cli.flags import Flags
 from foliavalidator.diagnostics import Report, Severity, Status
-from foliavalidator.rules.declarations import DECLARING
-from foliavalidator.rules.references import LOST_WREFS
+from foliavalidator.export.excused import DECLARING, LOST_WREFS
 from foliavalidator.wording import visible
 
 LONG_FLAGS = [

@@ -1,7 +1,7 @@
 """The flags that print something and validate nothing."""
 
+from foliavalidator.api.policy import rules_named
 from foliavalidator.cli.flags import Flags
-from foliavalidator.engine.policy import rules_named
 from foliavalidator.engine.registry import RULES
 from foliavalidator.schemas.model import FOLIA_VERSION
 from foliavalidator.version import __version__

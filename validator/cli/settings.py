@@ -6,13 +6,13 @@ import sys
 from collections.abc import Mapping
 from dataclasses import fields, replace
 
+from foliavalidator.api.plugins import load_rules
+from foliavalidator.api.policy import Policy, rules_named
 from foliavalidator.cli import incumbent
 from foliavalidator.cli.config import OFF, Config, find_config, read_config
 from foliavalidator.cli.flags import Flags
 from foliavalidator.corpus.patterns import Patterns
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.plugins import load_rules
-from foliavalidator.engine.policy import Policy, rules_named
 from foliavalidator.engine.registry import RULES
 from foliavalidator.options import Limits, Options, UsageError
 from foliavalidator.wording import did_you_mean, listing, quote, visible
@@ -78,21 +78,26 @@ class Settings:
             return self._options[numbers]
         flags, layers = self._flags, [self._config, *(self._config.overrides[n] for n in numbers)]
         select: list[str] = []
+        enable: list[str] = []
         levels: dict[str, str] = {}
         deep = False
         for layer in layers:
             select = self._ids(layer.select) or select
             deep = deep if layer.deep is None else layer.deep
+            enable += (added := self._ids(layer.enable))
+            levels = {rule: to for rule, to in levels.items() if to != OFF or rule not in added}
             levels |= dict.fromkeys(self._ids(layer.disable), OFF)
             # A rule's own entry outweighs that of its family.
             for name, level in sorted(layer.severity.items(), key=lambda entry: entry[0] in RULES):
                 levels |= dict.fromkeys(self._ids([name]), level)
-        chosen = _split(flags.select)
-        disable = [rule for rule, level in levels.items() if level == OFF and rule not in chosen]
+        chosen, more = _split(flags.select), _split(flags.enable)
+        wanted = {*chosen, *(rule.id for rule in rules_named(more))}
+        disable = [rule for rule, level in levels.items() if level == OFF and rule not in wanted]
         severities = {rule: Severity(level) for rule, level in levels.items() if level != OFF}
         options = self._options[numbers] = replace(
             self._base,
             select=tuple(chosen or select),
+            enable=tuple(more if chosen else enable + more),
             disable=(*disable, *_split(flags.disable)),
             severities=severities | incumbent.severities(flags),
             schemas=(*(each for layer in layers for each in layer.schemas), *(flags.schema or ())),

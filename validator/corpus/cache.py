@@ -9,12 +9,12 @@ from contextlib import suppress
 from dataclasses import fields
 from io import BufferedReader
 from pathlib import Path
-from typing import NamedTuple, cast
+from typing import cast
 
 from lxml import etree
 
 from foliavalidator.corpus.cache_format import decoded, encoded
-from foliavalidator.corpus.job import Outcome, Task
+from foliavalidator.corpus.job import Outcome, Stamp, Task
 from foliavalidator.diagnostics import Status
 from foliavalidator.engine.registry import BUILT_IN, RULES
 from foliavalidator.options import Options, StrPath
@@ -26,15 +26,6 @@ SETTLED_NANOSECONDS = 2_000_000_000
 WRITE_EVERY = 200
 TABLE = """CREATE TABLE IF NOT EXISTS outcomes (
     place TEXT PRIMARY KEY, settings TEXT, signature TEXT, content TEXT, outcome BLOB)"""
-
-
-class Stamp(NamedTuple):
-    """The first columns of a row."""
-
-    place: str
-    settings: str
-    signature: str  # of the file's status; "" if that cannot be trusted
-    content: str
 
 
 class Cache:
@@ -131,7 +122,7 @@ def _code_and_schemas(options: Options) -> list[StrPath]:
     files += filter(None, (getattr(module, "__file__", None) for module in plugins))
     files += options.plugins
     if options.schemas:
-        from foliavalidator.engine.user_schemas import schema_files
+        from foliavalidator.user_schemas.loading import schema_files
 
         files += (file for schema in options.schemas for file in schema_files(schema))
     return files

@@ -7,15 +7,15 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
+from foliavalidator.api.policy import Policy
 from foliavalidator.corpus.facts import Link
 from foliavalidator.corpus.job import Outcome, Task
 from foliavalidator.diagnostics import Diagnostic, Related, Report
 from foliavalidator.engine.collector import Judged
-from foliavalidator.engine.findings import Finding, Place
-from foliavalidator.engine.id_shelf import temporary_database
 from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import locate, to_diagnostics
-from foliavalidator.engine.policy import Policy
+from foliavalidator.findings import Finding, Place
+from foliavalidator.model.ids_on_disk import temporary_database
 from foliavalidator.options import Options
 from foliavalidator.reading.errors import InputError, NotFolia
 from foliavalidator.reading.source import Source, compression_of
@@ -159,7 +159,7 @@ class CrossCheck:
         if "\0" in path or not os.path.isfile(path):
             return None
         source = Source(path, path)
-        with Inspection(source, Options(limits=options.limits), rules=()) as inspection:
+        with Inspection(source, Options(limits=options.limits)) as inspection:
             ids = (
                 [(id_, t[0], t[1]) for id_, t in inspection.document.ids]
                 if inspection.document

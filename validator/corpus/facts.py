@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from foliavalidator.engine.block import name_of
-from foliavalidator.engine.document import Document
 from foliavalidator.engine.registry import observer
+from foliavalidator.model.block import name_of
+from foliavalidator.model.document import Document
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import FOLIA, XLINK_HREF
 

@@ -3,18 +3,16 @@
 import gc
 import os
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
+from foliavalidator.api import inspect
 from foliavalidator.corpus.facts import LINK_OBSERVER, Facts, facts_of
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
-from foliavalidator.engine.inspection import Inspection, refusal
+from foliavalidator.engine.inspection import refusal
 from foliavalidator.options import Options
 from foliavalidator.reading.errors import InputError
 from foliavalidator.reading.source import Source
 from foliavalidator.wording import shorten
-
-if TYPE_CHECKING:
-    from foliavalidator.corpus.cache import Stamp
 
 GARBAGE_THRESHOLD = 20_000  # new objects
 
@@ -55,6 +53,15 @@ class Outcome(NamedTuple):
     facts: Facts | None = None
     dependencies: tuple[tuple[str, str | None, str], ...] = ()  # set, folder and fingerprint
     traceback: str = ""
+
+
+class Stamp(NamedTuple):
+    """What an outcome is cached under."""
+
+    place: str
+    settings: str
+    signature: str  # of the file's status; "" if that cannot be trusted
+    content: str
 
 
 class Slot:
@@ -103,7 +110,7 @@ def _perform(source: Source, options: Options, action: Action) -> Outcome:
         outcome = _check(source, options, action)
     report = outcome.report
     if action.output and report.status is Status.CHECKED and report.valid:
-        from foliavalidator.output.document import output_of
+        from foliavalidator.export.document import output_of
 
         printed = output_of(
             source,
@@ -118,7 +125,7 @@ def _perform(source: Source, options: Options, action: Action) -> Outcome:
 
 def _check(source: Source, options: Options, action: Action) -> Outcome:
     observers = [LINK_OBSERVER] if action.collect_facts else []
-    with Inspection(source, options, observers=observers) as inspection:
+    with inspect(source, options, observers) as inspection:
         document = inspection.document
         return Outcome(
             inspection.report(),

@@ -1,1 +1,1 @@
-"""Runs the rules over one document, block by block, and turns their findings into a report."""
+"""Runs the rules that it is given over one document, and turns their findings into a report."""

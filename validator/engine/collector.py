@@ -4,9 +4,8 @@ from collections import Counter
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.findings import Deferred, Finding, Result
-from foliavalidator.engine.policy import Policy
-from foliavalidator.engine.registry import RULES
+from foliavalidator.engine.registry import RULES, RuleSet
+from foliavalidator.findings import Deferred, Finding, Result
 
 
 class Judged(NamedTuple):
@@ -20,8 +19,9 @@ def _document_order(judged: Judged) -> tuple[int, str, str]:
 
 
 class Collector:
-    def __init__(self, policy: Policy, most: int) -> None:
-        self._policy, self._most = policy, most
+    def __init__(self, rules: RuleSet, most: int) -> None:
+        self._rules, self._most = rules, most
+        self._is_invalid = False
         self._deferred: list[tuple[str, Deferred]] = []
         self._by_cause: dict[tuple[str, str], Finding] = {}
         self._kept: list[Judged] = []
@@ -49,14 +49,16 @@ class Collector:
                 message = f"{finding.message} (first of {finding.uses:,} places)"
                 finding = finding._replace(message=message)
             self._keep(rule, finding)
-        severities = {judged.severity for judged in self._kept}
-        if Severity.ERROR in severities.union(severity for _, severity in self.omitted):
+        if self._is_invalid:
             self._kept = [j for j in self._kept if not RULES[j.rule].only_if_valid]
         self._trim()
         return sorted(self._kept, key=_document_order)
 
     def _keep(self, rule: str, finding: Finding) -> None:
-        self._kept.append(Judged(rule, self._policy.severity(rule, finding.severity), finding))
+        severity = self._rules.severities.get(rule) or finding.severity or RULES[rule].severity
+        self._is_invalid |= severity is Severity.ERROR and rule not in self._rules.disabled
+        if rule in self._rules.reported:
+            self._kept.append(Judged(rule, severity, finding))
         if len(self._kept) > 2 * self._most:
             self._trim()
 

@@ -7,13 +7,12 @@ from contextlib import contextmanager
 from itertools import repeat
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
-from foliavalidator.engine.block import Block, Shape, rename_old_roles, written_name
 from foliavalidator.engine.collector import Collector, Judged
-from foliavalidator.engine.document import Document, Hindsight, StartAgain
-from foliavalidator.engine.header import Header
 from foliavalidator.engine.locator import input_diagnostic, to_diagnostics
-from foliavalidator.engine.policy import Policy
-from foliavalidator.engine.registry import Rule
+from foliavalidator.engine.registry import Rule, RuleSet
+from foliavalidator.model.block import Block, Shape, rename_old_roles, written_name
+from foliavalidator.model.declarations import Header
+from foliavalidator.model.document import Document, ReadingPlan, StartAgain
 from foliavalidator.options import Options
 from foliavalidator.reading.errors import InputError
 from foliavalidator.reading.parser import GrowingTree, Malformed, TextTooLong
@@ -25,6 +24,7 @@ from foliavalidator.schemas.table import tags
 from foliavalidator.text.model import text_model
 
 _TEXTS = tags("t", "ph")
+NO_RULES = RuleSet((), (), (), {})
 RECURSION_LIMIT = 20_000  # several calls for each level of the deepest document
 
 
@@ -35,19 +35,19 @@ class Inspection:
         self,
         source: Source,
         options: Options,
-        rules: Sequence[Rule] | None = None,
+        rules: RuleSet = NO_RULES,
         observers: Sequence[Rule] = (),
     ):
-        """`rules` takes the place of those that the options choose."""
         self.source, self.options = source, options
-        self.policy = Policy(options)
-        chosen = (*(self.policy.rules if rules is None else rules), *observers)
+        self._rule_set = rules
+        chosen = (*rules.running, *observers)
+        self._whole = frozenset(name for rule in chosen for name in rule.whole)
         self._rules = [(r.id, r.select, r.check) for r in chosen if r.select and r.check]
         self.document: Document | None = None
         self.findings: list[Judged] = []
         self.error: InputError | None = None
         self.status = Status.CHECKED
-        self._collector = Collector(self.policy, options.limits.diagnostics)
+        self._collector = Collector(self._rule_set, options.limits.diagnostics)
         try:
             with _without_garbage_collection():
                 self._read()
@@ -63,7 +63,7 @@ class Inspection:
 
     def close(self) -> None:
         if self.document:
-            self.document.ids.close()
+            self.document.close()
 
     @property
     def is_valid(self) -> bool:
@@ -86,17 +86,15 @@ class Inspection:
         return Report(name, tuple(diagnostics), self.status, counts)
 
     def _read(self) -> None:
-        hindsight, limits = Hindsight(), self.options.limits
+        plan, limits = ReadingPlan(whole=set(self._whole)), self.options.limits
         while True:
             try:
-                tree = GrowingTree(
-                    self.source, limits, self.options.chunk_size, hindsight.keeps_blanks
-                )
+                tree = GrowingTree(self.source, limits, self.options.chunk_size, plan.keeps_blanks)
                 if self.options.skip_unrelated and is_unrelated(tree):
                     self.status = Status.SKIPPED
                     return
                 require_folia(tree.root_tag)
-                self._check(tree, hindsight)
+                self._check(tree, plan)
                 return
             except (StartAgain, RecursionError) as reason:
                 if isinstance(reason, RecursionError):  # the limit is global, so only if need be
@@ -105,7 +103,7 @@ class Inspection:
                     sys.setrecursionlimit(RECURSION_LIMIT)
                 self.close()
                 self.document = None
-                self._collector = Collector(self.policy, limits.diagnostics)
+                self._collector = Collector(self._rule_set, limits.diagnostics)
             except TextTooLong as error:
                 raise error.refusal(limits, None) from None
             except Malformed as error:
@@ -113,11 +111,11 @@ class Inspection:
 
                 raise explain(error, self.source, limits) from None
 
-    def _check(self, tree: GrowingTree, hindsight: Hindsight) -> None:
-        for batch in Splitter(tree, self.options.limits).batches():
+    def _check(self, tree: GrowingTree, plan: ReadingPlan) -> None:
+        for batch in Splitter(tree, self.options.limits, plan.whole).batches():
             is_first = self.document is None
             if self.document is None:
-                self.document = Document(self.source, self.options, batch.root, hindsight)
+                self.document = Document(self.source, self.options, batch.root, plan)
             self.document.has_special_markup = tree.has_special_markup
             # An entity could be empty too.
             self.document.has_empty_value = tree.has_empty_value or tree.has_special_markup
@@ -128,8 +126,8 @@ class Inspection:
     def _check_block(self, document: Document, batch: Batch, is_first: bool) -> None:
         old_roles = rename_old_roles(batch.subtrees) if document.is_legacy else []
         document.block = Block(batch, old_roles)
-        if not document.hindsight.keeps_blanks and _blanks_may_count(document):
-            document.hindsight.keeps_blanks = True
+        if not document.plan.keeps_blanks and _blanks_may_count(document):
+            document.plan.keeps_blanks = True
             raise StartAgain
         if document.header is None:
             _read_header(document, is_first)
@@ -173,7 +171,7 @@ def _read_header(document: Document, is_first_block: bool) -> None:
     for metadata in block.elements(block.groups_named(frozenset(["metadata"]))):
         document.header = Header(metadata, document.place, document.is_legacy)
         if not is_first_block:  # the body came first, and was read without its declarations
-            document.hindsight.header = document.header
+            document.plan.header = document.header
             raise StartAgain
         return
 

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 from foliavalidator.diagnostics import Diagnostic, Excerpt, FixOffer, Related, Severity
 from foliavalidator.engine.collector import Judged
-from foliavalidator.engine.findings import Place, Spot
+from foliavalidator.findings import Place, Spot
 from foliavalidator.options import Limits
 from foliavalidator.reading.encoding import text_chunks
 from foliavalidator.reading.errors import InputError

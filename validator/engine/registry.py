@@ -1,13 +1,13 @@
 """The `rule` decorator, and the rules that it has registered."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from textwrap import dedent
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.findings import Result
+from foliavalidator.findings import Result
+from foliavalidator.model.document import Document
 from foliavalidator.options import UsageError
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.table import ELEMENTS
@@ -15,6 +15,7 @@ from foliavalidator.wording import did_you_mean, quote
 
 SPECIFICATION = "https://folia.readthedocs.io/en/latest/{}.html"
 BUILT_IN = "foliavalidator.rules."
+PLUGIN = "plugin"  # the family of all other rules
 
 Selector: TypeAlias = Callable[[Document], Sequence[Any]]
 Check: TypeAlias = Callable[[Any, Document], Iterable[Result]]
@@ -38,6 +39,8 @@ class Rule(NamedTuple):
     select: Selector | None = None
     check: Check | None = None  # None for the faults that the reader finds
     only_if_valid: bool = False
+    whole: tuple[str, ...] = ()  # the element names, or the @attribute, that it gets unsplit
+    by_default: bool = True
 
     @property
     def explanation(self) -> Explanation:
@@ -46,6 +49,15 @@ class Rule(NamedTuple):
         found = dict(zip(examples[::2], map(dedent, examples[1::2]), strict=True))
         bad, good = (found.get(label, "").strip("\n") for label in ("Bad", "Good"))
         return Explanation(summary or self.id, reason.strip(), bad, good)
+
+
+class RuleSet(NamedTuple):
+    """What the engine is given."""
+
+    running: Sequence[Rule]
+    reported: Collection[str]  # the others run for what they tell these
+    disabled: Collection[str]  # their errors do not make a document invalid
+    severities: Mapping[str, Severity]  # where they differ from a finding's own
 
 
 RULES: dict[str, Rule] = {}
@@ -67,13 +79,18 @@ def rule(
     spec: str | None = None,
     fix: str | None = None,
     only_if_valid: bool = False,
+    whole: bool = True,
+    by_default: bool = True,
 ) -> Callable[[CheckT], CheckT]:
     """Register a function `(items, document)` that yields findings.
 
-    It is called for each block of the document in which `on` finds something. `on` is a list of
-    element names such as "pos lemma", an attribute such as "@confidence", or a function of the
-    document. `spec` is a URL or a page of the FoLiA documentation, and `fix` says what the rule's
-    repair does. With `only_if_valid`, findings are dropped from a document that has errors.
+    `on` is a list of element names such as "pos lemma", an attribute such as "@confidence", or a
+    function of the document. The rule is called with some of those elements at a time, each with
+    all that is in it. A rule that reads only their attributes saves memory with `whole=False`.
+
+    `spec` is a URL or a page of the FoLiA documentation, and `fix` says what the rule's repair
+    does. With `only_if_valid`, findings are dropped from a document that has errors. Without
+    `by_default`, the rule runs only if it is enabled or selected.
 
     The function's docstring is the rule's documentation: a summary line, the reason, and examples
     under "Bad:" and "Good:".
@@ -81,13 +98,21 @@ def rule(
 
     def decorate(check: CheckT) -> CheckT:
         module = check.__module__
-        family = module.removeprefix(BUILT_IN) if module.startswith(BUILT_IN) else "plugin"
-        family = family.replace("_", "-")
-        link = spec if spec is None or "://" in spec else SPECIFICATION.format(spec)
-        select = _selector(on) if isinstance(on, str) else on
-        text = check.__doc__ or ""
+        family = module.removeprefix(BUILT_IN) if module.startswith(BUILT_IN) else PLUGIN
         register(
-            Rule(id, family, Severity(severity), link, text, fix, select, check, only_if_valid)
+            Rule(
+                id,
+                family.partition(".")[0].replace("_", "-"),
+                Severity(severity),
+                spec if spec is None or "://" in spec else SPECIFICATION.format(spec),
+                check.__doc__ or "",
+                fix,
+                _selector(on) if isinstance(on, str) else on,
+                check,
+                only_if_valid,
+                tuple(on.split()) if whole and isinstance(on, str) else (),
+                by_default,
+            )
         )
         return check
 

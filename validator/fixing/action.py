@@ -4,12 +4,12 @@ import os
 from dataclasses import replace
 from typing import NamedTuple
 
+from foliavalidator.api import inspect
+from foliavalidator.api.policy import Policy
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
+from foliavalidator.edits import Fix
 from foliavalidator.engine.collector import Judged
-from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import input_diagnostic
-from foliavalidator.engine.policy import Policy
-from foliavalidator.fixing.edits import Fix
 from foliavalidator.fixing.markup import Splice
 from foliavalidator.fixing.patch import unified_diff
 from foliavalidator.fixing.repair import Draft, Repair
@@ -51,7 +51,7 @@ def fix(source: Source, options: Options, *, unsafe: bool, write: bool) -> Fixed
 def _report(draft: Draft, options: Options, notes: list[Diagnostic]) -> Report:
     inspection = draft.inspection
     if options.select or options.disable or len(inspection.findings) > options.limits.diagnostics:
-        inspection = Inspection(inspection.source, options)
+        inspection = inspect(inspection.source, options)
     with inspection:
         report = inspection.report()
     return replace(report, diagnostics=(*notes, *report.diagnostics))

@@ -5,7 +5,7 @@ from html import unescape
 from os.path import commonprefix
 from typing import NamedTuple
 
-from foliavalidator.fixing.edits import New
+from foliavalidator.edits import New
 from foliavalidator.reading.scanner import ATTRIBUTE, TAG, Extent, pieces
 
 BLANKS = " \t\r\n"

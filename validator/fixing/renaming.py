@@ -5,17 +5,18 @@ from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.ids import IdIndex, Target
+from foliavalidator.edits import Rename, SetAttribute
 from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.registry import observer
-from foliavalidator.engine.wrefs import REFERABLE, leaves_the_document
-from foliavalidator.fixing.edits import Rename, SetAttribute
+from foliavalidator.model.document import Document
+from foliavalidator.model.ids import IdIndex, Target
 from foliavalidator.options import Options
 from foliavalidator.reading.source import Source
 from foliavalidator.schemas import ncname
+from foliavalidator.schemas.table import REFERABLE
 from foliavalidator.text.parts import CURRENT
 from foliavalidator.text.stored import stored_text
+from foliavalidator.text.wrefs import leaves_the_document
 
 LISTS = ("merge", "split")
 REFERRING = ("id", "ref", "processor", "metadata", *LISTS)
@@ -37,9 +38,7 @@ class Renaming:
         self._holders: dict[tuple[str, str], list[Target]] = {}
         self._new: dict[int, str] = {}
         self.former: dict[str, str] = {}  # the old ID by the new one
-        with Inspection(
-            source, options, rules=(), observers=[observer(self._collect)]
-        ) as inspection:
+        with Inspection(source, options, observers=[observer(self._collect)]) as inspection:
             assert inspection.document
             self._ids: IdIndex = inspection.document.ids
             self._choose(renames)

@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
+from foliavalidator.api import inspect
 from foliavalidator.diagnostics import Severity
+from foliavalidator.edits import Edit, Fix, Rename
 from foliavalidator.engine.collector import Judged
 from foliavalidator.engine.inspection import Inspection
-from foliavalidator.fixing.edits import Edit, Fix, Rename
 from foliavalidator.fixing.markup import Splice
 from foliavalidator.fixing.original import Original
 from foliavalidator.fixing.renaming import Renaming
@@ -50,7 +51,8 @@ class Repair:
     def __init__(self, source: Source, options: Options, choose: Chooser) -> None:
         # Every rule has a say in whether the result is acceptable, also those that are not shown.
         limits = replace(options.limits, diagnostics=1 << 60)
-        self._options = replace(options, select=(), disable=(), limits=limits)
+        enable = (*options.enable, *options.select)
+        self._options = replace(options, select=(), enable=enable, disable=(), limits=limits)
         self._source, self._choose = source, choose
         self.refused: dict[str, str] = {}
         self.start = self.draft = Draft(self._inspect(source))
@@ -60,7 +62,7 @@ class Repair:
             self._repair()
 
     def _inspect(self, source: Source) -> Inspection:
-        with Inspection(source, self._options) as inspection:
+        with inspect(source, self._options) as inspection:
             return inspection
 
     def _fixes(self, draft: Draft, left_out: Collection[str]) -> list[tuple[str, Fix]]:

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from foliavalidator.fixing import markup
-from foliavalidator.fixing.edits import (
+from foliavalidator.edits import (
     Append,
     AppendCopy,
     CommentOut,
@@ -14,6 +13,7 @@ from foliavalidator.fixing.edits import (
     SetAttribute,
     SetText,
 )
+from foliavalidator.fixing import markup
 from foliavalidator.fixing.markup import Appender, Splice
 from foliavalidator.reading.scanner import Extent, find_elements
 

@@ -3,10 +3,10 @@
 Every element is in exactly one batch, and its ancestors are still in the tree at that time. Its
 children are in the same batch, unless it is a *container*: a structure element or layer too large
 for one chunk. A container's children go ahead in earlier batches, except those that annotate the
-container itself (see `_stays_with_parent`).
+container itself (see `_stays_with_parent`). What a rule wants whole is never a container.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import count
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ from lxml import etree
 from foliavalidator.options import Limits
 from foliavalidator.reading.errors import LimitExceeded
 from foliavalidator.reading.parser import Element, GrowingTree, TextTooLong
-from foliavalidator.schemas.model import FOLIA, Kind
+from foliavalidator.schemas.model import FOLIA, Kind, lxml_attribute
 from foliavalidator.schemas.table import ELEMENTS, names, tags
 
 _ONCE = {name for name, element in ELEMENTS.items() if element.once and element.kind != Kind.HEADER}
@@ -38,11 +38,16 @@ class Batch(NamedTuple):
     elements: list[Element]  # all of the subtrees' elements, in document order
     index_of: dict[Element, int]  # the number of elements before it; has the containers too
     containers: list[Container]  # those still open, outermost first
+    closed: list[Element]  # the containers that end here, and lack what went ahead
 
 
 class Splitter:
-    def __init__(self, tree: GrowingTree, limits: Limits) -> None:
+    def __init__(self, tree: GrowingTree, limits: Limits, whole: Collection[str] = ()) -> None:
+        """`whole` has the names of elements, and of attributes after an @."""
         self._tree, self._limits = tree, limits
+        self._splittable = _SPLITTABLE - tags(*whole)
+        self._whole_with = [lxml_attribute(name[1:]) for name in whole if name.startswith("@")]
+        self._is_one_batch = "FoLiA" in whole
         self._open: list[Container] = []
         self._waiting: dict[Element, int] = {}  # the index of containers and held elements
         self._next_index = 0
@@ -51,6 +56,8 @@ class Splitter:
     def batches(self) -> Iterator[Batch]:
         try:
             for root in self._tree.grow():
+                if self._is_one_batch and not self._tree.is_complete:
+                    continue
                 if not self._open:
                     self._promote(root)
                     self._has_entities = _declares_markup_entities(root)
@@ -64,11 +71,11 @@ class Splitter:
         index_of = dict(self._waiting)
         elements: list[Element] = []
         subtrees: list[Element] = []
-        closed = None
+        closed, ended = None, []
         for _ in range(len(self._open) - self._first_closed()):
             container = self._open.pop()
             self._number(_children(container.element, closed), elements, index_of)
-            closed = container.element
+            ended.append(closed := container.element)
             closed[:0] = container.held
             for element in (closed, *(e for held in container.held for e in held.iter())):
                 elements.append(element)
@@ -88,12 +95,19 @@ class Splitter:
                     self._number([child], elements, index_of)
                     subtrees.append(child)
             # A lone child that has outlasted a whole chunk is large.
-            if subtrees or len(children) != 1 or not _can_split(children[0]):
+            if subtrees or len(children) != 1 or not self._can_split(children[0]):
                 break
             self._promote(children[0])
             index_of[children[0]] = self._waiting[children[0]]
         self._check_depth(root, elements, index_of)
-        return Batch(root, subtrees, elements, index_of, self._open)
+        return Batch(
+            root, subtrees, elements, index_of, self._open, [] if self._is_one_batch else ended
+        )
+
+    def _can_split(self, element: Element) -> bool:
+        if element.tag not in self._splittable or not len(element):
+            return False
+        return all(element.get(name) is None for name in self._whole_with)
 
     def _first_closed(self) -> int:
         if self._tree.is_complete:
@@ -149,10 +163,6 @@ class Splitter:
 
 def _children(container: Element, numbered_first: Element | None) -> list[Element]:
     return list(container if numbered_first is None else numbered_first.itersiblings())
-
-
-def _can_split(element: Element) -> bool:
-    return element.tag in _SPLITTABLE and len(element) > 0
 
 
 def _stays_with_parent(child: Element) -> bool:

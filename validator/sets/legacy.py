@@ -1,6 +1,6 @@
 """Reads a set definition in FoLiA's own, older XML format."""
 
-from foliavalidator.engine.block import written_name
+from foliavalidator.model.block import written_name
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import FOLIA, XML_ID
 from foliavalidator.sets.model import (

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from foliavalidator.engine.document import Document, StartAgain
+from foliavalidator.model.document import Document, StartAgain
 from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.parts import CURRENT, Branch, Part, Reading, Text, Tier
@@ -65,7 +65,7 @@ class Layout:
     def _add_children(self, parent: Part) -> bool:
         """Returns whether a text that is not blank was reached."""
         if parent.element in self._memory.incomplete:
-            self._document.hindsight.keeps_all_text = True
+            self._document.plan.keeps_all_text = True
             raise StartAgain
         strings, owners, tier = self.strings, self.owners, self.tier
         doubtful = self._memory.doubtful

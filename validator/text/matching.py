@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from foliavalidator.model.text_value import key_of, nfc, without_invisibles
 from foliavalidator.text.joining import GLUED, OPTIONAL, SPACE, Layout
-from foliavalidator.text.values import key_of, nfc, without_invisibles
 
 ANCHOR_WORDS = 3  # that have to match again before another difference counts as a new one
 MOST_SKIPPED_WORDS = 8

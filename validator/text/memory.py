@@ -1,6 +1,6 @@
 """What is known of a document's text beyond the block that is being checked."""
 
-from foliavalidator.engine.document import Document
+from foliavalidator.model.document import Document
 from foliavalidator.reading.errors import LimitExceeded
 from foliavalidator.reading.parser import Element
 from foliavalidator.text.parts import Part, Text, Tier

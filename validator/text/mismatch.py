@@ -4,10 +4,10 @@ from os.path import commonprefix
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Comparison
+from foliavalidator.model.text_value import is_invisible, key_of
 from foliavalidator.text.joining import GLUED, OPTIONAL, SPACE, Layout
 from foliavalidator.text.matching import Difference
 from foliavalidator.text.parts import Part
-from foliavalidator.text.values import is_invisible, key_of
 from foliavalidator.wording import describe_character, quote, visible
 
 CONTEXT = 32  # characters on either side of the difference

@@ -5,19 +5,19 @@ from functools import cached_property
 from itertools import repeat
 from operator import attrgetter
 
-from foliavalidator.engine.block import Group, name_of, type_of
-from foliavalidator.engine.document import Document
-from foliavalidator.engine.gate import is_well_structured
-from foliavalidator.engine.ids import StoredTexts
+from foliavalidator.model.block import Group, name_of, type_of
+from foliavalidator.model.branches import BRANCHES
+from foliavalidator.model.document import Document
+from foliavalidator.model.gate import is_well_structured
+from foliavalidator.model.ids import StoredTexts
+from foliavalidator.model.text_value import key_of, plain_value, raw_value_of, value_of
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import XML_ID, XML_SPACE, Kind
 from foliavalidator.schemas.table import names
 from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.parts import Branch, Part, Text, Tier
 from foliavalidator.text.stored import stored_texts
-from foliavalidator.text.values import key_of, plain_value, raw_value_of, value_of
 
-BRANCHES = names(Kind.BRANCH)
 LINKED = names(Kind.STRUCTURE) | BRANCHES | {"correction"}
 PARTS = LINKED | names(Kind.SUBTOKEN) | {"str"}
 CONTENTS = frozenset(["t", "ph"])
@@ -206,7 +206,7 @@ class TextModel:
 
     def _forget_unneeded_parts(self) -> None:
         """Without this, the body would collect the text of the whole document."""
-        if self._document.hindsight.keeps_all_text or not self._block.containers:
+        if self._document.plan.keeps_all_text or not self._block.containers:
             return
         newest = self._block.index_of[self._block.subtrees[0]]
         for element, index, held in self._block.containers:

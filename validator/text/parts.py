@@ -4,8 +4,12 @@ from collections.abc import Iterator, Sequence
 from enum import Enum
 from typing import TypeAlias
 
+from foliavalidator.schemas.model import Kind
+from foliavalidator.schemas.table import names
+
 Tier: TypeAlias = tuple[str, str]  # "t" or "ph", and the class
 CURRENT: Tier = ("t", "current")
+COMPARED = names(Kind.STRUCTURE) - {"hiddenw"}  # with their parts
 
 
 class Reading(Enum):

@@ -2,7 +2,7 @@
 
 from operator import attrgetter
 
-from foliavalidator.engine.ids import StoredTexts
+from foliavalidator.model.ids import StoredTexts
 from foliavalidator.text.parts import CURRENT, Part, Tier
 
 

@@ -1,0 +1,1 @@
+"""What is valid, but almost surely wrong. Off by default: --enable quality."""

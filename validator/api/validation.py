@@ -1,0 +1,63 @@
+"""Validation for programs. Nothing here prints."""
+
+import codecs
+import io
+import os
+from collections.abc import Sequence
+from typing import IO, TypeAlias
+
+from foliavalidator.api.policy import Policy
+from foliavalidator.diagnostics import Report
+from foliavalidator.engine.inspection import Inspection, refusal
+from foliavalidator.engine.registry import Rule
+from foliavalidator.options import Options, StrPath
+from foliavalidator.reading.errors import InputError
+from foliavalidator.reading.source import Source, reading_errors
+
+Input: TypeAlias = StrPath | bytes | bytearray | memoryview | IO[bytes] | IO[str]
+
+
+def validate(document: Input, options: Options | None = None, *, name: str | None = None) -> Report:
+    """Check a document, given as a path, as its bytes, or as an open file. It may be compressed.
+
+    Whatever is wrong with the document is in the report, also if it is missing or not XML at all.
+    `UsageError` is raised for options that make no sense. `name` becomes the report's path.
+    """
+    options = options or Options()
+    name = name or _name_of(document)
+    try:
+        source = _source(document, name, options)
+    except InputError as error:
+        return refusal(name, error, None, options)
+    with inspect(source, options) as inspection:
+        return inspection.report()
+
+
+def inspect(source: Source, options: Options, observers: Sequence[Rule] = ()) -> Inspection:
+    """Runs the rules that the options choose, and keeps more than a report does."""
+    return Inspection(source, options, Policy(options).rule_set, observers)
+
+
+def _name_of(document: Input) -> str:
+    if isinstance(document, str | os.PathLike):
+        return os.fspath(document)
+    name = getattr(document, "name", None)
+    return name if isinstance(name, str) else "<input>"
+
+
+def _source(document: Input, name: str, options: Options) -> Source:
+    if isinstance(document, str | os.PathLike):
+        return Source.from_path(os.fspath(document), options.limits, name)
+    if isinstance(document, bytes | bytearray | memoryview):
+        return Source(name, data=bytes(document))
+    if not hasattr(document, "read"):
+        raise TypeError(f"expected a path, bytes or an open file, not {type(document).__name__}")
+    with reading_errors():
+        if isinstance(document.read(0), bytes):
+            return Source.from_stream(name, document, options.limits)  # type: ignore[arg-type]
+        if isinstance(document, io.TextIOWrapper) and document.seekable() and not document.tell():
+            # The document's own encoding counts, not the one that it happened to be opened with.
+            return Source.from_stream(name, document.buffer, options.limits)
+        text = str(document.read()).removeprefix("\ufeff")
+    # The mark outweighs an encoding declaration, which no longer applies to decoded text.
+    return Source(name, data=codecs.BOM_UTF8 + text.encode("utf-8", "surrogatepass"))

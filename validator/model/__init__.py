@@ -1,0 +1,1 @@
+"""What a document means: its elements, declarations, IDs, corrections and words."""

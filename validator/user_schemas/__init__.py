@@ -1,0 +1,1 @@
+"""The RelaxNG and XSD schemas that a user brings with --schema."""
