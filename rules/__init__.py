@@ -4,6 +4,7 @@ from importlib import import_module
 
 FAMILIES = (
     "input",
+    "encoding",
     "structure",
     "attributes",
     "user_schemas",

@@ -79,7 +79,9 @@ def incomplete_alternatives(document: Document) -> list[Exclusive]:
     of_parent: dict[Element, dict[Key, Place]] = {}
     for alternative in filter(is_exclusive, block.elements(block.groups_having("exclusive"))):
         parent = alternative.getparent()
-        if parent is None or parent not in block.index_of:
+        if (
+            parent is None or parent not in block.index_of or not all(map(type_of, alternative))
+        ):  # an unknown child may be what is missing
             continue
         if parent not in of_parent:
             of_parent[parent] = dict(document.state(Streamed).get(block.index_of[parent], {}))
@@ -112,6 +114,7 @@ def _is_covered(key: Key, held: set[Key], document: Document) -> bool:
 @rule(
     "incomplete-alternative",
     on=incomplete_alternatives,
+    of_absence=True,
     spec=SPEC,
     fix="unsafe: copies the authoritative annotations into the alternative",
 )
@@ -147,7 +150,13 @@ def incomplete_alternative(found: list[Exclusive], document: Document) -> Iterat
         )
 
 
-@rule("alternative-without-text", on="@exclusive", severity=Severity.WARNING, spec=SPEC)
+@rule(
+    "alternative-without-text",
+    on="@exclusive",
+    of_absence=True,
+    severity=Severity.WARNING,
+    spec=SPEC,
+)
 def alternative_without_text(found: list[Element], document: Document) -> Iterator[Finding]:
     """An exclusive alternative has no text, while its parent has.
 

@@ -5,23 +5,29 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from foliavalidator import Fix, RenameAttribute
 from foliavalidator.diagnostics import Severity
 from foliavalidator.schemas.model import FOLIA, ElementType
+from foliavalidator.schemas.spelling import meant_attribute
 from foliavalidator.schemas.table import CLOSED_TO_FOREIGN, ELEMENTS, OLD_ON_SUGGESTION
 from foliavalidator.schemas.values import TIME, value_type
 from foliavalidator.shapes import (
+    MOST_PER_TAG,
     Document,
     Element,
     Finding,
     Group,
+    Misspelling,
     Selector,
     Shape,
     rule,
     suspect_groups,
+    written_name,
 )
-from foliavalidator.wording import Vocabulary, listing, quote, shorten
+from foliavalidator.wording import listing, quote, shorten
 
-MOST_PER_TAG = 50  # each is sought in the tag again, so thousands would be quadratic
+_WITHOUT_PREFIX = "write it without a prefix: FoLiA's attributes are in no namespace"
+CHOICES = {"xml:space": ("default", "preserve"), "exclusive": ("yes", "no", "true", "false")}
 USUAL_TIME = re.compile(r"[0-9]{2,}:[0-5][0-9]:[0-5][0-9](\.[0-9]{1,3})?")
 
 
@@ -32,6 +38,7 @@ class Problem(NamedTuple):
     attribute: str | None
     message: str
     help: str
+    meant: str | None = None
 
 
 @lru_cache(maxsize=4096)
@@ -57,10 +64,12 @@ def _problems(shape: Shape, is_legacy: bool) -> tuple[Problem, ...]:
             str(each.attribute).startswith("xlink:") for each in found
         ):
             continue  # a link in the wrong place is one fault
-        meant = _meant(name, element, written)
+        meant = meant_attribute(name, element.name, written)
         missing = [other for other in missing if other != meant]  # a misspelling is one fault
         message, advice = f"{tag} takes no attribute {local}", _advice(name, meant, element)
-        found.append(Problem("unknown-attribute", name, message, advice))
+        found.append(
+            Problem("unknown-attribute", name, message, advice, meant if name == "id" else None)
+        )
     for name in missing:
         message = f"{tag} lacks the attribute {name}"
         found.append(Problem("missing-attribute", None, message, f'add {name}="..."'))
@@ -72,29 +81,28 @@ def _problems(shape: Shape, is_legacy: bool) -> tuple[Problem, ...]:
     return tuple(found)
 
 
-def _meant(name: str, element: ElementType, written: tuple[str, ...]) -> str | None:
-    unused = element.attributes.difference(written)
-    if name in ("id", "xml:id") and (other := {"id": "xml:id", "xml:id": "id"}[name]) in unused:
-        return other
-    is_known = any(name in other.attributes for other in ELEMENTS.values())
-    return None if is_known else Vocabulary(unused).closest(name.removeprefix(FOLIA))
-
-
 def _advice(name: str, meant: str | None, element: ElementType) -> str:
     owners = [f"<{other.name}>" for other in ELEMENTS.values() if name in other.features]
     if name.startswith(FOLIA):
-        return "write it without a prefix: FoLiA's attributes are in no namespace"
+        return _WITHOUT_PREFIX
     if name == "xml:lang":
         return 'use a <lang class="..."/> annotation'
     if meant:
         return f"did you mean {meant}?"
+    if name == "href" and "xlink:href" in element.attributes:
+        return 'write xlink:href, with xlink:type="simple"'
     if owners and "feat" in element.children:
         return f'{name} is a feature of {listing(owners)} only; write <feat subset="{name}" .../>'
     if not element.attributes:
-        return "remove it"
+        return f"<{element.name}> takes no attributes"
     first = ("xml:id", "class", "set", *element.required, *element.features)
     known = sorted(element.attributes, key=lambda known: (known not in first, ":" in known, known))
-    return f"remove it; <{element.name}> takes {listing(known, most=10)}"
+    own = (
+        'write <feat subset="..." class="..."/> for a feature; '
+        if "feat" in element.children
+        else ""
+    )
+    return f"{own}<{element.name}> takes {listing(known, most=10)}"
 
 
 def _shape_problems(document: Document) -> list[tuple[Group, Problem]]:
@@ -112,25 +120,62 @@ def _findings(found: list[tuple[Group, Problem]], document: Document) -> Iterato
     for group, problem in found:
         for element in group.elements:
             place = document.place(element, problem.attribute)
-            yield Finding(place, problem.message, problem.help)
+            if problem.meant:
+                yield _misspelt(Misspelling(place, written_name(element), problem.meant))
+            else:
+                is_doubt = problem.rule != "foreign-attribute"
+                what = None if problem.attribute else problem.message
+                yield Finding(
+                    place,
+                    problem.message,
+                    problem.help,
+                    topic=problem.message,
+                    what=what,
+                    unsettles=is_doubt,
+                )
 
 
-@rule("unknown-attribute", on=problems("unknown-attribute"), spec="introduction")
-def unknown_attribute(found: list[tuple[Group, Problem]], document: Document) -> Iterator[Finding]:
+def _misspelt(misspelling: Misspelling) -> Finding:
+    place, element, meant = misspelling
+    name = place.attribute or ""
+    message = f"<{shorten(element)}> takes no attribute {shorten(name.rpartition('}')[2])}"
+    advice = _WITHOUT_PREFIX if name.startswith(FOLIA) else f"did you mean {meant}?"
+    fix = Fix(f"write {meant}", (RenameAttribute(place.element, name, meant),))
+    return Finding(place, message, advice, fix=fix, group=message, topic=message, unsettles=True)
+
+
+def unknown_attributes(document: Document) -> list[tuple[Group, Problem] | Misspelling]:
+    misspelt = [each for each in document.misspelt if each.place.attribute]
+    return [*problems("unknown-attribute")(document), *misspelt]
+
+
+@rule(
+    "unknown-attribute",
+    on=unknown_attributes,
+    spec="introduction",
+    fix="unsafe: writes the one name that is close",
+)
+def unknown_attribute(
+    found: list[tuple[Group, Problem] | Misspelling], document: Document
+) -> Iterator[Finding]:
     """An element has an attribute that it does not take.
 
     Attributes of your own need a namespace of your own. An attribute that abbreviates a feature,
-    such as head, exists only on the elements for which FoLiA predefines that subset.
+    such as head, exists only on the elements for which FoLiA predefines that subset. A misspelt
+    attribute is checked as what was meant.
 
     Bad:
         <w><t>ran</t><lemma class="run" head="V"/></w>
     Good:
         <w><t>ran</t><pos class="V(past)" head="V"/></w>
     """
-    return _findings(found, document)
+    for each in found:
+        yield from (
+            [_misspelt(each)] if isinstance(each, Misspelling) else _findings([each], document)
+        )
 
 
-@rule("missing-attribute", on=problems("missing-attribute"), spec="introduction")
+@rule("missing-attribute", on=problems("missing-attribute"), of_absence=True, spec="introduction")
 def missing_attribute(found: list[tuple[Group, Problem]], document: Document) -> Iterator[Finding]:
     """An element lacks an attribute that it requires.
 
@@ -142,7 +187,7 @@ def missing_attribute(found: list[tuple[Group, Problem]], document: Document) ->
     return _findings(found, document)
 
 
-@rule("incomplete-link", on=problems("incomplete-link"), spec="hyperlinks")
+@rule("incomplete-link", on=problems("incomplete-link"), of_absence=True, spec="hyperlinks")
 def incomplete_link(found: list[tuple[Group, Problem]], document: Document) -> Iterator[Finding]:
     """An element has only one of xlink:href and xlink:type.
 
@@ -177,10 +222,11 @@ def foreign_attribute(found: list[tuple[Group, Problem]], document: Document) ->
 def bad_values(document: Document) -> list[tuple[Element, str, str, str]]:
     """The element, attribute, value and what was expected."""
     found = [
-        (element, "xml:space", value, "default or preserve")
-        for group in document.block.groups_having("xml:space")
-        for element, value in zip(group.elements, group.values("xml:space"), strict=True)
-        if value not in ("default", "preserve")
+        (element, name, value, listing(choices, "or"))
+        for name, choices in CHOICES.items()
+        for group in document.block.groups_having(name)
+        for element, value in zip(group.elements, group.values(name), strict=True)
+        if value not in choices
     ]
     for group in document.per_block(suspect_groups):
         for name in group.shape.attributes:
@@ -201,8 +247,8 @@ def invalid_attribute_value(
 ) -> Iterator[Finding]:
     """An attribute's value does not have the form that FoLiA prescribes.
 
-    This concerns confidence, datetime, begintime, endtime, offset, space, xml:space, annotatortype,
-    and the type and times of a processor.
+    This concerns confidence, datetime, begintime, endtime, offset, space, xml:space, exclusive,
+    annotatortype, and the type and times of a processor.
 
     Bad:
         <w><t>ran</t><pos class="V" confidence="85%"/></w>
@@ -211,7 +257,13 @@ def invalid_attribute_value(
     """
     for element, name, value, expected in found:
         message = f"{quote(value)} is not a valid {name}"
-        yield Finding(document.place(element, name), message, f"write {expected}")
+        yield Finding(
+            document.place(element, name),
+            message,
+            f"write {expected}",
+            topic=f"a value of {name} is not valid",
+            unsettles=True,
+        )
 
 
 def empty_values(document: Document) -> list[tuple[Element, str]]:

@@ -68,7 +68,7 @@ def current_with_new_or_original(found: list[Correction], document: Document) ->
             )
 
 
-@rule("current-without-suggestion", on=unusual_corrections, spec=SPEC)
+@rule("current-without-suggestion", on=unusual_corrections, of_absence=True, spec=SPEC)
 def current_without_suggestion(found: list[Correction], document: Document) -> Iterator[Finding]:
     """A correction has <current>, but suggests nothing.
 
@@ -92,6 +92,7 @@ def current_without_suggestion(found: list[Correction], document: Document) -> I
 @rule(
     "suggestion-without-current",
     on=unusual_corrections,
+    of_absence=True,
     spec=SPEC,
     fix="safe: adds an empty <current/>, where the suggested structure fits beside the correction",
 )
@@ -128,7 +129,13 @@ def _is_empty(correction: Correction) -> bool:
     return not any(len(correction.children[name]) for name in branches)
 
 
-@rule("empty-correction", on=unusual_corrections, severity=Severity.WARNING, spec=SPEC)
+@rule(
+    "empty-correction",
+    on=unusual_corrections,
+    of_absence=True,
+    severity=Severity.WARNING,
+    spec=SPEC,
+)
 def empty_correction(found: list[Correction], document: Document) -> Iterator[Finding]:
     """A correction changes and suggests nothing.
 
@@ -160,6 +167,7 @@ def _lone_branch(
 @rule(
     "new-without-original",
     on=unusual_corrections,
+    of_absence=True,
     severity=Severity.WARNING,
     spec=SPEC,
     fix="safe: adds an empty <original/> where <new> holds structure",
@@ -178,6 +186,7 @@ def new_without_original(found: list[Correction], document: Document) -> Iterato
 @rule(
     "original-without-new",
     on=unusual_corrections,
+    of_absence=True,
     severity=Severity.WARNING,
     spec=SPEC,
     fix="safe: adds an empty <new/> where <original> holds structure",

@@ -1,17 +1,30 @@
 """The declarations in <annotations>, each by itself and against each other."""
 
 from collections.abc import Iterator
+from functools import partial
 
+from foliavalidator import Deferred, Fix, Place, SetAttribute
 from foliavalidator.diagnostics import Severity
 from foliavalidator.schemas.table import NEEDS_SET
-from foliavalidator.shapes import SPAN_TYPES, Document, Element, Finding, declarations, rule
+from foliavalidator.shapes import (
+    SPAN_TYPES,
+    Declaration,
+    Document,
+    Element,
+    Finding,
+    Tally,
+    declarations,
+    rule,
+)
 from foliavalidator.wording import quote
 
 SPEC = "annotation_declarations"
 
 
-@rule("missing-set", on=declarations, spec=SPEC)
-def missing_set(found: list[tuple[Element, str]], document: Document) -> Iterator[Finding]:
+@rule(
+    "missing-set", on=declarations, spec=SPEC, fix="unsafe: adds the one set that its elements name"
+)
+def missing_set(found: list[tuple[Element, str]], document: Document) -> Iterator[Deferred]:
     """A type whose elements require a class is declared without a set.
 
     These are the inline annotations and semantic roles. Before FoLiA 2.0 this was allowed.
@@ -21,10 +34,26 @@ def missing_set(found: list[tuple[Element, str]], document: Document) -> Iterato
     Good:
         <pos-annotation set="universal"/>
     """
+
+    def judge(place: Place, declaration: Declaration | None, annotation: str) -> Finding:
+        message = f"<{annotation}-annotation> needs a set"
+        if declaration and (name := document.state(Tally).set_meant_for(declaration)):
+            fix = Fix(f"add set={quote(name)}", (SetAttribute(place.element, "set", name),))
+            return Finding(
+                place,
+                message,
+                f"{fix.description}, which its elements name",
+                fix=fix,
+                unsettles=True,
+            )
+        advice = 'add set="...", with the URL or the name of the set of classes'
+        return Finding(place, message, advice, unsettles=True)
+
+    assert document.header
     for element, annotation in found:
         if annotation in NEEDS_SET and not element.get("set") and not document.is_legacy:
-            advice = 'add set="...", with the URL or the name of the set of classes'
-            yield document.finding(element, f"<{annotation}-annotation> needs a set", advice)
+            declaration = document.header.resolve(annotation, None)
+            yield partial(judge, document.place(element), declaration, annotation)
 
 
 @rule("duplicate-declaration", on=declarations, severity=Severity.WARNING, spec=SPEC)

@@ -1,15 +1,18 @@
 """The types and sets that the body uses, against the declarations."""
 
-from collections.abc import Iterator
-from difflib import SequenceMatcher
+from collections.abc import Callable, Iterator
 from functools import cache, partial
+from itertools import islice
+from typing import NamedTuple
 
+from foliavalidator import SetAttribute
 from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import Append, Fix, New
 from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import NEEDS_SET
 from foliavalidator.shapes import (
     LEGACY_SET,
+    Declaration,
     Document,
     Element,
     Finding,
@@ -23,9 +26,10 @@ from foliavalidator.shapes import (
     usages,
     written_name,
 )
-from foliavalidator.wording import quote, quoted_listing, shorten
+from foliavalidator.wording import Vocabulary, quote, quoted_listing, shorten
 
 SPEC = "annotation_declarations"
+MOST_COMPARED_SETS = 20
 
 
 def unresolved(document: Document) -> list[Usage]:
@@ -102,12 +106,24 @@ def _with_declarations(finding: Finding, annotation: str, document: Document) ->
     if None in used and len(named) != 1:
         named.append(LEGACY_SET if needs_set else None)
     added = [_declaration(annotation, name) for name in named]
+    is_doubtful = is_guess or _may_be_misplaced(named, document)
     shown = " ".join(map(_written, added[:3]))
     edits = tuple(Append(annotations.element, new) for new in added)
     return finding._replace(
         help=f"add {shown.replace(LEGACY_SET, '...') if is_guess else shown} to <annotations>",
         related=((annotations, "the declarations are here"),),
-        fix=Fix(f"add {shown}", edits, safe=not is_guess),
+        fix=Fix(f"add {shown}", edits, safe=not is_doubtful),
+    )
+
+
+def _may_be_misplaced(names: list[str | None], document: Document) -> bool:
+    """Whether one name may be a slip for another, or its set is declared under the wrong type."""
+    header, _ = _header(document)
+    used = document.state(Tally).declarations
+    idle = {each.set for same in header.by_annotation.values() for each in same if each not in used}
+    sets = [name for name in names if name][:MOST_COMPARED_SETS]
+    return not idle.isdisjoint(sets) or any(
+        Vocabulary(sets[:n]).closest(name) for n, name in enumerate(sets)
     )
 
 
@@ -115,7 +131,7 @@ def _with_declarations(finding: Finding, annotation: str, document: Document) ->
     "undeclared-set",
     on=unresolved,
     spec=SPEC,
-    fix="safe: declares the set; unsafe where the name looks like a misspelling",
+    fix="safe: declares a set that is plainly absent; unsafe: corrects a misspelt name",
 )
 def undeclared_set(found: list[Usage], document: Document) -> Iterator[Result]:
     """An element names a set that is not declared for its type.
@@ -131,42 +147,86 @@ def undeclared_set(found: list[Usage], document: Document) -> Iterator[Result]:
     """
     header, _ = _header(document)
     for usage in found:
-        if usage.set and (declared := header.by_annotation.get(usage.annotation)):
-            names = header.set_names.get(usage.annotation)
-            advice = f"the declared sets are {quoted_listing(names)}" if names else "none is"
-            advice += header.known_sets(usage.annotation).hint(usage.set) or (
-                f"; add {_written(_declaration(usage.annotation, usage.set))} to <annotations>"
+        if usage.set and usage.annotation in header.by_annotation:
+            remedy = document.state(_Remedies).setdefault(
+                (usage.annotation, usage.set),
+                cache(partial(_remedy, usage.annotation, usage.set, document)),
             )
-            message = (
-                f"the set {quote(usage.set)} is not declared for {usage.annotation}-annotation"
-            )
-            related = ((declared[0].place, "the type is declared here"),)
-            fix = cache(partial(_declaring_fix, usage.annotation, usage.set, document))
             for element in usage.elements:
-                finding = Finding(document.place(element, "set"), message, advice, related)
-                yield lambda finding=finding, fix=fix: finding._replace(fix=fix())  # type: ignore[misc]
+                yield partial(_at_place, document.place(element, "set"), remedy)
 
 
-def _declaring_fix(annotation: str, name: str, document: Document) -> Fix | None:
+class _Remedy(NamedTuple):
+    finding: Finding  # but for its place
+    rewritten_to: str | None = None  # the set that each element should name
+
+
+class _Remedies(dict[tuple[str, str], Callable[[], _Remedy | None]]):
+    pass
+
+
+def _at_place(place: Place, remedy: Callable[[], _Remedy | None]) -> Finding | None:
+    if (found := remedy()) is None:
+        return None
+    if name := found.rewritten_to:
+        fix = Fix(f"write set={quote(name)}", (SetAttribute(place.element, "set", name),))
+        return found.finding._replace(place=place, fix=fix)
+    return found.finding._replace(place=place)
+
+
+def _remedy(annotation: str, name: str, document: Document) -> _Remedy | None:
+    """None if the fault is that the declaration lacks its set, which another rule reports."""
     header, annotations = _header(document)
-    tally = document.state(Tally)
-    if None in tally.sets[annotation] and (default := header.resolve(annotation, None)):
-        if default.set:  # a second set would leave the elements that rely on it without one
-            return None
-    similar = header.known_sets(annotation).closest(name)
-    is_misspelt = similar is not None and (
-        header.resolve(annotation, similar) not in tally.declarations
-        or SequenceMatcher(None, _stem(name), _stem(similar)).ratio() > 0.85
+    tally, declared = document.state(Tally), header.by_annotation[annotation]
+    default, added = header.resolve(annotation, None), _declaration(annotation, name)
+    declaring = Fix(f"add {_written(added)}", (Append(annotations.element, added),))
+    is_relied_on = default is not None and None in tally.sets[annotation]
+    message = f"the set {quote(name)} is not declared for {annotation}-annotation"
+    finding = Finding(
+        annotations,
+        message,
+        related=((declared[0].place, "the type is declared here"),),
+        group=message,
+        topic=message,
+        assumed=None if default and default.set and is_relied_on else declaring,
     )
-    added = _declaration(annotation, name)
-    return Fix(f"add {_written(added)}", (Append(annotations.element, added),), not is_misspelt)
+
+    def on_declaration(declaration: Declaration, advice: str) -> _Remedy:
+        edit = SetAttribute(declaration.place.element, "set", name)
+        return _Remedy(
+            finding._replace(help=advice, fix=Fix(f"declare set={quote(name)}", (edit,)))
+        )
+
+    similar = header.known_sets(annotation).closest(name)
+    if similar and (other := header.resolve(annotation, similar)):
+        if other in tally.declarations:
+            return _Remedy(finding._replace(help=f"did you mean {quote(similar)}?"), similar)
+        advice = f"nothing uses the declared set {quote(similar)}: one of the two names is misspelt"
+        if tally.undeclared[annotation, name] > 1 and similar == other.set:
+            return on_declaration(other, advice)
+        return _Remedy(finding._replace(help=advice))
+    if default and tally.set_meant_for(default) == name:
+        if annotation in NEEDS_SET and not document.is_legacy:
+            return None
+        if not is_relied_on:
+            return on_declaration(
+                default, f"add set={quote(name)} to the declaration, which has none"
+            )
+    advice = f"{declaring.description} to <annotations>"
+    if names := header.set_names.get(annotation):
+        advice += f", or use {quoted_listing(names)}"
+    if default and default.set and is_relied_on:
+        advice += "; with two sets there is no default, so each element then has to name its set"
+        return _Remedy(finding._replace(help=advice))
+    undeclared = [other for type_, other in islice(tally.undeclared, 1000) if type_ == annotation]
+    is_plain = all(each.set and each in tally.declarations for each in declared)
+    is_plain = is_plain and not _may_be_misplaced(
+        [name, *(n for n in undeclared if n != name)], document
+    )
+    return _Remedy(finding._replace(help=advice, fix=declaring._replace(safe=is_plain)))
 
 
-def _stem(name: str) -> str:
-    return name.rstrip("/").rpartition("/")[2].partition(".foliaset")[0].casefold()
-
-
-@rule("ambiguous-set", on=unresolved, spec=SPEC)
+@rule("ambiguous-set", on=unresolved, of_absence=True, spec=SPEC)
 def ambiguous_set(found: list[Usage], document: Document) -> Iterator[Finding]:
     """An element names no set, while its type has several.
 
@@ -192,7 +252,14 @@ def ambiguous_set(found: list[Usage], document: Document) -> Iterator[Finding]:
             )
             related = tuple((other.place, "a set is declared here") for other in declared[:2])
             for element in usage.elements:
-                yield Finding(document.place(element), message, advice, related)
+                yield Finding(
+                    document.place(element),
+                    message,
+                    advice,
+                    related,
+                    group=usage.annotation,
+                    topic=message,
+                )
 
 
 @rule("class-without-set", on=usages, severity=Severity.WARNING, spec=SPEC)
@@ -236,7 +303,7 @@ def unused_declaration(roots: list[Element], document: Document) -> Iterator[Fin
     """
     header, tally = document.header, document.state(Tally)
     document.per_block(usages)
-    if header is None or header.annotations is None:
+    if header is None or header.annotations is None or document.unread.is_cut_off:
         return
     for annotation, declared in header.by_annotation.items():
         if any(header.resolve(annotation, name) is None for name in tally.sets.get(annotation, ())):
@@ -246,4 +313,6 @@ def unused_declaration(roots: list[Element], document: Document) -> Iterator[Fin
                 which = f" with the set {quote(declaration.set)}" if declaration.set else ""
                 place = declaration.place._replace(subject=f"{annotation} {shorten(which)}")
                 message = f"{annotation}-annotation{which} is declared but not used"
-                yield Finding(place, message, "it can be removed")
+                yield Finding(
+                    place, message, "it can be removed", topic="a declaration is not used"
+                )

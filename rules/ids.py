@@ -1,9 +1,11 @@
 """Identifiers."""
 
 from collections.abc import Iterator
+from itertools import islice
 
 from foliavalidator.edits import Fix, Rename
 from foliavalidator.schemas import ncname
+from foliavalidator.schemas.model import XML_ID
 from foliavalidator.shapes import Document, Element, Finding, Place, rule, the_root, unusual_ids
 from foliavalidator.wording import describe_character, quote
 
@@ -35,7 +37,21 @@ def invalid_id(found: list[tuple[Element, str]], document: Document) -> Iterator
         place = document.place(element, "xml:id")
         advice = "start with a letter or _, then use letters, digits, ., - and _"
         advice += f", as in {quote(ncname.made_valid(id_))}" * bool(id_)
-        yield Finding(place, message, advice, fix=Fix("rename it", (Rename(place.element, id_),)))
+        fix = Fix("rename it", (Rename(place.element, id_),))
+        topic = message.replace(f"the ID {quote(id_)}", "an ID") if at else None
+        yield Finding(place, message, advice, fix=fix, group=_origin(element, id_), topic=topic)
+
+
+def _origin(element: Element, id_: str) -> str | None:
+    """The malformed ID of the outermost element that this ID is built from, or itself."""
+    for ancestor in reversed(
+        [element, *islice(element.iterancestors(), 30), element.getroottree().getroot()]
+    ):
+        start = ancestor.get(XML_ID)
+        if start and id_.startswith(start) and ncname.first_offender(start) is not None:
+            if ncname.first_offender(f"_{id_[len(start) :]}") is None:
+                return start
+    return None
 
 
 @rule("duplicate-id", on=the_root, spec="introduction", fix=RENAMES)

@@ -1,4 +1,4 @@
-"""Faults that keep a file from being checked. The reader finds them; they cannot be disabled."""
+"""Faults of the file and its XML. The reader finds them; they cannot be disabled."""
 
 from foliavalidator.diagnostics import Severity
 from foliavalidator.shapes import describe
@@ -8,15 +8,17 @@ describe(
     "input",
     """The file is not well-formed XML.
 
-    Nothing can be said for certain about what follows such a fault, so this is the only diagnostic
-    for the file. It names the cause where that can be told: a wrong encoding, a bare ampersand, an
-    HTML entity, merge conflict markers, a truncated, empty or binary file.
+    Each such fault is named at its place: a bare & or <, an HTML entity, a missing quote or tag, a
+    wrong encoding, a merge conflict, a cut-off end. The rest of the file is checked as if the fault
+    were mended. Nothing is blamed for being absent from a part that could not be read.
 
     Bad:
         <s><t>salt & pepper</t></s>
     Good:
         <s><t>salt &amp; pepper</t></s>
     """,
+    fix="safe: a mend with one reading, such as &amp; for a bare &; "
+    "unsafe: a quote or tag that is missing or misspelt",
 )
 describe(
     "not-folia",
@@ -35,6 +37,7 @@ describe(
     is everything inside it. The address is a name: https or a final slash makes it another name.
     """,
     spec="introduction",
+    fix="safe: adds the namespace; unsafe: replaces another one",
 )
 describe(
     "damaged-file",
@@ -64,9 +67,10 @@ describe(
 describe(
     "fix-refused",
     "input",
-    """--fix left the faults of one rule alone, because repairing them would bring a new error.
+    """--fix left the faults of one rule alone, because repairing them would do harm.
 
-    Often that error was hidden behind the first. The repairs of other rules are still made.
+    It would bring a new error, drop a word, or change a text inside a correction. The repairs of
+    other rules are still made.
     """,
     Severity.NOTE,
 )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from foliavalidator import Fix, New, Prepend
 from foliavalidator.diagnostics import Severity
 from foliavalidator.schemas.model import FOLIA
 from foliavalidator.schemas.table import ELEMENTS
@@ -50,7 +51,13 @@ def outlines(document: Document) -> list[Outline]:
     ]
 
 
-@rule("missing-metadata", on=outlines, spec="metadata")
+@rule(
+    "missing-metadata",
+    on=outlines,
+    of_absence=True,
+    spec="metadata",
+    fix="unsafe: adds it, with the declarations that the body needs",
+)
 def missing_metadata(found: list[Outline], document: Document) -> Iterator[Finding]:
     """The document has no <metadata>, or that has no <annotations>.
 
@@ -68,7 +75,17 @@ def missing_metadata(found: list[Outline], document: Document) -> Iterator[Findi
             if needed not in names and not (needed == "metadata" and document.header):
                 inner = "<annotations>" if needed == "metadata" else "the declarations"
                 advice = f"add <{needed}> as its first child, with {inner} in it"
-                yield document.finding(element, f"<{parent.name}> has no <{needed}>", advice)
+                added = Prepend(document.position(element), New(needed))
+                # An unknown or misplaced child may be what seems to be missing.
+                fix = (
+                    Fix(f"add <{needed}>", (added,))
+                    if names <= parent.children
+                    and not (document.header and document.header.by_annotation)
+                    else None
+                )
+                yield document.finding(
+                    element, f"<{parent.name}> has no <{needed}>", advice, fix=fix
+                )
 
 
 @rule("metadata-order", on=outlines, spec="metadata")
@@ -97,7 +114,7 @@ def metadata_order(found: list[Outline], document: Document) -> Iterator[Finding
                 yield Finding(place, f"<{name}> has to come before <{earlier}>", advice, related)
 
 
-@rule("body-count", on=outlines, severity=Severity.WARNING, spec="introduction")
+@rule("body-count", on=outlines, of_absence=True, severity=Severity.WARNING, spec="introduction")
 def body_count(found: list[Outline], document: Document) -> Iterator[Finding]:
     """The document has no <text> or <speech>, or more than one.
 
@@ -189,9 +206,12 @@ def folia_in_foreign_data(wrappers: list[Element], document: Document) -> Iterat
                 pending.extend(element)
                 continue
             is_tolerated = element.getparent() is not wrapper and not len(element)
+            message = (
+                f"<{shorten(written_name(element))}> in foreign data is in the FoLiA namespace"
+            )
             yield document.finding(
                 element,
-                f"<{shorten(written_name(element))}> in foreign data is in the FoLiA namespace",
+                message,
                 "move it out" if type_of(element) else 'give it a namespace with xmlns="..."',
                 severity=Severity.WARNING if is_tolerated else None,
-            )
+            )._replace(group=message, topic=message)

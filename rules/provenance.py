@@ -1,8 +1,10 @@
 """Processors, and the annotators that tie them to declarations."""
 
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from itertools import islice
 
+from foliavalidator import Deferred, Place
 from foliavalidator.edits import Append, Fix, New, SetAttribute
 from foliavalidator.schemas.model import Kind
 from foliavalidator.shapes import (
@@ -25,7 +27,12 @@ def naming_processors(document: Document) -> list[Group]:
     return document.block.groups_having("processor") if document.header else []
 
 
-@rule("unknown-processor", on=naming_processors, spec=SPEC)
+@rule(
+    "unknown-processor",
+    on=naming_processors,
+    spec=SPEC,
+    fix="unsafe: writes the one ID that is close",
+)
 def unknown_processor(groups: list[Group], document: Document) -> Iterator[Finding]:
     """A processor attribute names no processor.
 
@@ -50,9 +57,16 @@ def unknown_processor(groups: list[Group], document: Document) -> Iterator[Findi
             declaration = document.declaration_of(element)
             if declaration is None or id_ not in declaration.annotators:  # else reported there
                 advice = f'add <processor xml:id={quote(id_)} name="..."/> to <provenance>'
-                advice += header.known_processors.hint(id_)
+                place, fix = document.place(element, "processor"), None
+                if meant := header.known_processors.closest(id_):
+                    advice = f"did you mean {quote(meant)}?"
+                    fix = Fix(
+                        f"write {quote(meant)}", (SetAttribute(place.element, "processor", meant),)
+                    )
                 message = f"there is no processor {quote(id_)}"
-                yield document.finding(element, message, advice, attribute="processor")
+                yield Finding(
+                    place, message, advice, fix=fix, group=id_, topic=message, unsettles=True
+                )
 
 
 @rule("processor-on-typeless-element", on=naming_processors, spec=SPEC)
@@ -80,7 +94,7 @@ def processor_on_typeless_element(groups: list[Group], document: Document) -> It
     "unlisted-processor",
     on=usages,
     spec=SPEC,
-    fix="safe: adds the annotator, unless that takes away a default that other elements rely on",
+    fix="safe: adds the annotator, unless that changes whom other elements are credited to",
 )
 def unlisted_processor(found: list[Usage], document: Document) -> Iterator[Result]:
     """An element's processor is not an annotator of its declaration.
@@ -104,6 +118,11 @@ def unlisted_processor(found: list[Usage], document: Document) -> Iterator[Resul
             continue
         if declaration is None or id_ in declaration.annotators:
             continue
+        unknown = (
+            each for each in islice(declaration.annotators, 100) if each not in header.processors
+        )
+        if id_ in map(header.known_processors.closest, unknown):  # it is listed, but misspelt
+            continue
         which = f" with the set {quote(declaration.set)}" if declaration.set else ""
         finding = document.finding(
             usage.elements[0],
@@ -121,15 +140,29 @@ def unlisted_processor(found: list[Usage], document: Document) -> Iterator[Resul
 def _with_annotator(
     finding: Finding, declaration: Declaration, id_: str, document: Document
 ) -> Finding:
-    if len(declaration.annotators) == 1 and declaration in document.state(Tally).unattributed:
-        advice = f"{finding.help}, and a processor to the elements that rely on the default"
-        return finding._replace(help=advice)
+    assert document.header
     added = Append(declaration.place.element, New("annotator", (("processor", id_),)))
-    return finding._replace(fix=Fix(f"add the annotator {quote(id_)}", (added,), safe=True))
+    fix = Fix(f"add the annotator {quote(id_)}", (added,), safe=True)
+    listed = declaration.annotators
+    if len(listed) < 2 and declaration in document.state(Tally).unattributed:
+        if listed:
+            advice = f"{finding.help}, and a processor to the elements that rely on the default"
+            return finding._replace(help=advice)
+        advice = f"{finding.help}; it then counts for the elements without a processor too"
+        return finding._replace(help=advice, fix=fix._replace(safe=False))
+    if not all(each in document.header.processors for each in islice(listed, 100)):
+        return finding._replace(assumed=fix)  # the unknown one may be meant for this
+    return finding._replace(fix=fix)
 
 
-@rule("ambiguous-processor", on=usages, spec=SPEC, fix="unsafe: assigns the first annotator")
-def ambiguous_processor(found: list[Usage], document: Document) -> Iterator[Finding]:
+@rule(
+    "ambiguous-processor",
+    on=usages,
+    of_absence=True,
+    spec=SPEC,
+    fix="unsafe: assigns the one annotator that no element names",
+)
+def ambiguous_processor(found: list[Usage], document: Document) -> Iterator[Deferred]:
     """An element names no processor, while its declaration has several annotators.
 
     There is a default only if the declaration has one annotator.
@@ -153,11 +186,36 @@ def ambiguous_processor(found: list[Usage], document: Document) -> Iterator[Find
         message = f"<{name}> names no processor, and its declaration has {len(listed)} annotators"
         advice = f'add processor="..."; the annotators are {quoted_listing(listed)}'
         related = ((declaration.place, "the declaration is here"),)
-        description = f"assign the first annotator, {quote(listed[0])}"
+        former_default = cache(partial(_former_default, declaration, document))
         for element in usage.elements:
             place = document.place(element)
-            fix = Fix(description, (SetAttribute(place.element, "processor", listed[0]),))
-            yield Finding(place, message, advice, related, fix)
+            group = str(declaration.place.element)
+            finding = Finding(
+                place,
+                message,
+                advice,
+                related,
+                group=group,
+                topic=message,
+                assumed=_assigning(place, listed[0]),
+            )
+            yield partial(_assigned, finding, former_default)
+
+
+def _former_default(declaration: Declaration, document: Document) -> str | None:
+    """When an annotator is added, the work of the first is all that goes without a name."""
+    named = document.state(Tally).processors
+    idle = [id_ for id_ in declaration.annotators if (declaration, id_) not in named]
+    return idle[0] if len(idle) == 1 else None
+
+
+def _assigning(place: Place, id_: str) -> Fix:
+    return Fix(f"assign {quote(id_)}", (SetAttribute(place.element, "processor", id_),))
+
+
+def _assigned(finding: Finding, former_default: Callable[[], str | None]) -> Finding:
+    id_ = former_default()
+    return finding._replace(fix=_assigning(finding.place, id_)) if id_ else finding
 
 
 @rule("annotator-mismatch", on=usages, spec=SPEC)

@@ -1,30 +1,53 @@
-"""References to IDs. All are judged at the end, when every ID is known."""
+"""References to IDs. They are judged at the end, when every ID is known."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
 from typing import NamedTuple
 
+from foliavalidator import CommentOut
 from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import Edit, Fix, Remove, RemoveAttribute, SetAttribute
 from foliavalidator.schemas.table import ELEMENTS, OLD_NAMES, REFERABLE
-from foliavalidator.shapes import Deferred, Document, Finding, Group, Place, rule
+from foliavalidator.shapes import Deferred, Document, Finding, Group, Place, rule, the_root
+from foliavalidator.text.parts import CURRENT
+from foliavalidator.text.stored import stored_text
 from foliavalidator.text.wrefs import Wref, leaves_the_document, misdirected_wrefs, suspect_wrefs
-from foliavalidator.wording import did_you_mean, quote, shorten
+from foliavalidator.wording import Vocabulary, quote, quoted_listing, shorten
 
 SPEC = "span_annotation_category"
-DROPS = "unsafe: drops the reference"
+DROPS = "unsafe: writes the ID that is plainly meant, or else drops the reference"
 
 
 def _near_miss(id_: str, document: Document) -> str | None:
     guesses = (id_.strip().removeprefix("#"), id_.lower(), id_.upper())
-    meant = next(
-        (guess for guess in guesses if guess != id_ and document.ids.all_with(guess)), None
-    )
-    return meant and f"did you mean {quote(meant)}?"
+    return next((guess for guess in guesses if guess != id_ and document.ids.all_with(guess)), None)
 
 
-@rule("unresolved-wref", on=misdirected_wrefs, spec=SPEC, fix=DROPS)
-def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
+def _has_text(id_: str, text: str, document: Document) -> bool:
+    stored = (stored_text(texts, CURRENT) for _, _, texts in document.ids.all_with(id_))
+    return any(texts and texts[0] == text for texts in stored)
+
+
+class _Suspects(list[Wref]):
+    pass
+
+
+def all_suspect_wrefs(document: Document) -> list[Wref]:
+    """In the last block, when every ID is known."""
+    found = document.state(_Suspects)
+    found += document.per_block(suspect_wrefs)
+    return found if the_root(document) else []
+
+
+@rule(
+    "unresolved-wref",
+    on=all_suspect_wrefs,
+    spec=SPEC,
+    fix="unsafe: points it at the word that is plainly meant, "
+    "or else drops it, unless it is its span's last",
+)
+def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     """A word reference names an ID that no element has.
 
     This happens when text is tokenised again, or words are removed, while the spans stay.
@@ -34,18 +57,32 @@ def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]
     Good:
         <s><w xml:id="w1"><t>Rome</t></w><entities><entity><wref id="w1"/></entity></entities></s>
     """
+    from foliavalidator.text.neighbours import Neighbours
 
-    def judge(wref: Wref) -> Finding | None:
-        if document.ids.all_with(wref.id):
-            return None
-        return Finding(
-            wref.place,
-            f"<wref> refers to {quote(wref.id)}, but no element has that ID",
-            _near_miss(wref.id, document) or "give the ID of a word, or remove the reference",
-            fix=Fix("drop the reference", (Remove(wref.place.element),)),
-        )
-
-    return (partial(judge, wref) for wref in wrefs)
+    lost = [wref for wref in wrefs if not wref.word and not document.ids.all_with(wref.id)]
+    if document.unread.has_lost_tags:
+        return
+    neighbours = Neighbours(document.ids, (wref.hint for wref in lost if wref.hint))
+    lost_in = Counter(wref.span for wref in lost)
+    for wref in lost:
+        index, meant = wref.place.element, _near_miss(wref.id, document)
+        named = neighbours.named(wref.hint, index, wref.id) if wref.hint and not meant else []
+        advice, fix = "give the ID of a word, or remove the reference", None
+        if meant or (len(named) == 1 and _has_text(named[0], wref.hint or "", document)):
+            meant = meant or named[0]
+            advice = f"did you mean {quote(meant)}?"
+            fix = Fix(f"refer to {quote(meant)}", (SetAttribute(index, "id", meant),))
+        elif named:
+            advice = f"give the ID of a word: its t fits {quoted_listing(named)}"
+        elif lost_in[wref.span] == wref.references:
+            advice = "give the ID of a word; without it the span covers nothing"
+        elif wref.hint:  # it may be the last trace of the word
+            comment = CommentOut(index, f"wref id={quote(wref.id)} t={quote(wref.hint)}")
+            fix = Fix("turn the reference into a comment", (comment,))
+        else:
+            fix = Fix("drop the reference", (Remove(index),))
+        message = f"<wref> refers to {quote(wref.id)}, but no element has that ID"
+        yield Finding(wref.place, message, advice, fix=fix, group=wref.id)
 
 
 @rule("unreferable-wref", on=misdirected_wrefs, spec=SPEC)
@@ -69,6 +106,7 @@ def unreferable_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred
             f"<wref> refers to {quote(wref.id)}, which is a <{shorten(name)}>",
             "refer to a <w>, <hiddenw>, <morpheme> or <phoneme>; for others use <relation>",
             ((Place(index), "this is the target"),),
+            group=wref.id,
         )
 
     return (partial(judge, wref) for wref in wrefs)
@@ -93,6 +131,7 @@ def forward_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
             f"<wref> refers to {quote(wref.id)}, which comes later in the document",
             "move the layer after the words that it refers to",
             ((Place(words[0][0]), "the word is here"),),
+            group=wref.place.anchor,
         )
 
     return (partial(judge, wref) for wref in wrefs)
@@ -100,12 +139,12 @@ def forward_wref(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
 
 @rule(
     "wref-text-mismatch",
-    on=suspect_wrefs,
+    on=all_suspect_wrefs,
     severity=Severity.WARNING,
     spec=SPEC,
-    fix="safe: writes the text of the word",
+    fix="safe: writes the text of the word, if no word nearby has the text that it replaces",
 )
-def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Deferred]:
+def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     """The t attribute of a word reference is not the text of the word.
 
     The attribute is only a reading aid, but if it differs, then either it is stale or the ID is
@@ -118,19 +157,27 @@ def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Deferr
         <s><w xml:id="w1"><t>Rome</t></w>
           <entities><entity><wref id="w1" t="Rome"/></entity></entities></s>
     """
+    stale = [(wref, text) for wref in wrefs if (text := wref.right_hint(document))]
+    if not stale:
+        return
+    from foliavalidator.text.neighbours import Neighbours, numbered_next_to
 
-    def judge(wref: Wref) -> Finding | None:
-        if (text := wref.right_hint(document)) is None or wref.word is None:
-            return None
-        return Finding(
+    neighbours = Neighbours(document.ids, (wref.hint or "" for wref, _ in stale))
+    for wref, text in stale:
+        assert wref.hint and wref.word
+        others = neighbours.named(wref.hint, wref.word[0], wref.id) or [
+            id_ for id_ in numbered_next_to(wref.id) if _has_text(id_, wref.hint, document)
+        ]
+        advice = f"write t={quote(text)}, or correct the id"
+        fix = Fix("update t", (SetAttribute(wref.place.element, "t", text),), safe=True)
+        yield Finding(
             wref.place._replace(attribute="t"),
-            f"<wref> says {quote(wref.hint or '')}, but the word {quote(wref.id)} is {quote(text)}",
-            f"write t={quote(text)}, or correct the id",
+            f"<wref> says {quote(wref.hint)}, but the word {quote(wref.id)} is {quote(text)}",
+            f"{advice}: t fits {quoted_listing(others)}" if others else advice,
             ((Place(wref.word[0]), "the word is here"),),
-            Fix("update t", (SetAttribute(wref.place.element, "t", text),), safe=True),
+            None if others else fix,
+            group=f"{wref.id} {wref.hint}",
         )
-
-    return (partial(judge, wref) for wref in wrefs if wref.hint)
 
 
 class Pointer(NamedTuple):
@@ -140,6 +187,7 @@ class Pointer(NamedTuple):
     name: str
     ids: list[str]
     type: str | None
+    hint: str | None
 
 
 def pointers(document: Document) -> list[Pointer]:
@@ -157,7 +205,7 @@ def pointers(document: Document) -> list[Pointer]:
                     is_right = all(t and type_ in (None, t[1]) for t in targets)
                     if not is_right and not leaves_the_document(element):
                         place = document.place(element, attribute)
-                        found.append(Pointer(place, group.shape.name, ids, type_))
+                        found.append(Pointer(place, group.shape.name, ids, type_, element.get("t")))
     return found
 
 
@@ -182,18 +230,26 @@ def dangling_reference(found: list[Pointer], document: Document) -> Iterator[Def
 
     def judge(pointer: Pointer) -> Finding | None:
         missing = [id_ for id_ in pointer.ids if not document.ids.all_with(id_)]
-        if not missing:
+        if not missing or document.unread.is_cut_off or document.unread.has_lost_tags:
             return None
         index, attribute = pointer.place.element, pointer.place.attribute or "id"
-        edit: Edit = Remove(index) if pointer.name == "xref" else RemoveAttribute(index, attribute)
-        if rest := [id_ for id_ in pointer.ids if id_ not in missing]:
-            edit = SetAttribute(index, attribute, " ".join(rest))
+        meant = _near_miss(missing[0], document)
+        ids = [meant if id_ == missing[0] else id_ for id_ in pointer.ids]
+        edit: Edit = RemoveAttribute(index, attribute)
+        if any(ids):
+            edit = SetAttribute(index, attribute, " ".join(filter(None, ids)))
+        elif pointer.name == "xref":
+            hint = f" t={quote(pointer.hint)}" if pointer.hint else ""
+            edit = (
+                CommentOut(index, f"xref id={quote(missing[0])}{hint}") if hint else Remove(index)
+            )
         what = f"<{pointer.name}>" if attribute == "id" else attribute
         return Finding(
             pointer.place,
             f"{what} refers to {quote(missing[0])}, but no element has that ID",
-            _near_miss(missing[0], document) or "correct the ID, or remove the reference",
-            fix=Fix("drop the reference", (edit,)),
+            f"did you mean {quote(meant)}?" if meant else "correct the ID, or remove the reference",
+            fix=Fix(f"refer to {quote(meant)}" if meant else "drop the reference", (edit,)),
+            group=missing[0],
         )
 
     return (partial(judge, pointer) for pointer in found)
@@ -246,10 +302,15 @@ def unknown_submetadata(groups: list[Group], document: Document) -> Iterator[Fin
         for element, id_ in zip(group.elements, group.values("metadata"), strict=True):
             if id_ not in known:
                 place = document.place(element, "metadata")
-                hint = did_you_mean(id_, known) if len(known) < 20 else ""
+                meant = Vocabulary(known).closest(id_) if len(known) < 20 else None
+                fix = Fix("drop the reference", (RemoveAttribute(place.element, "metadata"),))
+                advice = f"add <submetadata xml:id={quote(id_)}> to <metadata>"
+                if meant:
+                    fix = Fix(
+                        f"refer to {quote(meant)}",
+                        (SetAttribute(place.element, "metadata", meant),),
+                    )
+                    advice = f"did you mean {quote(meant)}?"
                 yield Finding(
-                    place,
-                    f"there is no submetadata {quote(id_)}",
-                    f"add <submetadata xml:id={quote(id_)}> to <metadata>{hint}",
-                    fix=Fix("drop the reference", (RemoveAttribute(place.element, "metadata"),)),
+                    place, f"there is no submetadata {quote(id_)}", advice, fix=fix, group=id_
                 )

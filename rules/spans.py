@@ -16,6 +16,7 @@ from foliavalidator.shapes import (
     Place,
     Usage,
     annotations_in_spans,
+    host_of,
     name_of,
     rule,
     type_of,
@@ -39,7 +40,7 @@ def _without_child(
     return set(elements).difference(*(group.parents for group in groups))
 
 
-@rule("missing-role", on=spans, spec="dependency_annotation")
+@rule("missing-role", on=spans, of_absence=True, spec="dependency_annotation")
 def missing_role(groups: list[Group], document: Document) -> Iterator[Finding]:
     """A span lacks a role that it requires.
 
@@ -72,7 +73,7 @@ def wordless_spans(document: Document) -> list[Element]:
     return list(_without_child(candidates, SPAN_CONTENT, document)) if candidates else []
 
 
-@rule("empty-span", on=wordless_spans, severity=Severity.WARNING, spec=SPEC)
+@rule("empty-span", on=wordless_spans, of_absence=True, severity=Severity.WARNING, spec=SPEC)
 def empty_span(found: list[Element], document: Document) -> Iterator[Finding]:
     """A span or role covers no words.
 
@@ -133,7 +134,7 @@ def spans_with_a_choice(document: Document) -> list[Usage]:
 def mixed_layer(found: list[Usage], document: Document) -> Iterator[Finding]:
     """A layer holds spans of more than one set.
 
-    For morphemes and phonemes this is a warning.
+    For morphemes and phonemes, and inside a correction, this is a warning.
 
     Bad:
         <entity-annotation set="names"/><entity-annotation set="terms"/>
@@ -150,13 +151,16 @@ def mixed_layer(found: list[Usage], document: Document) -> Iterator[Finding]:
     index_of, sets = document.block.index_of, document.state(LayerSets)
     members = [(index_of[span], span, usage) for usage in found for span in usage.elements]
     for _, span, usage in sorted(members, key=lambda member: member[0]):
-        layer, declaration = span.getparent(), usage.declaration
+        layer, declaration = host_of(span), usage.declaration
+        is_corrected = layer is not span.getparent()
         around = type_of(layer)
         if layer is None or declaration is None or around is None:
             continue
         if around.kind is not Kind.LAYER or around.annotation != usage.annotation:
             continue
         if index_of[layer] not in sets:
+            if is_corrected and not layer.get("set"):
+                continue  # or it would make errors of what both libraries accept
             own = document.declaration_of(layer) if layer.get("set") else None
             shown = document.place(layer if own else span, "set")
             sets[index_of[layer]] = (own or declaration, shown)
@@ -169,7 +173,13 @@ def mixed_layer(found: list[Usage], document: Document) -> Iterator[Finding]:
                 f"use a separate <{around.name}> for each set",
                 attribute="set",
                 related=[(shown, "this gives the layer its set")],
-                severity=Severity.WARNING if usage.type.kind is Kind.SUBTOKEN else None,
-            )._replace(cause=f"{document.anchor(layer)} {around.name} {declaration.set}")
+                severity=Severity.WARNING
+                if is_corrected or usage.type.kind is Kind.SUBTOKEN
+                else None,
+            )._replace(
+                cause=f"{document.anchor(layer)} {around.name} {declaration.set}"
+                + " corrected" * is_corrected,
+                topic="a layer holds spans of several sets",
+            )
     for finished in sets.keys() - {container.index for container in document.block.containers}:
         del sets[finished]

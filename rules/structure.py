@@ -4,60 +4,89 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache, lru_cache
 
+from foliavalidator import Fix, RenameElement
 from foliavalidator.diagnostics import Severity
 from foliavalidator.schemas.model import FOLIA, IMDI_ROOT, NAMESPACE, ElementType, Kind
-from foliavalidator.schemas.table import BY_TAG, ELEMENTS
+from foliavalidator.schemas.spelling import meant_element, stem_of_declaration
+from foliavalidator.schemas.table import BY_TAG, ELEMENTS, REFERABLE
 from foliavalidator.schemas.values import XML_WHITESPACE
 from foliavalidator.shapes import (
     Document,
     Element,
     Finding,
     Group,
+    Misspelling,
     Spot,
-    intended_annotation,
     name_of,
     rule,
     suspect_groups,
     type_of,
     written_name,
 )
-from foliavalidator.wording import Vocabulary, listing, quote, shorten
+from foliavalidator.wording import listing, quote, shorten
 
+XINCLUDE = "http://www.w3.org/2001/XInclude"
 AT_MOST_ONCE = frozenset(name for name, element in ELEMENTS.items() if element.once)
 
 
-@rule("unknown-element", on=suspect_groups, spec="annotation_types")
-def unknown_element(groups: list[Group], document: Document) -> Iterator[Finding]:
+def unknown_elements(document: Document) -> list[Group | Misspelling]:
+    groups = document.per_block(suspect_groups)
+    unknown = [g for g in groups if g.shape.type is None and g.shape.tag.startswith(FOLIA)]
+    return [*unknown, *(each for each in document.misspelt if not each.place.attribute)]
+
+
+@rule(
+    "unknown-element",
+    on=unknown_elements,
+    spec="annotation_types",
+    fix="unsafe: writes the one name that is close",
+)
+def unknown_element(found: list[Group | Misspelling], document: Document) -> Iterator[Finding]:
     """FoLiA has no element of this name.
 
     FoLiA cannot be extended with new elements. What it lacks a name for is expressed with a class
-    on an element that it has, or goes into <foreign-data>.
+    on an element that it has, or goes into <foreign-data>. A misspelt element is checked as what
+    was meant.
 
     Bad:
         <stanza><s><t>Rain</t></s></stanza>
     Good:
         <div><s><t>Rain</t></s></div>
     """
-    for group in groups:
-        if group.shape.type is None and group.shape.tag.startswith(FOLIA):
-            name = written_name(group.elements[0])
-            for element, parent in zip(group.elements, group.parents, strict=True):
-                meant = intended_annotation(element)
-                advice = f"did you mean <{meant}-annotation>?" if meant else None
-                advice = advice or _instead_of(name, name_of(parent))
-                yield document.finding(element, f"FoLiA has no element <{shorten(name)}>", advice)
+    for each in found:
+        if isinstance(each, Misspelling):
+            place, name, meant = each
+            fix = Fix(f"write <{meant}>", (RenameElement(place.element, meant),))
+            message = f"FoLiA has no element <{shorten(name)}>"
+            yield Finding(
+                place,
+                message,
+                f"did you mean <{meant}>?",
+                fix=fix,
+                group=f"{name} {meant}",
+                topic=message,
+                unsettles=True,
+            )
+            continue
+        name = written_name(each.elements[0])
+        message = f"FoLiA has no element <{shorten(name)}>"
+        for element, parent in zip(each.elements, each.parents, strict=True):
+            advice = _instead_of(name, name_of(parent))
+            yield Finding(document.place(element), message, advice, topic=message, unsettles=True)
 
 
 @lru_cache(maxsize=1024)
-def _instead_of(name: str, parent: str) -> str:
-    allowed = ELEMENTS[parent].children if parent else ELEMENTS
-    # People write the name of the annotation type, such as <sentence>, for its element.
-    meanings = {ELEMENTS[child].annotation or child: child for child in sorted(allowed)[::-1]}
-    meanings |= {"word": "w"} if "w" in allowed else {}
-    meanings |= {child: child for child in allowed}
-    if meant := Vocabulary(meanings).closest(name):
-        return f"did you mean <{meanings[meant]}>?"
-    return _contents(parent) if parent else "remove it, or replace it by a FoLiA element"
+def _instead_of(name: str, parent: str) -> str | None:
+    if meant := meant_element(name, parent):
+        return f"did you mean <{meant}>?"
+    if parent == "annotations":
+        stem = stem_of_declaration(name)
+        return (
+            f"<{stem}> needs no declaration of its own: remove this" if stem in ELEMENTS else None
+        )
+    if parent and ELEMENTS[parent].holds_text and "t-style" in ELEMENTS[parent].children:
+        return 'mark up text with <t-style class="..."> or another t- element'
+    return _contents(parent) if parent else None
 
 
 def _contents(parent: str) -> str:
@@ -83,13 +112,15 @@ def foreign_element(groups: list[Group], document: Document) -> Iterator[Finding
             continue
         namespace, _, name = group.shape.tag.removeprefix("{").rpartition("}")
         where = f"the namespace {quote(namespace)}" if namespace else "no namespace"
-        advice = "wrap it in <foreign-data>"
+        advice = "wrap it in <foreign-data>, if what it holds is no part of the text"
         if name in ELEMENTS:
-            advice = f"put it in the namespace {NAMESPACE}, or {advice}"
+            advice = f"put it in the namespace {NAMESPACE}"
+        if namespace == XINCLUDE:
+            advice = "FoLiA's tools do not follow XInclude: expand it first, or use <external>"
         for element, parent in zip(group.elements, group.parents, strict=True):
             if not (group.shape.tag == IMDI_ROOT and name_of(parent) == "metadata"):
                 message = f"<{shorten(name)}> is in {where}, and so is not FoLiA"
-                yield document.finding(element, message, advice)
+                yield Finding(document.place(element), message, advice, topic=message)
 
 
 @rule("misplaced-element", on=suspect_groups, spec="annotation_types")
@@ -111,11 +142,16 @@ def misplaced_element(groups: list[Group], document: Document) -> Iterator[Findi
             for element, parent in zip(group.elements, group.parents, strict=True):
                 if parent is not None and parent.tag in refusing:
                     message = f"<{written_name(element)}> cannot stand in <{written_name(parent)}>"
-                    yield document.finding(element, message, _right_place(name, name_of(parent)))
+                    advice = _right_place(name, name_of(parent))
+                    yield Finding(document.place(element), message, advice, unsettles=True)
 
 
 @cache
 def _right_place(name: str, parent: str) -> str:
+    if name in REFERABLE and "wref" in ELEMENTS[parent].children:
+        return f'keep the <{name}> in the text, and refer to it here with <wref id="..."/>'
+    if name == parent:
+        return f"move the end tag of the outer <{name}> before this one"
     homes = [home for home in ELEMENTS.values() if name in home.children]
     if parent != "correction":
         homes = [home for home in homes if home.kind is not Kind.BRANCH]
@@ -152,9 +188,21 @@ def stray_text(groups: list[Group], document: Document) -> Iterator[Finding]:
 def _stray(
     document: Document, element: Element, spot: Spot, text: str, holder: ElementType
 ) -> Finding:
-    advice = "put it in a <t>, or remove it" if "t" in holder.children else "remove it"
+    advice = (
+        "put it in a <t>"
+        if "t" in holder.children
+        else "put it in a <comment>"
+        if "comment" in holder.children
+        else "move it"
+    )
+    advice += ", or remove it if it is a slip"
     place = document.place(element, spot=spot)._replace(subject=text[:40])
-    return Finding(place, f"stray text {quote(text)} in <{holder.name}>", advice)
+    return Finding(
+        place,
+        f"stray text {quote(text)} in <{holder.name}>",
+        advice,
+        topic=f"stray text in <{holder.name}>",
+    )
 
 
 @rule("text-in-linebreak", on="br", severity=Severity.WARNING, spec="linebreak_annotation")

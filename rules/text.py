@@ -1,10 +1,14 @@
 """Text content, and its consistency between levels."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from operator import attrgetter
+from typing import TYPE_CHECKING
 
+from foliavalidator import Result
 from foliavalidator.diagnostics import Severity
-from foliavalidator.edits import Fix, SetText
+from foliavalidator.edits import Fix
+from foliavalidator.schemas.model import FOLIA
 from foliavalidator.shapes import (
     SPACING,
     Document,
@@ -15,17 +19,19 @@ from foliavalidator.shapes import (
     is_markup,
     key_of,
     name_of,
-    nfc,
     rule,
     text_severity,
 )
-from foliavalidator.text import matching
-from foliavalidator.text.joining import Layout, agrees_plainly
+from foliavalidator.text.comparison import compare
+from foliavalidator.text.disagreements import Disagreement, disagreements
+from foliavalidator.text.matching import spelt
 from foliavalidator.text.memory import TextMemory
-from foliavalidator.text.mismatch import Narrator, compare
 from foliavalidator.text.model import CONTENTS, text_model
-from foliavalidator.text.parts import COMPARED, CURRENT, Part, Reading, Text, Tier
+from foliavalidator.text.parts import COMPARED, CURRENT, Part, Text
 from foliavalidator.wording import quote
+
+if TYPE_CHECKING:
+    from foliavalidator.text.alignment import Alignment
 
 SPEC = "text_annotation"
 
@@ -34,7 +40,7 @@ def blank_texts(document: Document) -> list[Element]:
     return document.per_block(text_model).blank
 
 
-@rule("empty-text", on=blank_texts, spec=SPEC)
+@rule("empty-text", on=blank_texts, of_absence=True, spec=SPEC)
 def empty_text(texts: list[Element], document: Document) -> Iterator[Finding]:
     """A <t> or <ph> is empty.
 
@@ -47,6 +53,7 @@ def empty_text(texts: list[Element], document: Document) -> Iterator[Finding]:
         <s/>
     """
     model = document.per_block(text_model)
+    mismatched = {each.own.element for each in document.per_block(disagreements) if each.alignment}
     for element in texts:
         name, text = name_of(element), model.texts[element]
         if any(name_of(inner) in SPACING for inner in element.iterdescendants()):
@@ -55,15 +62,20 @@ def empty_text(texts: list[Element], document: Document) -> Iterator[Finding]:
             continue
         is_empty = not text.raw and not any(map(is_markup, element))
         is_error = is_empty or (name == "t" and name_of(element.getparent()) == "w")
+        if not is_error and text.element in mismatched:
+            continue
         message = f"<{name}> is empty" if is_empty else f"<{name}> holds only {quote(text.raw)}"
         advice = "fill it in, or remove the element"
+        if text.raw.strip():
+            advice = "nothing of it can be seen: join it to the token that it belongs to"
         severity = None if is_error else Severity.WARNING
         yield document.finding(element, message, advice, severity=severity)
 
 
 def repeated_texts(document: Document) -> list[Group]:
-    has_any = document.per_block(text_model).has_repeated_texts
-    return document.block.groups_named(CONTENTS) if has_any else []
+    groups = document.block.groups_named(CONTENTS)
+    is_in_alternative = any(f"{FOLIA}alt" in group.parent_tags for group in groups)
+    return groups if is_in_alternative or document.per_block(text_model).has_repeated_texts else []
 
 
 @rule("duplicate-text", on=repeated_texts, spec=SPEC)
@@ -85,74 +97,28 @@ def duplicate_text(groups: list[Group], document: Document) -> Iterator[Finding]
             element.get("class") or "current",
         )
         first = firsts.setdefault((parent, name, class_), element)
-        if first is not element and parent in document.per_block(text_model).parts:
+        is_owner = parent in document.per_block(text_model).parts or name_of(parent) == "alt"
+        if first is not element and is_owner:
             yield document.finding(
                 element,
                 f"<{name_of(parent)}> has a second <{name}> of class {quote(class_)}",
-                "remove one, or give it another class",
+                "give one of them another class, or remove it if it says the same",
                 related=[(first, "the first is here")],
             )
 
 
-class Disagreement(NamedTuple):
-    parent: Part
-    own: Text
-    layout: Layout
-    differences: list[matching.Difference]  # none if the texts agree under the old rules
-
-
-def disagreements(document: Document) -> list[Disagreement]:
-    model, found = document.per_block(text_model), []
-    spelt: dict[Part, str] = {}
-    for parent in model.parents:
-        if parent.name not in COMPARED or parent.element in model.memory.doubtful:
-            continue
-        if parent.name == "w" and not parent.has_structure():
-            continue
-        if parent.element not in model.memory.incomplete and agrees_plainly(parent, spelt):
-            continue
-        for tier in parent.own_tiers():
-            if tier[0] == "t" and (disagreement := _compare_levels(parent, tier, document)):
-                found.append(disagreement)
-        if found and found[-1].parent is parent and found[-1].differences:
-            model.memory.doubtful.add(parent.element)
-    return found
-
-
-def _compare_levels(parent: Part, tier: Tier, document: Document) -> Disagreement | None:
-    failed = []
-    for reading in list(Reading)[: 1 if tier[1] in ("current", "original") else 2]:
-        own = parent.own_text(tier, reading)
-        if own is None:
-            break
-        layout = Layout(parent, tier, reading, document)
-        if not layout.has_text or matching.agrees(own.value, layout):
-            return None
-        failed.append((own, layout, reading))
-    if not failed:
-        return None
-    for own, layout, reading in failed:
-        raw = nfc(own.raw)
-        if matching.agrees(raw, layout) or matching.agrees(
-            raw, Layout(parent, tier, reading, document, raw=True)
-        ):
-            return Disagreement(parent, own, layout, [])
-    own, layout, _ = failed[0]
-    differences = list(matching.differences(own.value, layout))
-    return Disagreement(parent, own, layout, differences) if differences else None
-
-
 def _place_of(text: Text, owner: Part, anchor: str | None = None) -> Place:
-    return Place(text.element, owner.id or anchor, f"t {text.value[:40]}")
+    context = "" if owner.id else text.value[:80]
+    return Place(text.element, owner.id or anchor, f"t {text.value[:40]}", context=context)
 
 
 @rule(
     "text-mismatch",
     on=disagreements,
     spec=SPEC,
-    fix="unsafe: rebuilds the parent's text from its parts, if that text has no markup",
+    fix='unsafe: adds or removes space="no", or replaces a word by its counterpart',
 )
-def text_mismatch(found: list[Disagreement], document: Document) -> Iterator[Finding]:
+def text_mismatch(found: list[Disagreement], document: Document) -> Iterator[Result]:
     """The text of an element is not what its parts spell.
 
     Parts are joined by a space, unless one has space="no". Runs of white space, invisible
@@ -164,24 +130,74 @@ def text_mismatch(found: list[Disagreement], document: Document) -> Iterator[Fin
     Good:
         <s><t>It ran.</t><w><t>It</t></w><w space="no"><t>ran</t></w><w><t>.</t></w></s>
     """
-    memory, model = document.state(TextMemory), document.per_block(text_model)
-    for parent, own, layout, differences in found:
-        if not differences:
-            continue
-        spelt, anchor = matching.spelt(layout), model.anchor_of(parent)
-        memory.spelt[parent.element, layout.tier] = spelt
-        memory.blamed.add(own.element)
-        rebuilt = SetText(own.element, " ".join(spelt.split()))
-        fix = None if own.has_children else Fix(f"rebuild the text of <{parent.name}>", (rebuilt,))
-        related = ((_place_of(own, parent), f"the text of <{parent.name}>"),)
-        narrator = Narrator(parent, own.value, layout)
-        for difference in differences:
-            culprit, message, advice, comparison = narrator.account(difference)
-            for part in (culprit, *(layout.owners[word.at] for word in difference.skipped)):
-                memory.blamed.add(part.element)
-            text = layout.text_of(culprit)
-            place = _place_of(text, culprit, anchor) if text else Place(culprit.element, anchor)
-            yield Finding(place, message, advice, related, fix, text_severity(document), comparison)
+    for parent, own, _, alignment in found:
+        if alignment:
+            yield from _mismatches(parent, own, alignment, document)
+
+
+def _mismatches(
+    parent: Part, own: Text, alignment: "Alignment", document: Document
+) -> Iterator[Result]:
+    from foliavalidator.text.mismatch import Narrator
+    from foliavalidator.text.reconciling import Reconciler
+
+    memory, anchor = document.state(TextMemory), document.per_block(text_model).anchor_of(parent)
+    memory.blamed.add(own.element)
+    if whole := _bare_text_in_correction(parent, own, alignment, document):
+        yield whole
+        return
+    narrator, reconciler = Narrator(parent, alignment), Reconciler(parent, own, alignment, memory)
+    related = ((_place_of(own, parent), f"the text of <{parent.name}>"),)
+    layout = alignment.layout
+    for difference in alignment.differences:
+        account = narrator.broken_word(difference) or narrator.account(difference)
+        culprit, text = account.culprit, layout.text_of(account.culprit)
+        memory.blamed.update(alignment.owner(n).element for n in difference.words)
+        if culprit.name == "correction":
+            text = None
+        # One wrong sentence is one error, and so is a row of words that have nothing in common.
+        is_one = culprit.name != "w" or not difference.is_alone
+        unit = culprit if culprit.name != "w" else parent
+        finding = Finding(
+            _place_of(text, culprit, anchor)
+            if text
+            else Place(culprit.element, culprit.id or anchor),
+            account.message,
+            account.help,
+            related,
+            severity=text_severity(document),
+            comparison=narrator.comparison(difference),
+            group=f"{own.element} {unit.element}" if is_one else None,
+            topic=account.topic,
+            what=f"{layout.tier[1]} {account.what}",
+        )
+        yield partial(_with_fix, finding, reconciler.fix_for(difference))
+
+
+def _with_fix(finding: Finding, fix: Callable[[], Fix | None]) -> Finding:
+    return finding._replace(fix=fix())
+
+
+def _bare_text_in_correction(
+    parent: Part, own: Text, alignment: "Alignment", document: Document
+) -> Finding | None:
+    """A <t> directly in <new> is the text of the corrected element, and not a word in it."""
+    if alignment.layout.tier in parent.texts:
+        return None
+    correction = max(
+        (c for c in parent.children if c.element < own.element), key=attrgetter("element")
+    )
+    if not any(branch.children for branch in correction.children):
+        return None
+    return Finding(
+        _place_of(own, parent, document.per_block(text_model).anchor_of(parent)),
+        f"this correction makes {quote(own.value)} the whole text of <{parent.name}>, "
+        "whose parts spell something else",
+        "if it only replaces the words in <original>, put a <w> around the <t> in <new>",
+        ((Place(correction.element), "the correction is here"),),
+        severity=text_severity(document),
+        topic="a correction replaces words by a bare text",
+    )
 
 
 @rule("old-whitespace", on=disagreements, severity=Severity.WARNING, spec=SPEC)
@@ -196,9 +212,9 @@ def old_whitespace(found: list[Disagreement], document: Document) -> Iterator[Fi
         <s><t>It <t-style>ran</t-style></t><w><t>It</t></w><w><t>ran</t></w></s>
     """
     model = document.per_block(text_model)
-    for parent, own, layout, differences in found:
-        if not differences:
-            texts = key_of(own.value), key_of(matching.spelt(layout))
+    for parent, own, layout, alignment in found:
+        if not alignment:
+            texts = key_of(own.value), key_of(spelt(layout))
             yield Finding(
                 _place_of(own, parent, model.anchor_of(parent)),
                 f"the text of <{parent.name}> fits its parts only under the old white space rules",

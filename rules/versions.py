@@ -6,22 +6,30 @@ from collections.abc import Iterator
 from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import Fix, SetAttribute
 from foliavalidator.schemas.model import FOLIA, FOLIA_VERSION
-from foliavalidator.schemas.table import OLD_NAMES, OLD_ON_SUGGESTION
+from foliavalidator.schemas.table import NEEDS_SET, OLD_NAMES, OLD_ON_SUGGESTION
 from foliavalidator.shapes import (
     NEWEST_VERSION,
     Document,
     Element,
     Finding,
+    Tally,
     name_of,
     rule,
     the_root,
+    usages,
 )
 from foliavalidator.wording import quote
 
 OLD_TAGS = {FOLIA + name: name for name in OLD_NAMES}
 
 
-@rule("missing-version", on=the_root, spec="introduction", fix="unsafe: adds a version")
+@rule(
+    "missing-version",
+    on=the_root,
+    of_absence=True,
+    spec="introduction",
+    fix="unsafe: adds a version",
+)
 def missing_version(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The root does not say which version of FoLiA the document follows.
 
@@ -33,15 +41,29 @@ def missing_version(roots: list[Element], document: Document) -> Iterator[Findin
         <FoLiA xml:id="d" version="2.5.3"><metadata><annotations/></metadata><text/></FoLiA>
     """
     if roots[0].get("version") is None:
-        # Only FoLiA 2 declares text, so without that declaration the document is an older one.
-        is_recent = document.header and "text" in document.header.by_annotation
-        version = FOLIA_VERSION if is_recent else "1.4.3"
-        fix = Fix(f'add version="{version}"', (SetAttribute(0, "version", version),))
-        advice = f'add version="{FOLIA_VERSION}", or the version that the document was made for'
-        yield document.finding(roots[0], "<FoLiA> has no version", advice, fix=fix)
+        version = _likeliest_version(document)
+        advice = f'add version="{version}", which its declarations fit'
+        yield document.finding(roots[0], "<FoLiA> has no version", advice, fix=_stating(version))
 
 
-@rule("invalid-version", on=the_root, spec="introduction")
+def _likeliest_version(document: Document) -> str:
+    """Text has been declared since 1.5, and structure and provenance since 2.0."""
+    header = document.header
+    if header is None:
+        return FOLIA_VERSION
+    document.per_block(usages)
+    used, declared = document.state(Tally).sets.keys(), header.by_annotation.keys()
+    lacks_set = any(not header.set_names.get(each) for each in declared if each in NEEDS_SET)
+    if header.processors or (used <= declared and not lacks_set):
+        return FOLIA_VERSION
+    return "1.5.1" if "text" in declared else "1.4.3"
+
+
+def _stating(version: str) -> Fix:
+    return Fix(f'write version="{version}"', (SetAttribute(0, "version", version),))
+
+
+@rule("invalid-version", on=the_root, spec="introduction", fix="unsafe: fills in an empty version")
 def invalid_version(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The version is not numbers separated by dots.
 
@@ -53,7 +75,13 @@ def invalid_version(roots: list[Element], document: Document) -> Iterator[Findin
         <FoLiA xml:id="d" version="2"><metadata><annotations/></metadata><text/></FoLiA>
     """
     version = roots[0].get("version")
-    if version is not None and not re.fullmatch(r"\s*[0-9]+(\.[0-9]+)*\s*", version):
+    if version is not None and not version.strip():
+        meant = _likeliest_version(document)
+        advice = f'write version="{meant}", which its declarations fit'
+        yield document.finding(
+            roots[0], "the version is empty", advice, attribute="version", fix=_stating(meant)
+        )
+    elif version is not None and not re.fullmatch(r"\s*[0-9]+(\.[0-9]+)*\s*", version):
         has_suffix = re.fullmatch(r"[0-9]+(\.[0-9]+){2}[-+.a-zA-Z][-+.\w]*", version)
         yield document.finding(
             roots[0],

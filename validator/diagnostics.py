@@ -52,6 +52,15 @@ class FixOffer(NamedTuple):
     safe: bool
 
 
+class Mark(NamedTuple):
+    """How a baseline knows a fault at one place."""
+
+    anchor: str  # the nearest xml:id
+    what: str
+    context: str  # the text that it is in, if that lies below the anchor
+    identity: str  # how a baseline of format 1 knows it
+
+
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
     """One fault. Lines and columns count from 1, and columns count code points."""
@@ -70,6 +79,9 @@ class Diagnostic:
     comparison: Comparison | None = None
     fix: FixOffer | None = None
     identity: str = ""  # with the rule, this recognises the fault after its line has moved
+    cause: str = ""  # what is wrong, in words that are the same throughout a corpus
+    places: int = 1  # that have this one cause
+    marks: tuple[Mark, ...] = ()  # of this place, and of the last of the related ones
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,4 +1,4 @@
-"""The repairs that a rule can offer. `element` is always a `Place.element`."""
+"""The repairs that a rule can offer. `element` is always a `Document.position`."""
 
 from typing import NamedTuple, TypeAlias
 
@@ -19,6 +19,26 @@ class SetAttribute(NamedTuple):
 class RemoveAttribute(NamedTuple):
     element: int
     name: str
+
+
+class RenameAttribute(NamedTuple):
+    element: int
+    name: str
+    new_name: str
+
+
+class RenameElement(NamedTuple):
+    element: int
+    new_name: str
+
+
+class ReplaceWord(NamedTuple):
+    """Replace `old`, which stands after `start` characters that are neither blank nor invisible."""
+
+    element: int
+    start: int
+    old: str
+    new: str
 
 
 class SetText(NamedTuple):
@@ -44,6 +64,13 @@ class Append(NamedTuple):
     child: New
 
 
+class Prepend(NamedTuple):
+    """Add a first child."""
+
+    element: int
+    child: New
+
+
 class AppendCopy(NamedTuple):
     """Add a copy of `original`, without its IDs, as the last child."""
 
@@ -58,12 +85,37 @@ class Rename(NamedTuple):
     old: str
 
 
-Edit: TypeAlias = (
-    SetAttribute | RemoveAttribute | SetText | Remove | CommentOut | Append | AppendCopy | Rename
+class Splice(NamedTuple):
+    """Replace a stretch of the decoded source."""
+
+    start: int
+    end: int
+    text: str
+
+
+class DeclareUtf8(Splice):
+    """Over the name of the wrong encoding. The bytes stay, and are read as UTF-8 from then on."""
+
+
+ElementEdit: TypeAlias = (
+    SetAttribute
+    | RemoveAttribute
+    | RenameAttribute
+    | RenameElement
+    | ReplaceWord
+    | SetText
+    | Remove
+    | CommentOut
+    | Append
+    | Prepend
+    | AppendCopy
+    | Rename
 )
+Edit: TypeAlias = ElementEdit | Splice
 
 
 class Fix(NamedTuple):
     description: str
     edits: tuple[Edit, ...]
-    safe: bool = False  # only where one repair is plainly right
+    safe: bool = False  # only where the document leaves one reading, and nothing is lost
+    waits: bool = False  # for the repair of another fault; the engine sets this

@@ -4,8 +4,11 @@ from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
-from foliavalidator.diagnostics import Comparison, Severity
+from foliavalidator.diagnostics import Comparison, Mark, Severity
 from foliavalidator.edits import Fix
+
+# In place of an element, for faults that all else builds on. The encoding comes first.
+ENCODING, WHOLE_DOCUMENT = -2, -1
 
 
 class Spot(StrEnum):
@@ -20,6 +23,8 @@ class Place(NamedTuple):
     subject: str = ""  # tells this place from others with the same anchor
     attribute: str | None = None
     spot: Spot = Spot.TAG
+    context: str = ""  # the text around it, if that has no ID: by this it is known after a move
+    stretch: tuple[int, int] | None = None  # of the source, for a fault that is no element
 
 
 class Finding(NamedTuple):
@@ -33,11 +38,24 @@ class Finding(NamedTuple):
     # Findings of one rule with the same cause are one fault: the first is reported, with a count.
     cause: str | None = None
     uses: int = 1
+    # Those of one group are one diagnostic too, which lists them all. A baseline counts each.
+    group: str | None = None
+    topic: str | None = None  # what is wrong, without IDs and positions, to count by in a corpus
+    what: str | None = None  # tells it from other faults, where the place's subject does not
+    unsettles: bool = False  # the element's meaning is in doubt, so no other repair may touch it
+    assumed: Fix | None = None  # what a flag of FoLiA-tools assumes, if that is not `fix`
 
     @property
     def identity(self) -> str:
         """What stays the same about a fault when the document around it is edited."""
         return self.cause or f"{self.place.anchor or ''} {self.place.subject}".strip()
+
+    @property
+    def mark(self) -> Mark:
+        if self.cause:
+            return Mark("", self.what or self.cause, "", self.cause)
+        place = self.place
+        return Mark(place.anchor or "", self.what or place.subject, place.context, self.identity)
 
 
 # A rule may yield a function instead. It is called when the whole document has been read.

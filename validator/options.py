@@ -25,6 +25,8 @@ class Limits:
     comparisons: int = 5
     members: int = 2_000_000
     diagnostics: int = 250_000
+    mends: int = 10_000
+    mended: int = 256 * MEGABYTE
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ Plugins should keep to what `foliavalidator` itself exports: this module may cha
 
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.registry import Selector, describe, rule
-from foliavalidator.findings import Deferred, Finding, Place, Result, Spot
+from foliavalidator.findings import ENCODING, WHOLE_DOCUMENT, Deferred, Finding, Place, Result, Spot
 from foliavalidator.model.annotations import (
     SPAN_TAGS,
     SPAN_TYPES,
@@ -25,10 +25,11 @@ from foliavalidator.model.declarations import (
     Declaration,
     Header,
     declared_annotation,
-    intended_annotation,
 )
 from foliavalidator.model.document import Document
 from foliavalidator.model.gate import is_well_structured
+from foliavalidator.model.misreading import Misreading
+from foliavalidator.model.misspellings import MOST_PER_TAG, Misspelling
 from foliavalidator.model.text_value import SPACING, is_markup, key_of, nfc, without_invisibles
 from foliavalidator.model.usage import Tally, Usage, usages
 from foliavalidator.model.versions import NEWEST_VERSION
@@ -42,13 +43,16 @@ from foliavalidator.schemas.model import XML_ID
 __all__ = [
     "BRANCHES",
     "CORRECTING_TAGS",
+    "ENCODING",
     "LEGACY_SET",
+    "MOST_PER_TAG",
     "NEWEST_VERSION",
     "SIDE_NOTES",
     "SPACING",
     "SPANS",
     "SPAN_TAGS",
     "SPAN_TYPES",
+    "WHOLE_DOCUMENT",
     "Correction",
     "Declaration",
     "Deferred",
@@ -58,6 +62,8 @@ __all__ = [
     "Finding",
     "Group",
     "Header",
+    "Misreading",
+    "Misspelling",
     "Place",
     "Result",
     "Selector",
@@ -73,7 +79,6 @@ __all__ = [
     "describe",
     "duplicates",
     "host_of",
-    "intended_annotation",
     "is_markup",
     "key_of",
     "misfits",

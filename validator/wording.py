@@ -7,8 +7,8 @@ from itertools import islice
 
 LONGEST_QUOTE = 120
 LONGEST_NAME = 300
-MOST_COMPARED = 250
-NEIGHBOURS = 5
+MOST_COMPARED = 500
+NEIGHBOURS = 20
 # CI services read ##[command], ##vso[command] and the like anywhere in a line of the log.
 LOG_COMMAND = re.compile(r"(?<=#)#(?=\w*\[)")
 _ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
@@ -72,25 +72,40 @@ class Vocabulary:
         self._answers: dict[str, str | None] = {}
 
     def closest(self, word: str) -> str | None:
+        """The one name that is a slip of the keyboard away."""
         word = word[:LONGEST_NAME].casefold()
         if word not in self._answers:
             self._answers[word] = self._folded.get(word) or self._compare(word)
         return self._answers[word]
 
     def _compare(self, word: str) -> str | None:
-        from difflib import get_close_matches
+        from rapidfuzz import process
+        from rapidfuzz.distance import OSA
 
         keys = self._keys
-        if len(keys) > MOST_COMPARED:  # comparing is slow, so look among alphabetical neighbours
+        if len(keys) > MOST_COMPARED:  # look among alphabetical neighbours only
             middle = bisect_left(keys, word)
             keys = keys[max(0, middle - NEIGHBOURS) : middle + NEIGHBOURS]
-        matches = get_close_matches(word, keys, 1)
-        return self._folded[matches[0]] if matches else None
+        most = 1 if len(word) < 8 else 2 if len(word) < 16 else 3
+        near = process.extract(word, keys, scorer=OSA.distance, score_cutoff=most, limit=None)
+        slips = [(distance, key) for key, distance, _ in near if _is_slip(word, key)]
+        if not slips or (len(slips) > 1 and slips[0][0] == slips[1][0]):
+            return None
+        return self._folded[slips[0][1]]
 
     def hint(self, word: str) -> str:
         """A clause to append to a sentence, or nothing."""
         match = self.closest(word)
         return "" if match is None else f"; did you mean {quote(match)}?"
+
+
+def _is_slip(word: str, name: str) -> bool:
+    """ADV is no slip for ADP, nor p3 for p2: short names and numbered ones are all close."""
+    if re.sub(r"\d", "", word) == re.sub(r"\d", "", name):
+        return False
+    if len(word) == len(name):
+        return len(word) > 3 or sorted(word) == sorted(name)
+    return min(len(word), len(name)) > 1 or set(word) == set(name)
 
 
 def did_you_mean(word: str, names: Iterable[str]) -> str:

@@ -11,6 +11,7 @@ from foliavalidator.diagnostics import (
     Diagnostic,
     Excerpt,
     FixOffer,
+    Mark,
     Related,
     Report,
     Severity,
@@ -42,6 +43,7 @@ def decoded(content: bytes) -> Outcome:
 def _diagnostic(found: dict[str, Any]) -> Diagnostic:
     for name, kind in (("excerpt", Excerpt), ("comparison", Comparison), ("fix", FixOffer)):
         found[name] = found[name] and kind(*found[name])
+    found["marks"] = tuple(Mark(*mark) for mark in found["marks"])
     found["severity"] = Severity(found["severity"])
     found["related"] = tuple(
         Related(line, column, message, excerpt and Excerpt(*excerpt), path)

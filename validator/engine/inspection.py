@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import repeat
+from typing import TYPE_CHECKING
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
 from foliavalidator.engine.collector import Collector, Judged
@@ -13,15 +14,22 @@ from foliavalidator.engine.registry import Rule, RuleSet
 from foliavalidator.model.block import Block, Shape, rename_old_roles, written_name
 from foliavalidator.model.declarations import Header
 from foliavalidator.model.document import Document, ReadingPlan, StartAgain
+from foliavalidator.model.misspellings import read_as_meant
 from foliavalidator.options import Options
-from foliavalidator.reading.errors import InputError
+from foliavalidator.reading.encoding import encoding_of
+from foliavalidator.reading.errors import BadStart, InputError, MissingNamespace
 from foliavalidator.reading.parser import GrowingTree, Malformed, TextTooLong
 from foliavalidator.reading.root import is_unrelated, require_folia
 from foliavalidator.reading.source import Source
 from foliavalidator.reading.stream import Batch, Splitter
+from foliavalidator.recovery.unread import Unread
 from foliavalidator.schemas.model import XML_ID
 from foliavalidator.schemas.table import tags
 from foliavalidator.text.model import text_model
+
+if TYPE_CHECKING:
+    from foliavalidator.recovery.mended import Mended
+    from foliavalidator.recovery.mending import Recovery
 
 _TEXTS = tags("t", "ph")
 NO_RULES = RuleSet((), (), (), {})
@@ -43,6 +51,7 @@ class Inspection:
         chosen = (*rules.running, *observers)
         self._whole = frozenset(name for rule in chosen for name in rule.whole)
         self._rules = [(r.id, r.select, r.check) for r in chosen if r.select and r.check]
+        self._recovery: Recovery | None = None
         self.document: Document | None = None
         self.findings: list[Judged] = []
         self.error: InputError | None = None
@@ -66,6 +75,15 @@ class Inspection:
             self.document.close()
 
     @property
+    def well_formed(self) -> Source:
+        """The source, or if its XML is broken, the mended text that was checked in its place."""
+        return self._recovery.mended.source if self._recovery else self.source
+
+    @property
+    def mended(self) -> "Mended | None":
+        return self._recovery.mended if self._recovery else None
+
+    @property
     def is_valid(self) -> bool:
         severities = (judged.severity for judged in self.findings)
         return self.error is None and Severity.ERROR not in severities
@@ -76,7 +94,7 @@ class Inspection:
             return refusal(name, self.error, self.source, self.options)
         try:
             with _without_garbage_collection():
-                diagnostics = to_diagnostics(self.findings, self.source, limits)
+                diagnostics = to_diagnostics(self.findings, self.source, limits, self.mended)
         except InputError as error:
             return refusal(name, error, None, self.options)
         omitted = self._collector.omitted
@@ -89,43 +107,62 @@ class Inspection:
         plan, limits = ReadingPlan(whole=set(self._whole)), self.options.limits
         while True:
             try:
-                tree = GrowingTree(self.source, limits, self.options.chunk_size, plan.keeps_blanks)
+                tree = GrowingTree(
+                    self.well_formed, limits, self.options.chunk_size, plan.keeps_blanks
+                )
                 if self.options.skip_unrelated and is_unrelated(tree):
                     self.status = Status.SKIPPED
                     return
                 require_folia(tree.root_tag)
                 self._check(tree, plan)
                 return
-            except (StartAgain, RecursionError) as reason:
-                if isinstance(reason, RecursionError):  # the limit is global, so only if need be
-                    if sys.getrecursionlimit() >= RECURSION_LIMIT:
-                        raise
-                    sys.setrecursionlimit(RECURSION_LIMIT)
-                self.close()
-                self.document = None
-                self._collector = Collector(self._rule_set, limits.diagnostics)
+            except StartAgain:
+                pass
+            except RecursionError:  # the limit is global, so it is raised only if need be
+                if sys.getrecursionlimit() >= RECURSION_LIMIT:
+                    raise
+                sys.setrecursionlimit(RECURSION_LIMIT)
             except TextTooLong as error:
                 raise error.refusal(limits, None) from None
-            except Malformed as error:
-                from foliavalidator.reading.causes import explain
+            except (Malformed, MissingNamespace, BadStart) as error:
+                plan = ReadingPlan(whole=plan.whole, unread=self._recover(error))
+            self.close()
+            self.document = None
+            self._collector = Collector(self._rule_set, limits.diagnostics, plan.unread.elements)
 
-                raise explain(error, self.source, limits) from None
+    def _recover(self, error: Malformed | InputError) -> Unread:
+        from foliavalidator.recovery.mending import Recovery
+
+        if self._recovery is None:
+            self._recovery = Recovery(self.source, self.options.limits, error)
+        elif isinstance(error, Malformed):
+            self._recovery.pass_over(error)
+        else:
+            raise error
+        return self._recovery.unread()
 
     def _check(self, tree: GrowingTree, plan: ReadingPlan) -> None:
         for batch in Splitter(tree, self.options.limits, plan.whole).batches():
             is_first = self.document is None
             if self.document is None:
-                self.document = Document(self.source, self.options, batch.root, plan)
+                self.document = Document(self.well_formed, self.options, batch.root, plan)
+                self.document.as_written = self.source
+                self.document.encoding = encoding_of(self.source, self.options.limits)
             self.document.has_special_markup = tree.has_special_markup
             # An entity could be empty too.
             self.document.has_empty_value = tree.has_empty_value or tree.has_special_markup
             self.document.size = tree.size
             self._check_block(self.document, batch, is_first)
+        for rule, finding in self._recovery.findings() if self._recovery else ():
+            self._collector.add(rule, finding)
         self.findings = self._collector.finish()
 
     def _check_block(self, document: Document, batch: Batch, is_first: bool) -> None:
         old_roles = rename_old_roles(batch.subtrees) if document.is_legacy else []
         document.block = Block(batch, old_roles)
+        document.misspelt = read_as_meant(document.block, document.place)
+        if document.misspelt:
+            document.block = Block(batch, old_roles)
         if not document.plan.keeps_blanks and _blanks_may_count(document):
             document.plan.keeps_blanks = True
             raise StartAgain

@@ -41,6 +41,13 @@ class Rule(NamedTuple):
     only_if_valid: bool = False
     whole: tuple[str, ...] = ()  # the element names, or the @attribute, that it gets unsplit
     by_default: bool = True
+    of_absence: bool = False
+
+    @property
+    def topic(self) -> str:
+        """The summary as a phrase."""
+        summary = self.text.strip().partition("\n")[0].removesuffix(".") or self.id
+        return re.sub(r"^[A-Z](?=[a-z]* )", lambda first: first[0].lower(), summary)
 
     @property
     def explanation(self) -> Explanation:
@@ -81,6 +88,7 @@ def rule(
     only_if_valid: bool = False,
     whole: bool = True,
     by_default: bool = True,
+    of_absence: bool = False,
 ) -> Callable[[CheckT], CheckT]:
     """Register a function `(items, document)` that yields findings.
 
@@ -90,7 +98,8 @@ def rule(
 
     `spec` is a URL or a page of the FoLiA documentation, and `fix` says what the rule's repair
     does. With `only_if_valid`, findings are dropped from a document that has errors. Without
-    `by_default`, the rule runs only if it is enabled or selected.
+    `by_default`, the rule runs only if it is enabled or selected. A rule `of_absence` finds what
+    an element lacks, and is silent where a part of the element could not be read.
 
     The function's docstring is the rule's documentation: a summary line, the reason, and examples
     under "Bad:" and "Good:".
@@ -112,6 +121,7 @@ def rule(
                 only_if_valid,
                 tuple(on.split()) if whole and isinstance(on, str) else (),
                 by_default,
+                of_absence,
             )
         )
         return check
@@ -140,7 +150,12 @@ def observer(look: Callable[[Document], None]) -> Rule:
 
 
 def describe(
-    id: str, family: str, text: str, severity: Severity = Severity.ERROR, spec: str | None = None
+    id: str,
+    family: str,
+    text: str,
+    severity: Severity = Severity.ERROR,
+    spec: str | None = None,
+    fix: str | None = None,
 ) -> None:
     """Register a rule that is checked outside the engine, such as by the reader."""
-    register(Rule(id, family, severity, spec and SPECIFICATION.format(spec), text))
+    register(Rule(id, family, severity, spec and SPECIFICATION.format(spec), text, fix))

@@ -69,7 +69,7 @@ def _repaired(source: Source, options: Options, rules: Collection[str]) -> Sourc
                 place.element, f"removed, as it names no earlier word: {place.subject}"
             )
             return Fix("", (comment,))
-        return judged.finding.fix
+        return judged.finding.assumed or judged.finding.fix
 
     return Repair(source, options, choose).draft.inspection.source
 

@@ -7,10 +7,9 @@ from typing import NamedTuple
 from foliavalidator.api import inspect
 from foliavalidator.api.policy import Policy
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
-from foliavalidator.edits import Fix
+from foliavalidator.edits import Fix, Splice
 from foliavalidator.engine.collector import Judged
 from foliavalidator.engine.locator import input_diagnostic
-from foliavalidator.fixing.markup import Splice
 from foliavalidator.fixing.patch import unified_diff
 from foliavalidator.fixing.repair import Draft, Repair
 from foliavalidator.options import Options
@@ -58,15 +57,21 @@ def _report(draft: Draft, options: Options, notes: list[Diagnostic]) -> Report:
 
 
 def _refusal(rule: str, harm: str) -> Diagnostic:
-    message = f"the repairs of {rule} were not made: they would bring a new error, {harm}"
-    return Diagnostic("fix-refused", Severity.NOTE, message, help="repair those by hand")
+    message = f"the repairs of {rule} were not made: {harm}"
+    return Diagnostic(
+        "fix-refused",
+        Severity.NOTE,
+        message,
+        help="repair those by hand",
+        cause="a repair was refused",
+    )
 
 
 def _patch(name: str, repair: Repair) -> bytes:
     """In the file's own bytes where a line-based tool can apply that, and in UTF-8 otherwise."""
     original = repair.original
     assert original
-    codec, mark = original.encoding
+    codec, mark, _ = original.encoding
     text, rounds = original.text, repair.draft.rounds
     if mark:  # it is part of the first line
         text = "\ufeff" + text

@@ -5,7 +5,7 @@ from html import unescape
 from os.path import commonprefix
 from typing import NamedTuple
 
-from foliavalidator.edits import New
+from foliavalidator.edits import New, Splice
 from foliavalidator.reading.scanner import ATTRIBUTE, TAG, Extent, pieces
 
 BLANKS = " \t\r\n"
@@ -13,12 +13,6 @@ _IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
 _IN_VALUE = str.maketrans({"&": "&amp;", "<": "&lt;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"})
 _LINE_START = re.compile(r"(\r\n?|\n)([ \t]*)\Z")
 LONGEST_INDENTATION = 10_000
-
-
-class Splice(NamedTuple):
-    start: int
-    end: int
-    text: str
 
 
 class Margin(NamedTuple):
@@ -68,6 +62,19 @@ def remove_attribute(extent: Extent, name: str) -> list[Splice]:
     return [Splice(extent.start + start, extent.start + found.end(), "")]
 
 
+def rename_attribute(extent: Extent, name: str, new_name: str) -> list[Splice]:
+    if (found := extent.attribute(name)) is None:
+        return []
+    return [Splice(extent.start + found.start(1), extent.start + found.end(1), new_name)]
+
+
+def rename_element(extent: Extent, new_name: str) -> list[Splice]:
+    prefix, colon, name = name_in(extent.tag).rpartition(":")
+    starts = [extent.start + 1] + [extent.content_end + 2] * (not extent.tag.endswith("/>"))
+    skipped = len(prefix + colon)
+    return [Splice(at + skipped, at + skipped + len(name), new_name) for at in starts]
+
+
 def remove_element(text: str, extent: Extent) -> Splice:
     """With its line, if it has one to itself."""
     margin, rest = margin_before(text, extent.start), text[extent.end : extent.end + 200]
@@ -98,9 +105,9 @@ def set_text(text: str, extent: Extent, value: str) -> Splice:
 
 
 class Appender:
-    """Adds last children to an element, laid out like those that it has."""
+    """Adds last children, or first ones, to an element, laid out like those that it has."""
 
-    def __init__(self, text: str, parent: Extent) -> None:
+    def __init__(self, text: str, parent: Extent, *, at_start: bool = False) -> None:
         self._text, self._parent = text, parent
         self._prefix = "".join(name_in(parent.tag).rpartition(":")[:2])
         self._own = margin_before(text, parent.start)
@@ -112,6 +119,7 @@ class Appender:
         else:
             self._margin = self._own and self._deeper(self._own)
         self._children: list[str] = []
+        self._at_start = at_start and self._has_children
 
     def _deeper(self, margin: Margin) -> Margin:
         return margin._replace(indentation=margin.indentation + self._step)
@@ -135,6 +143,9 @@ class Appender:
     def splice(self) -> Splice:
         parent, margin = self._parent, "".join(self._margin or ())
         added = "".join(margin + child for child in self._children)
+        if self._at_start:
+            at = parent.start + len(parent.tag)
+            return Splice(at, at, added)
         before_end_tag = "".join(self._own or ())
         if self._is_empty_tag:
             start = blanks_before(self._text, parent.end - 2)

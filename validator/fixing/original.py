@@ -26,6 +26,10 @@ class Original:
         # Some encodings can write one character in several ways.
         self._is_exact = self.encoding.codec == "utf-8" or self.encoded(self.text) == content
 
+    def read_as_utf8(self) -> None:
+        self.text = self.encoded(self.text).decode("utf-8")
+        self.encoding = self.encoding._replace(codec="utf-8")
+
     def encoded(self, text: str) -> bytes:
         return self.encoding.mark + text.encode(self.encoding.codec, "xmlcharrefreplace")
 

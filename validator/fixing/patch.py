@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from foliavalidator.fixing.markup import Splice
-from foliavalidator.fixing.splicing import apply
+from foliavalidator.edits import Splice
+from foliavalidator.splices import apply
 
 CONTEXT = 3
 

@@ -59,6 +59,10 @@ def _shape(tag: str, keys: tuple[str, ...]) -> Shape:
     return Shape(tag, found, found.name if found else "", tuple(map(readable_attribute, keys)))
 
 
+def shape_of(element: Element) -> Shape:
+    return _shape(tag_of(element), tuple(element.keys()))
+
+
 class Group:
     """The elements of one shape in a block, in document order."""
 

@@ -7,10 +7,9 @@ from foliavalidator.findings import Place
 from foliavalidator.model.block import name_of, type_of, written_name
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import FOLIA, XML_ID, Kind
-from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.schemas.spelling import meant_element
 from foliavalidator.wording import Vocabulary
 
-_ANNOTATIONS = Vocabulary({found.annotation for found in ELEMENTS.values() if found.annotation})
 LEGACY_SET = "undefined"
 BUILT_IN_SETS = {
     annotation: "https://raw.githubusercontent.com/proycon/folia/master/setdefinitions/"
@@ -38,12 +37,12 @@ def declared_annotation(declaration: Element) -> str | None:
     return name_of(declaration).removesuffix("-annotation") if is_declaration else None
 
 
-def intended_annotation(element: Element) -> str | None:
-    """The type that a misspelt declaration is meant for, so that its uses are not faults too."""
-    if type_of(element) or name_of(element.getparent()) != "annotations":
+def _misdeclared(element: Element) -> str | None:
+    """The type that a faulty declaration is meant for, so that its uses are not faults too."""
+    if name_of(element.getparent()) != "annotations":
         return None
-    word = written_name(element).removesuffix("-annotation").removesuffix("-anotation")
-    return ELEMENTS[word].annotation if word in ELEMENTS else _ANNOTATIONS.closest(word)
+    meant = meant_element(written_name(element), "annotations")
+    return meant and meant.removesuffix("-annotation")
 
 
 class Header:
@@ -60,7 +59,7 @@ class Header:
         blocks = list(metadata.iter(f"{FOLIA}annotations"))
         self.annotations = place_of(blocks[0]) if blocks else None
         for element in metadata.iter():
-            if annotation := declared_annotation(element) or intended_annotation(element):
+            if annotation := declared_annotation(element) or _misdeclared(element):
                 self._declare(annotation, element, place_of)
         self.processors = {
             processor.get(XML_ID, processor.get("id", "")): processor.get("name")

@@ -12,16 +12,20 @@ from foliavalidator.model.block import Block, name_of, type_of, written_name
 from foliavalidator.model.branches import authoritative_children
 from foliavalidator.model.declarations import Declaration, Header
 from foliavalidator.model.ids import IdIndex
+from foliavalidator.model.misspellings import Misspelling
 from foliavalidator.model.versions import FOLIA_2, version_of
 from foliavalidator.model.words import WordFinder
 from foliavalidator.options import Options
+from foliavalidator.reading.encoding import Encoding
 from foliavalidator.reading.parser import Element
 from foliavalidator.reading.source import Source
-from foliavalidator.schemas.model import XML_ID, Kind, lxml_attribute
-from foliavalidator.schemas.table import names
+from foliavalidator.recovery.unread import Unread
+from foliavalidator.schemas.model import FOLIA, XML_ID, Kind, lxml_attribute
+from foliavalidator.schemas.table import names, tags
 
 T = TypeVar("T")
 LONGEST_SUBJECT = 80
+_TEXT, _SMALL, _STRUCTURE = f"{FOLIA}t", tags("w", "str"), tags(*names(Kind.STRUCTURE))
 _INLINE = names(Kind.INLINE)
 _XML_ID = XML_ID.encode()  # lxml looks bytes up faster
 
@@ -33,6 +37,7 @@ class ReadingPlan:
     header: Header | None = None
     keeps_all_text: bool = False
     keeps_blanks: bool = False
+    unread: Unread = field(default_factory=Unread)
     whole: set[str] = field(default_factory=set)  # as `Splitter` takes them
 
 
@@ -44,14 +49,19 @@ class Document:
     block: Block  # the elements that the rules are looking at now
 
     def __init__(self, source: Source, options: Options, root: Element, plan: ReadingPlan):
-        self.source = source
+        self.source = source  # well-formed
+        self.as_written = source
         self.options = options
         self.plan = plan
         self.header = plan.header  # None if there is no <metadata>
         self.ids = IdIndex()
+        self.unread = plan.unread
+        self.ids.stand_ins.update(dict.fromkeys(plan.unread.ids, (0, "", None)))
         self._words = WordFinder(source, options, self.ids)
         self.version = version_of(root)
         self.is_legacy = self.version < FOLIA_2
+        self.misspelt: list[Misspelling] = []  # in this block, which has them as they were meant
+        self.encoding = Encoding("utf-8")
         self.has_special_markup = False
         self.has_empty_value = False
         self.size = 0  # bytes read so far
@@ -154,7 +164,8 @@ class Document:
         if attribute is not None:
             value = element.get(lxml_attribute(attribute), "")
             subject = f"{subject} {attribute}={value[:LONGEST_SUBJECT]}"
-        return Place(self.block.index_of[element], self.anchor(element), subject, attribute, spot)
+        index, context = self.block.index_of[element], _context(element)
+        return Place(index, self.anchor(element), subject, attribute, spot, context)
 
     def anchor(self, element: Element) -> str | None:
         """The nearest xml:id: the element's own, or else that of an ancestor."""
@@ -193,3 +204,17 @@ class Document:
         else:
             place = element._replace(attribute=attribute) if attribute else element
         return Finding(place, message, help, others, fix, severity)
+
+
+def _context(element: Element) -> str:
+    """The start of the text that an element has, is or annotates, unless an ID comes first."""
+    current: Element | None = element
+    while current is not None and current.get(_XML_ID) is None:
+        # A larger element is without its <t> while it is split.
+        if current is element or current.tag in _SMALL or element.tag == _TEXT:
+            if (text := next(current.iterchildren(_TEXT), None)) is not None:
+                return " ".join((text.text or "")[: 4 * LONGEST_SUBJECT].split())[:LONGEST_SUBJECT]
+        if current.tag in _STRUCTURE:
+            break
+        current = current.getparent()
+    return ""

@@ -1,5 +1,6 @@
 """Sorts a block's annotations by the set and processor that they name, and resolves each once."""
 
+from collections import Counter
 from typing import NamedTuple
 
 from foliavalidator.model.block import Group, Shape
@@ -34,8 +35,19 @@ class Tally:
 
     def __init__(self) -> None:
         self.sets: dict[str, set[str | None]] = {}  # as written, by annotation type
+        self.undeclared: Counter[tuple[str, str]] = Counter()  # elements, by type and set
         self.declarations: set[Declaration] = set()
+        self.processors: set[tuple[Declaration, str]] = set()  # that elements name
         self.unattributed: set[Declaration] = set()  # used without a processor attribute
+
+    def set_meant_for(self, declaration: Declaration) -> str | None:
+        """For a declaration that only lacks its set: the one undeclared set that its type uses."""
+        if declaration.set:
+            return None
+        used = [
+            name for annotation, name in self.undeclared if annotation == declaration.annotation
+        ]
+        return used[0] if len(used) == 1 else None
 
 
 def usages(document: Document) -> list[Usage]:
@@ -47,9 +59,13 @@ def usages(document: Document) -> list[Usage]:
     for usage in found:
         if usage.set or usage.type.kind is not Kind.LAYER:
             tally.sets.setdefault(usage.annotation, set()).add(usage.set)
+        if usage.set and not usage.declaration:
+            tally.undeclared[usage.annotation, usage.set] += len(usage.elements)
         if usage.declaration:
             tally.declarations.add(usage.declaration)
-            if usage.processor is None and "processor" in usage.type.attributes:
+            if usage.processor is not None:
+                tally.processors.add((usage.declaration, usage.processor))
+            elif "processor" in usage.type.attributes:
                 tally.unattributed.add(usage.declaration)
     return found
 

@@ -24,6 +24,10 @@ class InputError(Exception):
         self.offset, self.element, self.related = offset, element, related
 
 
+class BadStart(InputError):
+    """A fault in the first bytes that libxml2 is not asked about. One can read on past it."""
+
+
 class Unreadable(InputError):
     rule = "unreadable-file"
     status = Status.UNREADABLE

@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 _QUOTED = r""""[^"]*+"|'[^']*+'"""
 _COMMENT_OR_INSTRUCTION = r"<!--.*?-->|<\?.*?\?>"
-_SPECIAL = re.compile(
+SPECIAL = re.compile(
     rf"""(?P<comment><!--.*?-->)|(?P<instruction><\?.*?\?>)|(?P<cdata><!\[CDATA\[.*?\]\]>)
     |(?P<doctype><!DOCTYPE(?:[^\["'>]++|{_QUOTED})*+
         (?:\[(?:[^\]"'<]++|{_QUOTED}|{_COMMENT_OR_INSTRUCTION}|<(?!!--|\?))*+\]\s*)?>)
@@ -77,7 +77,7 @@ def pieces(chunks: Iterable[str]) -> Iterator[Piece]:
         if stop > at:
             yield Piece("plain", base + at, buffer[at:stop])
             at = stop
-        if found and (special := _SPECIAL.match(buffer, at)):
+        if found and (special := SPECIAL.match(buffer, at)):
             yield Piece(str(special.lastgroup), base + at, special[0], entities.get(special[0], 0))
             at = special.end()
             if special.lastgroup == "doctype" and (entities := _markup_entities(special[0])):

@@ -1,7 +1,5 @@
 """Lays the texts of an element's parts end to end, with the joints between them."""
 
-from typing import NamedTuple
-
 from foliavalidator.model.document import Document, StartAgain
 from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.text.memory import TextMemory
@@ -11,13 +9,6 @@ SPACE, GLUED = " ", ""
 OPTIONAL = "\0"  # a space or none, where the libraries disagree; XML cannot contain it
 BLANKS = ("br", "whitespace")
 KEEP_THEIR_PLACE = ("cell", "row")
-
-
-class Doubt(NamedTuple):
-    """The stretch of a layout that comes from a part with a fault of its own."""
-
-    end: int
-    own: Text | None
 
 
 def agrees_plainly(parent: Part, sentences: dict[Part, str]) -> bool:
@@ -48,14 +39,25 @@ class Layout:
     """`strings` alternates texts and joints. `owners` has the part that each one comes from."""
 
     def __init__(
-        self, part: Part, tier: Tier, reading: Reading, document: Document, *, raw: bool = False
+        self,
+        part: Part,
+        tier: Tier,
+        reading: Reading,
+        document: Document,
+        *,
+        raw: bool = False,
+        by_own_texts: bool = False,
     ) -> None:
+        """`by_own_texts` takes a part that disagrees with its own parts at its word."""
         self.tier, self._reading, self._is_raw = tier, reading, raw
+        self._by_own_texts = by_own_texts
         self._document = document
         self._memory = document.state(TextMemory)
         self.strings: list[str] = []
         self.owners: list[Part] = []
-        self.doubts: dict[int, Doubt] = {}  # by where they start
+        self.doubts: list[range] = []  # the strings of each part whose text is unknown
+        self.silent: list[tuple[int, Part]] = []  # the parts without text, and where they would be
+        self.disagreeing: list[Part] = []  # with their own parts
         self.has_text = self._add_children(part)
         self._memory.check_comparisons(part, document)
 
@@ -86,10 +88,12 @@ class Layout:
                 if child.element in doubtful:
                     strings.append("")
                     owners.append(child)
-                    self.doubts[start] = Doubt(len(strings), self.text_of(child))
+                    self.doubts.append(range(start, len(strings)))
                 if len(strings) > start or child.name in KEEP_THEIR_PLACE:
                     strings.append(self.joint(child))
                     owners.append(child)
+                else:
+                    self.silent.append((start, child))
         if len(strings) > first:
             del strings[-1], owners[-1]
         return has_text
@@ -103,15 +107,15 @@ class Layout:
         if part.name == "correction":
             branch = part.branch_for(self.tier, self._reading)
             return branch is not None and self._add_children(branch)
-        start = len(strings)
-        if part.children and self._add_children(part):
+        start, doubts, silent = len(strings), len(self.doubts), len(self.silent)
+        if disagrees := (part.element, self.tier) in self._memory.spelt:
+            self.disagreeing.append(part)
+        if part.children and not (disagrees and self._by_own_texts) and self._add_children(part):
             return True
         text = self.text_of(part)
         if text is None:
             return False
-        del strings[start:], owners[start:]
-        if self.doubts:
-            self.doubts = {at: doubt for at, doubt in self.doubts.items() if at < start}
+        del strings[start:], owners[start:], self.doubts[doubts:], self.silent[silent:]
         value = text.raw if self._is_raw else text.value
         if value:
             strings.append(value)

@@ -17,10 +17,12 @@ class TextMemory:
         self.classes: set[str] = set()
         self.comparisons = 0  # parts that have been laid out
         self.incomplete: set[int] = set()  # containers whose children were forgotten
-        self.doubtful: set[int] = set()  # parts with a fault that explains a mismatch above them
+        self.doubtful: set[int] = set()  # parts with a fault that leaves their text unknown
         self.unclear_end: set[int] = set()  # quotes and branches that do not end in a part
         self.blamed: set[int] = set()  # texts and their owners that a mismatch pointed at
         self.spelt: dict[tuple[int, Tier], str] = {}  # what the parts of a faulty element spell
+        self.vouched: set[int] = set()  # faulty elements whose own text the level above repeats
+        self.hints: dict[int, str] = {}  # by word, the t of a <wref> that differs from it
 
     def check_comparisons(self, part: Part, document: Document) -> None:
         limit = document.options.limits.comparisons

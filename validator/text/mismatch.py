@@ -1,85 +1,167 @@
 """Puts a difference between two levels of text into words."""
 
+from bisect import bisect_left
+from functools import cached_property
+from operator import itemgetter
 from os.path import commonprefix
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Comparison
 from foliavalidator.model.text_value import is_invisible, key_of
-from foliavalidator.text.joining import GLUED, OPTIONAL, SPACE, Layout
-from foliavalidator.text.matching import Difference
+from foliavalidator.text.alignment import Alignment, Difference, How
+from foliavalidator.text.comparison import CONTEXT, compare
+from foliavalidator.text.joining import GLUED, OPTIONAL, SPACE
 from foliavalidator.text.parts import Part
-from foliavalidator.wording import describe_character, quote, visible
+from foliavalidator.wording import describe_character, quote
 
-CONTEXT = 32  # characters on either side of the difference
+MOST_QUOTED = 30  # words
+_WORDY = ("correction", "w", "s", "part", "p", "utt", "head", "div", "quote")
 
 
 class Account(NamedTuple):
     culprit: Part  # the token to point at
     message: str
     help: str
-    comparison: Comparison
+    topic: str
+    what: str  # the difference itself, whatever is around it
 
 
 class Narrator:
-    def __init__(self, parent: Part, own: str, layout: Layout) -> None:
-        self._name, self._own, self._layout = f"<{parent.name}>", own, layout
-        self._key = key_of(own)
-        self._ends = None if self._key == own else _ends_of_key_characters(own)
-        self._which = "" if layout.tier[1] == "current" else f" in class {quote(layout.tier[1])}"
+    def __init__(self, parent: Part, alignment: Alignment) -> None:
+        self._name, self._alignment = f"<{parent.name}>", alignment
+        own, class_ = alignment.own, alignment.layout.tier[1]
+        self._ends = None if alignment.key == own else _ends_of_key_characters(own)
+        self._class = quote(class_)
+        self._subject = f"the text of {self._name}" + f" in class {self._class}" * (
+            class_ != "current"
+        )
 
     def account(self, difference: Difference) -> Account:
-        position, previous, word, _ = difference
-        layout, name, rest = self._layout, self._name, self._key[position : position + 200]
-        subject = f"the text of {name}{self._which}"
-        comparison = self._comparison(position, previous.at + 1 if previous else 0)
-        if word is None:
-            message = f"{subject} goes on with {quote(rest.strip())} after its last part"
-            advice = f"add what is missing, or remove it from the text of {name}"
-            return Account(
-                layout.owners[previous.at if previous else 0], message, advice, comparison
-            )
-        culprit = layout.owners[word.at]
-        if not rest:
-            message = f"{subject} ends before the <{culprit.name}> {quote(word.key)}"
-            return Account(
-                culprit, message, f"add it to the text of {name}, or remove it", comparison
-            )
-        if previous and rest.lstrip().startswith(word.key[:150]):
-            between = f"between {quote(previous.key[-30:])} and {quote(word.key[:30])}"
-            before = layout.owners[previous.at]
-            if word.gap == SPACE and not rest.startswith(" "):
-                advice = f'add space="no" to this <{before.name}>, or a space to the text of {name}'
-                return Account(before, f"{subject} has no space {between}", advice, comparison)
-            if word.gap == GLUED and rest.startswith(" "):
-                advice = f'remove space="no", or the space from the text of {name}'
-                return Account(before, f"{subject} has a space {between}", advice, comparison)
-        found, expected = _differing_words(
-            self._key[position : position + len(word.key) + 200].lstrip(), word.key
+        alignment = self._alignment
+        found = alignment.key[difference.start : difference.end]
+        expected = self._spelt(difference.words[:MOST_QUOTED])
+        if difference.how in (How.NO_SPACE, How.EXTRA_SPACE):
+            return self._of_space(difference)
+        if difference.how is How.ONLY_IN_TEXT:
+            return self._of_missing_part(difference, found)
+        culprit, what = alignment.owner(difference.words.start), f"{found[:40]} | {expected[:40]}"
+        if difference.how is How.ONLY_IN_PARTS:
+            message = f"{self._subject} lacks {quote(expected)}, which this <{culprit.name}> has"
+            advice = f"add it to the text of {self._name}, or move this <{culprit.name}> out of it"
+            return Account(culprit, message, advice, "a text lacks words that its parts have", what)
+        message = (
+            f"{self._subject} has {quote(found)} where the <{culprit.name}> has {quote(expected)}"
         )
-        message = f"{subject} has {quote(found)} where the <{culprit.name}> has {quote(expected)}"
         advice = _lookalikes(found, expected) + "correct whichever is wrong"
-        return Account(culprit, message, advice, comparison)
+        return Account(culprit, message, advice, "a text and its parts have different words", what)
 
-    def _comparison(self, position: int, at: int) -> Comparison:
-        start = self._ends[position - 1] if self._ends and position else position
-        strings = self._layout.strings
-        length = 4 * CONTEXT + sum(map(len, strings[at : at + 2]))  # past the part that differs
-        first = self._own[start : start + length]
-        second = "".join(string[:length] for string in strings[at : at + 2 * CONTEXT])
-        second = second.replace(OPTIONAL, " " * first[:1].isspace(), at > 0).replace(OPTIONAL, " ")
-        before = self._own[max(0, start - 2 * CONTEXT) : start]
-        return compare(f"<t> of {self._name}", before + first, "its parts", before + second)
+    def comparison(self, difference: Difference) -> Comparison:
+        alignment, first = self._alignment, difference.words.start
+        position = difference.start - alignment.key.endswith(" ", 0, difference.start)
+        start = self._in_own(position)
+        second = self._spelt(range(first, min(first + CONTEXT, len(alignment.words))))
+        own = alignment.own[start : start + 4 * CONTEXT + len(second)]
+        if second and first:
+            gap = alignment.words[first].gap
+            second = " " * (gap == SPACE or (gap == OPTIONAL and own[:1].isspace())) + second
+        before = alignment.own[max(0, start - 2 * CONTEXT) : start]
+        return compare(f"<t> of {self._name}", before + own, "its parts", before + second)
+
+    def _in_own(self, position: int) -> int:
+        return self._ends[position - 1] if self._ends and position else position
+
+    def _spelt(self, words: range) -> str:
+        chosen = self._alignment.words[words.start : words.stop]
+        return "".join(" " * (gap != GLUED) + key for gap, key, _ in chosen).lstrip()
+
+    def _of_space(self, difference: Difference) -> Account:
+        alignment, name, n = self._alignment, self._name, difference.words.start
+        first, second = alignment.words[n - 1].key[-30:], alignment.words[n].key[:30]
+        before, between = alignment.owner(n - 1), f"between {quote(first)} and {quote(second)}"
+        is_inside = before is alignment.owner(n)
+        if difference.how is How.NO_SPACE:
+            advice = f'add space="no" to this <{before.name}>, or a space to the text of {name}'
+            if is_inside or parting_blank(alignment, n):
+                cause = f"the text of this <{before.name}>" if is_inside else "a line break"
+                advice = f"{cause} parts them: correct whichever is wrong"
+            message, topic = f"{self._subject} has no space {between}", 'a token lacks space="no"'
+            return Account(before, message, advice, topic, "no space")
+        at = self._in_own(difference.start)
+        if alignment.own.startswith("\n", at):
+            return self._of_line_break(before, between)
+        advice = f'remove space="no", or the space from the text of {name}'
+        topic = 'a token has space="no" where the text has a space'
+        return Account(before, f"{self._subject} has a space {between}", advice, topic, "a space")
+
+    def _of_line_break(self, culprit: Part, between: str) -> Account:
+        return Account(
+            culprit,
+            f"{self._subject} has a line break {between}, where its parts have no space",
+            '<br> counts as white space, even with space="no": in a word, write <t-hbr/> alone',
+            "a line break parts a word",
+            "a line break",
+        )
+
+    def broken_word(self, difference: Difference) -> Account | None:
+        """If a word differs only in that a <br> of the own text parts it."""
+        alignment = self._alignment
+        if difference.how is not How.CHANGED or len(difference.words) != 1:
+            return None
+        written = alignment.own[self._in_own(difference.start) : self._in_own(difference.end)]
+        halves = list(map(key_of, written.split("\n")))
+        if len(halves) < 2 or "".join(halves) != alignment.words[difference.words.start].key:
+            return None
+        between = f"between {quote(halves[0])} and {quote(halves[1])}"
+        return self._of_line_break(alignment.owner(difference.words.start), between)
+
+    def _of_missing_part(self, difference: Difference, found: str) -> Account:
+        alignment, n, key = self._alignment, difference.words.start, self._alignment.key
+        what, subject = f"{found[:40]} |", f"{self._subject} has {quote(found)}"
+        if part := self._silent_part(alignment.between(difference.words)):
+            if part.name == "correction":
+                message = f"{subject}, but what this <correction> puts there has no such text"
+                advice = (
+                    f"give its <new> a text of class {self._class}, or bring the text of "
+                    f"{self._name} in line with it; what is in <original> does not count"
+                )
+                return Account(part, message, advice, "a correction hides words of a text", what)
+            message = f"{subject}, but this <{part.name}> has no text of class {self._class}"
+            advice = "give every part a text of that class, or none of them"
+            return Account(
+                part, message, advice, f"only some parts have a text of class {self._class}", what
+            )
+        topic = "a text has words that its parts lack"
+        advice = "add what is missing to the parts; the text may be the only place that has it"
+        leads = n < len(alignment.words) and key[difference.end : difference.end + 1] != " "
+        trails = n > 0 and key[difference.start - 1] != " "
+        if leads or trails or not n:
+            at = n - 1 if trails else min(n, len(alignment.words) - 1)
+            culprit, side = alignment.owner(at), "after" if trails else "before"
+            where = f"{side} {quote(alignment.words[at].key)}"
+        else:
+            culprit, where = alignment.owner(n - 1), f"after {quote(alignment.words[n - 1].key)}"
+        return Account(
+            culprit, f"{subject} {where}, which is missing from its parts", advice, topic, what
+        )
+
+    def _silent_part(self, strings: range) -> Part | None:
+        silent = self._silent
+        at = bisect_left(silent, strings.start, key=itemgetter(0))
+        return silent[at][1] if at < len(silent) and silent[at][0] < strings.stop else None
+
+    @cached_property
+    def _silent(self) -> list[tuple[int, Part]]:
+        """Of a correction and the words in it, the correction comes first."""
+        wordy = (each for each in self._alignment.layout.silent if each[1].name in _WORDY)
+        return sorted(wordy, key=lambda each: (each[0], each[1].element))
 
 
-def compare(first_label: str, first: str, second_label: str, second: str) -> Comparison:
-    """The two texts around their first difference."""
-    same = len(commonprefix([first, second]))
-    before = "..." * (same > CONTEXT) + visible(first[max(0, same - CONTEXT) : same])
-
-    def shown(text: str) -> str:
-        return before + visible(text[same : same + CONTEXT]) + "..." * (len(text) > same + CONTEXT)
-
-    return Comparison(first_label, shown(first), second_label, shown(second), len(before))
+def parting_blank(alignment: Alignment, n: int) -> bool:
+    """Whether more than a joint stands between a word and the one before it."""
+    first, second = alignment.words[n - 1].at, alignment.words[n].at
+    strings = alignment.layout.strings
+    edges = strings[first][-1] + strings[second][0]
+    return second - first != 2 or any(map(str.isspace, edges))
 
 
 def _ends_of_key_characters(value: str) -> list[int]:
@@ -90,19 +172,6 @@ def _ends_of_key_characters(value: str) -> list[int]:
             ends.append(end)
             is_after_space = char.isspace()
     return ends
-
-
-def _differing_words(own: str, part: str) -> tuple[str, str]:
-    """A part can be a whole sentence: cut both down to the word in which they differ."""
-    same = len(commonprefix([own, part]))
-    start = part.rfind(" ", 0, same) + 1
-    found, expected = (
-        text[start:same] + text[same : same + 1] + text[same + 1 :].partition(" ")[0]
-        for text in (own, part)
-    )
-    if own[same : same + 1] == " " and " " not in part:
-        found = own[start:same]
-    return found.strip(), expected.strip()
 
 
 def _lookalikes(found: str, expected: str) -> str:

@@ -12,6 +12,7 @@ from foliavalidator.model.gate import is_well_structured
 from foliavalidator.model.ids import StoredTexts
 from foliavalidator.model.text_value import key_of, plain_value, raw_value_of, value_of
 from foliavalidator.reading.parser import Element
+from foliavalidator.recovery.unread import Unread
 from foliavalidator.schemas.model import XML_ID, XML_SPACE, Kind
 from foliavalidator.schemas.table import names
 from foliavalidator.text.memory import TextMemory
@@ -24,6 +25,7 @@ CONTENTS = frozenset(["t", "ph"])
 # A container that has had this many elements and no <t> is unlikely to get one.
 PATIENCE = 50_000
 FEW_CLASSES = 10
+LOST_END = 1 << 60  # as the position of what followed in a file that is cut off
 
 
 class TextModel:
@@ -45,6 +47,8 @@ class TextModel:
         self._count_comparisons_of_corrections()
         if not document.per_block(is_well_structured):
             self._doubt_damaged_parts()
+        if document.unread.elements:
+            self._doubt_unread_parts(document.unread)
 
     def stored(self, group: Group) -> Iterable[StoredTexts]:
         """The own texts of each element, in the form that the index of IDs keeps."""
@@ -124,6 +128,11 @@ class TextModel:
         self.parents = sorted(adopters - self.still_open, key=by_index, reverse=True)
         for parent in self.parents:
             parent.children.sort(key=by_index)
+        if block.groups_named(BRANCHES):
+            for parent in reversed(self.parents):
+                if parent.is_in_correction or parent.name == "correction":
+                    for child in parent.children:
+                        child.is_in_correction = True
 
     def _link(self, group: Group, adopters: set[Part]) -> None:
         parts = self.parts
@@ -188,21 +197,37 @@ class TextModel:
                     self.memory.doubtful.add(owner.element)
 
     def _doubt_damaged_parts(self) -> None:
-        """Text in an unknown or misplaced element is missing from the parts, but not a mismatch."""
+        """Text in an unknown or misplaced element may belong to the parts or not: no mismatch."""
+        doubtful, adopters = self.memory.doubtful, set()
         for element in self._block:
-            parent = element.getparent()
-            if element in self.parts:
-                part = self.parts[element]
-                if not part.texts and not part.children and (element.text or "").strip():
-                    self.memory.doubtful.add(part.element)
-                if parent in self.parts:
-                    continue
+            parent, part = element.getparent(), self.parts.get(element)
+            if part and not part.texts and not part.children and (element.text or "").strip():
+                doubtful.add(part.element)
             host = type_of(parent)
             if host is None or name_of(element) in host.children:
                 continue
             owner = next((self.parts[a] for a in element.iterancestors() if a in self.parts), None)
-            if owner and any(map(str.strip, element.itertext())):
-                self.memory.doubtful.add(owner.element)
+            is_linked = part is not None and part.name in LINKED and parent in self.parts
+            if owner is None or not (is_linked or any(map(str.strip, element.itertext()))):
+                continue
+            doubtful.add(index := self._block.index_of[element])
+            if owner.name == "w" or host.holds_text:
+                doubtful.add(owner.element)
+            elif not is_linked:
+                owner.children.append(Part(index, "part", None, False))
+                adopters.add(owner)
+        for owner in adopters:
+            owner.children.sort(key=attrgetter("element"))
+
+    def _doubt_unread_parts(self, unread: Unread) -> None:
+        """What was given up of an element may have held any text."""
+        for part in self.parts.values():
+            if part.element in unread.elements and part not in self.still_open:
+                if unread.is_cut_off and part.children and part.name != "w":
+                    part.children.append(Part(LOST_END, "part", None, False))
+                    self.memory.doubtful.add(LOST_END)
+                else:
+                    self.memory.doubtful.add(part.element)
 
     def _forget_unneeded_parts(self) -> None:
         """Without this, the body would collect the text of the whole document."""

@@ -34,13 +34,14 @@ class Text:
 class Part:
     """A structure element, morpheme, phoneme, string, correction or branch of a correction."""
 
-    __slots__ = ("children", "element", "id", "is_glued", "name", "texts")
+    __slots__ = ("children", "element", "id", "is_glued", "is_in_correction", "name", "texts")
 
     def __init__(self, element: int, name: str, id: str | None, is_glued: bool) -> None:
         self.element = element
         self.name = name
         self.id = id
         self.is_glued = is_glued  # by space="no"
+        self.is_in_correction = False
         self.texts: dict[Tier, Text] = {}
         self.children: list[Part] = []
 

@@ -9,11 +9,12 @@ from foliavalidator.model.ids import Target
 from foliavalidator.model.text_value import key_of, plain_value, without_invisibles
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.model import XLINK_HREF, Kind
-from foliavalidator.schemas.table import REFERABLE
+from foliavalidator.schemas.table import REFERABLE, tags
 from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.stored import stored_text
 
 _WREF = frozenset(["wref"])
+_COVERING = tags("wref", "su")
 
 
 class Wref(NamedTuple):
@@ -22,6 +23,8 @@ class Wref(NamedTuple):
     hint: str | None  # its t attribute
     text_class: str
     word: Target | None  # if the ID is that of an earlier word, as it should be
+    span: int  # the position of its parent
+    references: int  # how many that has, nested spans included
 
     def earlier_words(self, targets: list[Target]) -> list[Target]:
         return [t for t in targets if t[0] < self.place.element and t[1] in REFERABLE]
@@ -77,7 +80,21 @@ def _suspect(wref: Element, hint: str | None, target: Target | None, document: D
     text_class = (span is not None and span.get("textclass")) or "current"
     place = document.place(wref, "id")
     is_word = target is not None and target[0] < place.element and target[1] in REFERABLE
-    return Wref(place, wref.get("id", ""), hint, text_class, target if is_word else None)
+    parent = wref.getparent()
+    assert parent is not None
+    sizes = document.per_block(_span_sizes)
+    if parent not in sizes:
+        sizes[parent] = sum(1 for _ in parent.iterchildren(*_COVERING))
+    word = target if is_word else None
+    if word and hint:
+        document.state(TextMemory).hints[word[0]] = hint
+    return Wref(
+        place, wref.get("id", ""), hint, text_class, word, document.position(parent), sizes[parent]
+    )
+
+
+def _span_sizes(document: Document) -> dict[Element, int]:
+    return {}
 
 
 def leaves_the_document(element: Element) -> bool:

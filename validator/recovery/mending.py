@@ -1,0 +1,138 @@
+"""From a file that the parser refuses to its faults, and a well-formed text to check instead."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from operator import attrgetter, itemgetter
+
+from foliavalidator.edits import Fix, Splice
+from foliavalidator.findings import WHOLE_DOCUMENT, Finding, Place
+from foliavalidator.options import Limits
+from foliavalidator.reading.encoding import encoding_of, text_chunks
+from foliavalidator.reading.errors import InputError
+from foliavalidator.reading.parser import Malformed
+from foliavalidator.reading.source import Source
+from foliavalidator.recovery.faults import Certainty, Fault, Faults
+from foliavalidator.recovery.mended import Mended
+from foliavalidator.recovery.patterns import WRITTEN_ID
+from foliavalidator.recovery.refusals import hopeless, in_its_own_words
+from foliavalidator.recovery.tokeniser import Tokeniser
+from foliavalidator.recovery.unread import Unread
+from foliavalidator.splices import apply
+
+MOST_LAST_RESORTS = 3
+
+
+class Recovery:
+    """Raises the `InputError` that says all there is to say, if there is nothing to read on in."""
+
+    def __init__(self, source: Source, limits: Limits, cause: Malformed | InputError) -> None:
+        self._source, self._limits = source, limits
+        if isinstance(cause, Malformed) and (refusal := hopeless(cause, source, limits)):
+            raise refusal
+        self._text = _whole_text(source, limits)
+        if self._text is None:
+            raise _as_it_is(cause, source, limits)
+        self._encoding = encoding_of(source, limits)
+        self._cause, self._last_resorts = cause, list[Fault]()
+        self._read()
+
+    def _read(self) -> None:
+        assert self._text is not None
+        resorts = sorted(mend for fault in self._last_resorts for mend in fault.mends)
+        faults = self._faults = Faults(apply(self._text, resorts), self._limits.mends)
+        tokeniser = Tokeniser(faults, self._encoding)
+        tokeniser.read()
+        faults.found += self._last_resorts
+        faults.forbids_repair |= bool(resorts)
+        faults.given_up += (range(mend.start, mend.end) for mend in resorts)
+        faults.has_lost_tags |= bool(resorts)
+        if (tokeniser.root or "").rpartition(":")[2] != "FoLiA":
+            raise self.first_fault()
+        mends = (mend for fault in faults.found for mend in fault.mends)
+        self.mended = Mended(self._source, self._text, _in_order([*mends, *faults.set_aside]))
+
+    def first_fault(self) -> InputError:
+        """For XML that is not FoLiA, or that cannot be mended."""
+        first = min(self._faults.found, key=attrgetter("start"), default=None)
+        if first is None or first.rule != InputError.rule:
+            return _as_it_is(self._cause, self._source, self._limits)
+        return InputError(first.message, first.help, offset=first.start)
+
+    def pass_over(self, error: Malformed) -> None:
+        """The last resort: the mended text is refused too. The tag in question is left out."""
+        assert self._text is not None
+        if refusal := hopeless(error, self.mended.source, self._limits):
+            refusal.offset = refusal.offset and self.mended.origin(refusal.offset)
+            raise refusal
+        if len(self._last_resorts) >= MOST_LAST_RESORTS:
+            raise self.first_fault()
+        refusal = in_its_own_words(error, self.mended.source, self._limits)
+        at = self.mended.origin(refusal.offset or 0)
+        start = max(0, self._text.rfind("<", 0, at))
+        end = self._text.find(">", start) + 1 or len(self._text)
+        fault = Fault(
+            at, at + 1, refusal.message, refusal.help, [Splice(start, end, " " * (end - start))]
+        )
+        if any(other.mends == fault.mends for other in self._last_resorts):
+            raise self.first_fault()
+        self._last_resorts.append(fault)
+        self._read()
+
+    def findings(self) -> Iterator[tuple[str, Finding]]:
+        faults = self._faults
+        for fault in faults.found:
+            if self._last_resorts and fault.message.endswith("has no start tag"):
+                continue  # it is the one that was left out
+            fix = None
+            if fault.certainty is not Certainty.A_GUESS and not faults.forbids_repair:
+                fix = Fix(
+                    fault.help or "mend it", tuple(fault.mends), fault.certainty is Certainty.ONLY
+                )
+            subject = fault.topic or fault.message
+            place = Place(WHOLE_DOCUMENT, fault.anchor, subject, stretch=(fault.start, fault.end))
+            related = (
+                ((Place(WHOLE_DOCUMENT, stretch=fault.related[:2]), fault.related[2]),)
+                if fault.related
+                else ()
+            )
+            finding = Finding(
+                place,
+                fault.message,
+                fault.help,
+                related,
+                fix,
+                group=fault.group,
+                topic=subject,
+                unsettles=True,
+            )
+            yield fault.rule, finding
+
+    def unread(self) -> Unread:
+        faults, text = self._faults, self._text or ""
+        found = (WRITTEN_ID.findall(text, part.start, part.stop) for part in faults.given_up)
+        elements = self.mended.elements_at(faults.incomplete)
+        return Unread(
+            elements, frozenset(chain.from_iterable(found)), faults.is_cut_off, faults.has_lost_tags
+        )
+
+
+def _whole_text(source: Source, limits: Limits) -> str | None:
+    chunks, size = [], 0
+    for chunk in text_chunks(source, limits, 1 << 20):
+        chunks.append(chunk)
+        if (size := size + len(chunk)) > limits.mended:
+            return None
+    return "".join(chunks)
+
+
+def _as_it_is(cause: Malformed | InputError, source: Source, limits: Limits) -> InputError:
+    return in_its_own_words(cause, source, limits) if isinstance(cause, Malformed) else cause
+
+
+def _in_order(mends: Iterable[Splice]) -> list[Splice]:
+    """Insertions at one place keep their order. A mend inside another is left out."""
+    result: list[Splice] = []
+    for mend in sorted(mends, key=itemgetter(0, 1)):
+        if not result or result[-1].end <= mend.start:
+            result.append(mend)
+    return result
