@@ -93,7 +93,10 @@ class Document:
         self, element: Element, name: str | None = None, set: str | None = None
     ) -> list[Element]:
         """The inline annotations after corrections: all, or those of one type or set."""
-        found = self.children(element, *([name] if name else _INLINE))
+        wanted = (name,) if name else _INLINE
+        if not (self._has_its_annotations(element) and _INLINE.issuperset(wanted)):
+            self._require_whole(element)
+        found = [child for child in authoritative_children(element) if name_of(child) in wanted]
         return [
             each for each in found if set is None or set in (self.set_of(each), each.get("set"))
         ]
@@ -118,6 +121,15 @@ class Document:
         found = (self._words.find(wref, self.block) for wref in standing.wrefs_in(element))
         return [word for word in found if word is not None]
 
+    def wrefs(self, span: Element) -> list[Element]:
+        """The references of a span, role or layer after corrections, with those of its parts."""
+        self._require_whole(span)
+        return standing.wrefs_in(span)
+
+    def word_position(self, wref: Element) -> int | None:
+        """The `position` of the word that a <wref> names. For far words this beats `words`."""
+        return self._words.position(wref, self.block)
+
     def text(self, element: Element, class_: str = "current") -> str:
         """The element's own text after corrections, or else that of its parts or words, or ""."""
         if standing.is_spanning(element):
@@ -132,6 +144,14 @@ class Document:
     def position(self, element: Element) -> int:
         """How many elements come before it. Compare elements by this, and name them in edits."""
         return self.block.index_of[element]
+
+    def _has_its_annotations(self, element: Element) -> bool:
+        """A large element that ends in this block has lost its parts, but not its own tags."""
+        block = self.block
+        return element not in block.partial or not (
+            any(element is container.element for container in block.containers)
+            or self._words.is_copy(element, block)
+        )
 
     def _require_whole(self, element: Element) -> None:
         """A rule may ask about more than it names in `on`, such as a word's sentence."""

@@ -41,6 +41,12 @@ def _gathered(element: Element, wanted: str, entered: frozenset[str]) -> list[El
 
 def wrefs_in(span: Element) -> list[Element]:
     """Those of its roles and nested spans too, as they are written."""
+    children = span[:]
+    for child in children:
+        if child.tag != _WREF:
+            break
+    else:  # as in most spans
+        return [span] if span.tag == _WREF else children
     return _gathered(span, _WREF, _SPANNING)
 
 

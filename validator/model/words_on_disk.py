@@ -73,6 +73,9 @@ class WordsOnDisk:
             block.partial.add(element)
         return self._revived[position]
 
+    def has_revived(self, element: Element, block: Block) -> bool:
+        return self._revived.get(block.index_of[element]) is element
+
     def end_block(self) -> None:
         self._revived.clear()
 
