@@ -23,6 +23,9 @@ FAMILIES = (
     "sets",
     "corpus",
     "compatibility",
+    "quality",
+    "treebank",
+    "coverage",
 )
 
 for family in FAMILIES:

@@ -1,0 +1,149 @@
+"""Text that was damaged on its way into the document.
+
+The same damage recurs in the texts of a word, its sentence and its paragraph. So these findings
+have a `cause`, and those with the same one are reported once, with a count.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from foliavalidator import Document, Element, Finding, name_of, quote, rule
+
+SPEC = "text_annotation"
+REFERENCE = r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|([A-Za-z][A-Za-z0-9]{1,30}));"
+REACH = 30  # how much of a word is shown on either side
+
+
+def _suspects(
+    texts: list[Element], pattern: str, document: Document
+) -> Iterator[tuple[Element, re.Match[str]]]:
+    """Each match in a text that counts. An original is kept to show what was wrong."""
+    strings = ["".join(map(str, t.itertext())) if len(t) else t.text or "" for t in texts]
+    if re.search(pattern, "\n".join(strings)):
+        for text, string in zip(texts, strings, strict=True):
+            if (found := list(re.finditer(pattern, string))) and text.get("class") != "original":
+                if document.is_authoritative(text):
+                    yield from ((text, match) for match in found)
+
+
+def _round(match: re.Match[str], letter: str) -> str:
+    """The match, with the letters on either side of it."""
+    before = match.string[max(0, match.start() - REACH) : match.start()]
+    after = match.string[match.end() : match.end() + REACH]
+    left, right = (
+        re.split(f"(?!{letter}).", side, maxsplit=1, flags=re.S)[0]
+        for side in (before[::-1], after)
+    )
+    return left[::-1] + match[0] + right
+
+
+@cache
+def _misread_utf8() -> str:
+    """A pattern for the first two bytes of a character, as the usual code pages show them."""
+
+    def shown(codec: str, codes: Iterable[int]) -> str:
+        return f"[{re.escape(bytes(codes).decode(codec, 'ignore'))}]"
+
+    following = range(0x80, 0xC0)
+    leading = {
+        "latin-1": range(0xC2, 0xF5),
+        "cp1252": range(0xC2, 0xF5),
+        "cp1250": b"\xc3\xc4\xc5",
+        "cp1251": b"\xc3\xd0\xd1\xe2",
+        "mac-roman": b"\xc2\xc3\xe2",
+    }
+    return "|".join(shown(codec, lead) + shown(codec, following) for codec, lead in leading.items())
+
+
+@rule("mojibake", on="t", severity="warning", spec=SPEC, by_default=False)
+def mojibake(texts: list[Element], document: Document) -> Iterator[Finding]:
+    """A text looks like UTF-8 that was read in another encoding.
+
+    Bad:
+        <w><t>caf&#xC3;&#xA9;</t></w>
+    Good:
+        <w><t>caf&#xE9;</t></w>
+    """
+    reported = None
+    # The pattern is quick and crude. ftfy, which is slow to load, judges what it finds.
+    for text, match in _suspects(texts, _misread_utf8(), document):
+        if text is reported:
+            continue
+        from ftfy import fix_encoding
+
+        word = _round(match, r"[^ \t\n]")
+        if (meant := fix_encoding(word)) != word:
+            reported = text
+            yield document.finding(
+                text,
+                f"{quote(word)} looks like {quote(meant)}, read in the wrong encoding",
+                "convert the source again, and read it as UTF-8",
+            )._replace(cause="mojibake")
+
+
+@rule("replacement-character", on="t", severity="warning", spec=SPEC, by_default=False)
+def replacement_character(texts: list[Element], document: Document) -> Iterator[Finding]:
+    """A text holds U+FFFD, which stands for a character that a conversion has lost.
+
+    Bad:
+        <w><t>fj&#xFFFD;rd</t></w>
+    Good:
+        <w><t>fj&#xF8;rd</t></w>
+    """
+    for text, match in _suspects(texts, "\ufffd[\\w\ufffd]*", document):
+        word = _round(match, r"\w")
+        yield document.finding(
+            text,
+            f"{quote(word)} has U+FFFD in the place of a lost character",
+            "look the character up in the source, or convert that again in its own encoding",
+        )._replace(cause=word)
+
+
+@rule("double-escaping", on="t", severity="warning", spec=SPEC, by_default=False)
+def double_escaping(texts: list[Element], document: Document) -> Iterator[Finding]:
+    """A text holds an XML or HTML escape, instead of the character that it stands for.
+
+    Bad:
+        <w><t>R&amp;amp;D</t></w>
+    Good:
+        <w><t>R&amp;D</t></w>
+    """
+    for text, match in _suspects(texts, REFERENCE, document):
+        from html import entities, unescape
+
+        if match[1] is None or f"{match[1]};" in entities.html5:
+            yield document.finding(
+                text,
+                f"the text reads {quote(match[0])}, where {quote(unescape(match[0]))} "
+                "was escaped twice",
+                "unescape the source before it is written as XML",
+            )._replace(cause=match[0])
+
+
+@rule(
+    "words-in-space",
+    on="t-hspace t-whitespace",
+    severity="warning",
+    spec="hspace_annotation",
+    by_default=False,
+)
+def words_in_space(spaces: list[Element], document: Document) -> Iterator[Finding]:
+    """Markup that stands for white space holds words. They are no part of the text.
+
+    Bad:
+        <s><t>Total<t-hspace>with tax</t-hspace>twelve</t></s>
+    Good:
+        <s><t>Total with tax<t-hspace/>twelve</t></s>
+    """
+    for space in spaces:
+        pieces = [space.text or ""]
+        for child in space:
+            if name_of(child).startswith("t-"):  # not a description or comment
+                pieces += map(str, child.itertext())
+            pieces.append(child.tail or "")
+        content = "".join(pieces).strip()
+        if any(map(str.isalnum, content)) and document.is_authoritative(space):
+            name = name_of(space)
+            message = f"{quote(content)} stands in <{name}>, so it is left out of the text"
+            yield document.finding(space, message, f"move it out, and leave <{name}/> empty")

@@ -1,0 +1,125 @@
+"""Corrections and alternatives that change nothing."""
+
+from collections.abc import Collection, Iterator
+
+from foliavalidator import Document, Element, Finding, name_of, rule
+
+XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
+BOOKKEEPING = (XML_ID, "set", "auth", "typegroup", "datetime")
+AUTHORSHIP = ("processor", "annotator", "annotatortype", "confidence")
+REMARKS = ("desc", "comment")
+WITH_TEXT = ("t", "ph", "content", *REMARKS)
+NOT_INLINE = ("t", "morphology", "phonology", "correction")
+
+
+def _are_alike(one: Element, other: Element, ignored: Collection[str], document: Document) -> bool:
+    """Compares lazily, since most pairs differ in their first element."""
+    for a, b in zip(one.iter(), other.iter(), strict=False):
+        if a.tag != b.tag or len(a) != len(b) or _characters(a) != _characters(b):
+            return False
+        if any(a.get(name) != b.get(name) for name in a.keys() + b.keys() if name not in ignored):
+            return False
+        if document.set_of(a) != document.set_of(b):
+            return False
+    return True
+
+
+def _characters(element: Element) -> list[str]:
+    """White space counts in a text, and is layout elsewhere."""
+    pieces = [element.text or "", *(child.tail or "" for child in element)]
+    name = name_of(element)
+    return pieces if name in WITH_TEXT or name.startswith("t-") else [p.strip() for p in pieces]
+
+
+@rule(
+    "correction-changes-nothing",
+    on="new",
+    severity="warning",
+    spec="correction_annotation",
+    by_default=False,
+)
+def correction_changes_nothing(news: list[Element], document: Document) -> Iterator[Finding]:
+    """What a correction puts in is the same as what it takes out.
+
+    Bad:
+        <w><correction><new><t>the</t></new><original><t>the</t></original></correction></w>
+    Good:
+        <w><correction><new><t>the</t></new><original><t>teh</t></original></correction></w>
+    """
+    ignored = BOOKKEEPING + AUTHORSHIP
+    for new in news:
+        correction = new.getparent()
+        if correction is None or name_of(correction) != "correction":
+            continue
+        original = next((child for child in correction if name_of(child) == "original"), None)
+        if original is None or not 0 < len(new) == len(original):
+            continue
+        if all(_are_alike(a, b, ignored, document) for a, b in zip(new, original, strict=True)):
+            if document.is_authoritative(correction):
+                yield document.finding(
+                    correction,
+                    "<new> is the same as <original>",
+                    "write what was meant in <new>, or replace the correction by its content",
+                )
+
+
+@rule(
+    "empty-alternative",
+    on="alt altlayers",
+    severity="warning",
+    spec="alternative_annotation",
+    by_default=False,
+)
+def empty_alternative(alternatives: list[Element], document: Document) -> Iterator[Finding]:
+    """An alternative offers nothing.
+
+    Bad:
+        <w><t>saw</t><pos class="V"/><alt/></w>
+    Good:
+        <w><t>saw</t><pos class="V"/><alt><pos class="N"/></alt></w>
+    """
+    for alternative in alternatives:
+        if len(alternative) == 0:
+            message = f"<{name_of(alternative)}> is empty"
+            yield document.finding(alternative, message, "fill it in, or remove it")
+
+
+@rule(
+    "alternative-changes-nothing",
+    on="alt altlayers",
+    severity="warning",
+    spec="alternative_annotation",
+    by_default=False,
+)
+def alternative_changes_nothing(
+    alternatives: list[Element], document: Document
+) -> Iterator[Finding]:
+    """An alternative only repeats what its parent has.
+
+    It may do so for another annotator, or with another confidence.
+
+    Bad:
+        <w><t>saw</t><pos class="V"/><alt><pos class="V"/></alt></w>
+    Good:
+        <w><t>saw</t><pos class="V"/><alt><pos class="N"/></alt></w>
+    """
+    for alternative in alternatives:
+        parent = alternative.getparent()
+        offers = [child for child in alternative if name_of(child) not in REMARKS]
+        if parent is None or not offers or any(map(alternative.get, AUTHORSHIP)):
+            continue
+        if all(_is_there(offer, parent, document) for offer in offers):
+            yield document.finding(
+                alternative,
+                f"<{name_of(alternative)}> only repeats what the <{name_of(parent)}> has",
+                "give the reading that differs, or remove the alternative",
+            )
+
+
+def _is_there(offer: Element, parent: Element, document: Document) -> bool:
+    if not (name := name_of(offer)):
+        return False
+    # `annotations` does not need all of a large parent.
+    is_inline = name not in NOT_INLINE and name_of(offer.getparent()) == "alt"
+    present = document.annotations(parent, name) if is_inline else document.children(parent, name)
+    return any(_are_alike(offer, each, BOOKKEEPING, document) for each in present)

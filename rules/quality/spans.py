@@ -1,0 +1,241 @@
+"""Which words a span takes, how often, and in what order."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from foliavalidator import Document, Element, Finding, name_of, quote, rule
+
+SPEC = "span_annotation_category"
+WITH_WREFS = (
+    "chunk entity observation predicate semrole sentiment statement su timesegment "
+    "coreferencelink cue dep hd rel scope source target"
+)
+SPANS = {
+    *("chunk", "coreferencechain", "dependency", "entity", "modality", "observation"),
+    *("predicate", "semrole", "sentiment", "statement", "su", "timesegment"),
+}
+BELOW_THE_SCOPE = {
+    *("chunking", "coreferences", "dependencies", "entities", "modalities", "observations"),
+    *("semroles", "sentiments", "statements", "syntax", "timing"),
+    *("altlayers", "correction", "new", "current"),
+}
+WREF = "{http://ilk.uvt.nl/folia}wref"
+
+
+def _own_words(span: Element, document: Document) -> Iterator[tuple[Element, int]]:
+    """Each <wref> outside the span's roles and parts, with the position of its word."""
+    for child in span[:]:
+        if name_of(child) == "wref" and (position := document.word_position(child)) is not None:
+            yield child, position
+
+
+def _named(wref: Element) -> str:
+    return quote(wref.get("id", ""))
+
+
+@rule("repeated-word", on=WITH_WREFS, severity="warning", spec=SPEC, by_default=False)
+def repeated_word(spans: list[Element], document: Document) -> Iterator[Finding]:
+    """A span names a word twice.
+
+    Bad:
+        <s><w xml:id="w1"><t>Rome</t></w>
+          <entities><entity><wref id="w1"/><wref id="w1"/></entity></entities></s>
+    Good:
+        <s><w xml:id="w1"><t>Rome</t></w><entities><entity><wref id="w1"/></entity></entities></s>
+    """
+    for span in spans:
+        if len(span) < 2:
+            continue
+        seen: dict[int, Element] = {}
+        for wref, position in _own_words(span, document):
+            if seen.setdefault(position, wref) is not wref and document.is_authoritative(span):
+                yield document.finding(
+                    wref,
+                    f"<{name_of(span)}> names the word {_named(wref)} twice",
+                    "remove this reference, or give the ID of the word that is meant",
+                    attribute="id",
+                    related=[(seen[position], "first here")],
+                )
+
+
+@rule("words-out-of-order", on=WITH_WREFS, severity="warning", spec=SPEC, by_default=False)
+def words_out_of_order(spans: list[Element], document: Document) -> Iterator[Finding]:
+    """A span lists its words in another order than the text.
+
+    It may skip words, and the parts of a tree may cross.
+
+    Bad:
+        <s><w xml:id="w1"><t>New</t></w><w xml:id="w2"><t>York</t></w>
+          <entities><entity><wref id="w2"/><wref id="w1"/></entity></entities></s>
+    Good:
+        <s><w xml:id="w1"><t>New</t></w><w xml:id="w2"><t>York</t></w>
+          <entities><entity><wref id="w1"/><wref id="w2"/></entity></entities></s>
+    """
+    for span in spans:
+        if len(span) < 2:
+            continue
+        seen: dict[int, Element] = {}
+        last = -1
+        for wref, position in _own_words(span, document):
+            if position > last:
+                seen[position], last = wref, position
+            elif position not in seen and document.is_authoritative(span):
+                yield document.finding(
+                    wref,
+                    f"{_named(wref)} is listed after {_named(seen[last])}, "
+                    "but comes before it in the text",
+                    "list the references in the order of their words",
+                    attribute="id",
+                )
+                break
+
+
+@rule("word-twice-in-tree", on="su", severity="warning", spec="syntax_annotation", by_default=False)
+def word_twice_in_tree(units: list[Element], document: Document) -> Iterator[Finding]:
+    """A word is a leaf in two places of one syntax tree.
+
+    Bad:
+        <s><w xml:id="w1"><t>It</t></w><w xml:id="w2"><t>ran</t></w><syntax>
+          <su><su><wref id="w1"/></su><su><wref id="w1"/><wref id="w2"/></su></su>
+        </syntax></s>
+    Good:
+        <s><w xml:id="w1"><t>It</t></w><w xml:id="w2"><t>ran</t></w><syntax>
+          <su><su><wref id="w1"/></su><su><wref id="w2"/></su></su>
+        </syntax></s>
+    """
+    for tree in units:
+        if name_of(tree.getparent()) == "su" or not document.is_authoritative(tree):
+            continue
+        leaves: dict[int, Element] = {}
+        seen: set[tuple[int, Element | None]] = set()  # twice in one unit is `repeated-word`
+        for wref in document.wrefs(tree):
+            position = document.word_position(wref)
+            if position is None or (position, wref.getparent()) in seen:
+                continue
+            seen.add((position, wref.getparent()))
+            if leaves.setdefault(position, wref) is not wref:
+                yield document.finding(
+                    wref,
+                    f"the word {_named(wref)} is in this tree twice",
+                    "keep it in one unit; a trace can refer to a <hiddenw>",
+                    attribute="id",
+                    related=[(leaves[position], "first here")],
+                )
+
+
+@rule(
+    "overlapping-chunks",
+    on="chunking",
+    severity="warning",
+    spec="chunking_annotation",
+    by_default=False,
+)
+def overlapping_chunks(layers: list[Element], document: Document) -> Iterator[Finding]:
+    """Two chunks of one layer and one annotator share a word.
+
+    Bad:
+        <s><w xml:id="w1"><t>It</t></w><w xml:id="w2"><t>ran</t></w><chunking>
+          <chunk><wref id="w1"/><wref id="w2"/></chunk><chunk><wref id="w2"/></chunk>
+        </chunking></s>
+    Good:
+        <s><w xml:id="w1"><t>It</t></w><w xml:id="w2"><t>ran</t></w><chunking>
+          <chunk><wref id="w1"/></chunk><chunk><wref id="w2"/></chunk>
+        </chunking></s>
+    """
+    for layer in layers:
+        owners: dict[tuple[object, ...], Element] = {}
+        for chunk in document.children(layer, "chunk"):
+            author, shared = (chunk.get("processor"), chunk.get("annotator")), None
+            for wref in document.wrefs(chunk):
+                if (position := document.word_position(wref)) is not None:
+                    if (owner := owners.setdefault((position, author), chunk)) is not chunk:
+                        shared = shared or (wref, owner)
+            if shared and document.is_authoritative(layer):
+                yield document.finding(
+                    chunk,
+                    f"the word {_named(shared[0])} is in two chunks",
+                    "move the boundary between them; phrases that nest belong in <syntax>",
+                    related=[(shared[1], "the other chunk")],
+                )
+
+
+@dataclass
+class Replacements:
+    """Most documents replace no word, and then no word has to be fetched."""
+
+    has_any: bool = False
+
+
+@rule(
+    "span-over-replaced-word",
+    on="original suggestion wref",
+    severity="warning",
+    spec="correction_annotation",
+    by_default=False,
+)
+def span_over_replaced_word(elements: list[Element], document: Document) -> Iterator[Finding]:
+    """A span refers to a word that a correction has replaced, or only suggests.
+
+    Bad:
+        <s><correction><new><w xml:id="w2"><t>Rome</t></w></new>
+          <original><w xml:id="w1"><t>Rone</t></w></original></correction>
+          <entities><entity><wref id="w1"/></entity></entities></s>
+    Good:
+        <s><correction><new><w xml:id="w2"><t>Rome</t></w></new>
+          <original><w xml:id="w1"><t>Rone</t></w></original></correction>
+          <entities><entity><wref id="w2"/></entity></entities></s>
+    """
+    replacements = document.state(Replacements)
+    for element in elements:
+        if name_of(element) != "wref":
+            if not replacements.has_any:
+                words = element.iter("{*}w", "{*}hiddenw", "{*}morpheme", "{*}phoneme")
+                replacements.has_any = next(words, None) is not None
+        elif replacements.has_any:
+            for word in document.words(element):
+                branch = next(word.iterancestors("{*}original", "{*}suggestion"), None)
+                if branch is not None and document.is_authoritative(element):
+                    yield document.finding(
+                        element,
+                        f"the word {_named(element)} is not part of the text: "
+                        f"it stands in <{name_of(branch)}>",
+                        "refer to the words that stand in its place, or correct the span too",
+                        attribute="id",
+                        related=[(word, "the word is here")],
+                    )
+
+
+@rule("word-outside-scope", on=" ".join(SPANS), severity="warning", spec=SPEC, by_default=False)
+def word_outside_scope(spans: list[Element], document: Document) -> Iterator[Finding]:
+    """A layer refers to a word outside the element that it stands in.
+
+    Tools look for a word's spans in the elements round that word, and miss these.
+
+    Bad:
+        <p><s><w xml:id="w1"><t>Rome</t></w></s>
+          <s><w><t>Yes</t></w><entities><entity><wref id="w1"/></entity></entities></s></p>
+    Good:
+        <p><s><w xml:id="w1"><t>Rome</t></w></s>
+          <s><w><t>Yes</t></w></s><entities><entity><wref id="w1"/></entity></entities></p>
+    """
+    scopes: dict[Element | None, Element] = {}
+    for span in spans:
+        if (parent := span.getparent()) not in scopes:
+            around = (e for e in span.iterancestors() if name_of(e) not in BELOW_THE_SCOPE)
+            scopes[parent] = next(around, span)
+        scope = scopes[parent]
+        if name_of(scope) in SPANS:  # a part of another span, and checked with that
+            continue
+        start = document.position(scope)
+        for wref in span.iter(WREF):
+            # A word comes before its reference, so it is in the scope unless it precedes it.
+            position = document.word_position(wref)
+            if position is not None and position < start and document.is_authoritative(wref):
+                yield document.finding(
+                    span,
+                    f"the word {_named(wref)} lies outside the <{name_of(scope)}> "
+                    "that holds this span's layer",
+                    "move the span to a layer in an element that holds all its words",
+                    related=[(wref, "the reference is here")],
+                )
+                break
