@@ -1,6 +1,6 @@
 """Measures the installed command beside the two other validators, and prints Markdown.
 
-    python tools/benchmark.py --make-corpus make_corpus.py --folia-tools PEER/bin/foliavalidator
+    python tools/benchmark.py --folia-tools PEER/bin/foliavalidator
 
 folialint is taken from PATH. Compared commands take turns, and the median of each counts.
 """
@@ -24,6 +24,7 @@ from shapes import SHAPES
 
 OURS = [str(Path(sys.executable).with_name("foliavalidator"))]
 BARE_PARSE = "import sys, lxml.etree as e; e.parse(sys.argv[1], e.XMLParser(collect_ids=False))"
+MAKE_CORPUS = Path(__file__).with_name("make_corpus.py")
 MEGABYTE = 1e6
 Command = list[str | Path]
 
@@ -80,7 +81,7 @@ class Benchmark:
                 str(tokens),
                 *["--files", str(files)] * bool(files),
             ]
-            subprocess.run([sys.executable, self._arguments.make_corpus, path, *flags], check=True)
+            subprocess.run([sys.executable, MAKE_CORPUS, path, *flags], check=True)
         return path
 
     def peers(self) -> Iterator[str]:
@@ -129,6 +130,14 @@ class Benchmark:
             f"| {name} | {more.cpu / less.cpu:.1f} times as long ({more.cpu:.1f} s) "
             f"| {more.memory:.0f} MB | {large.stat().st_size / MEGABYTE:.0f} MB |"
         )
+
+    def quality(self) -> Iterator[str]:
+        yield "| Shape | Default rules | With `--enable quality` |\n|---|---|---|"
+        for shape, tokens in (("annotated", 30_000), ("corrected", 30_000), ("tokenised", 100_000)):
+            file = self.corpus(shape, tokens)
+            plain, more = self.costs([*OURS, file], [*OURS, "--enable", "quality", file])
+            ratio = f"{more.cpu / plain.cpu:.2f} times as long"
+            yield f"| {shape}, {tokens:,} tokens | {plain.cpu:.2f} s | {ratio} |"
 
     def faults(self) -> Iterator[str]:
         yield "| A fault on every token | Text report | JSON |\n|---|---|---|"
@@ -192,15 +201,16 @@ def _speed_up(name: str, slow: Cost, fast: Cost) -> str:
 
 
 def main() -> None:
-    parts = ["peers", "growth", "faults", "fixing", "corpus_runs"]
+    parts = ["peers", "growth", "quality", "faults", "fixing", "corpus_runs"]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("--make-corpus", required=True, help="the generator of the documents")
-    parser.add_argument("--folia-tools", required=True, help=peers.PEER_HELP)
+    parser.add_argument("--folia-tools", help=peers.PEER_HELP)
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()
+    if "peers" in arguments.only and not arguments.folia_tools:
+        parser.error("the part peers needs --folia-tools; --only chooses other parts")
     with tempfile.TemporaryDirectory() as folder:
         benchmark = Benchmark(arguments, Path(folder))
         for part in arguments.only:

@@ -1,6 +1,6 @@
 """Compares our verdict on mutated documents with FoLiA-tools', and with folialint's if on PATH.
 
-    python tools/differential.py --folia-tools PEER/bin/foliavalidator --keep OUT DOCUMENTS...
+    python tools/differential.py --folia-tools PEER/bin/foliavalidator --keep OUT [DOCUMENTS...]
 
 A disagreement is explained if docs/differences.md has a row for it, or if a note of ours names the
 validator that rejects the document. The exit status is 1 if any is not.
@@ -29,6 +29,7 @@ import peers
 from mutations import Mutator
 
 DIFFERENCES = Path(__file__).resolve().parent.parent / "docs/differences.md"
+CASES = Path(__file__).resolve().parent.parent / "tests/fixtures/conformance"
 LARGEST_SEED = 20_000
 BATCH = 100
 LIBRARIES = {"FoLiA-tools": "FoLiApy", "folialint": "libfolia"}
@@ -103,7 +104,13 @@ def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
-    parser.add_argument("documents", nargs="+", type=Path, help="valid files, or folders with some")
+    parser.add_argument(
+        "documents",
+        nargs="*",
+        type=Path,
+        default=[CASES],
+        help="valid files, or folders with some; by default the conformance cases",
+    )
     parser.add_argument("--folia-tools", required=True, help=peers.PEER_HELP)
     parser.add_argument(
         "--keep", required=True, type=Path, help="a folder for the mutants; what it has is reused"

@@ -68,8 +68,8 @@ def configuration(data: bytes) -> None:
 
 
 SEEDS = {
-    document: "*valid/*",
-    locator: "*valid/*",
+    document: "**/*.folia.xml",
+    locator: "**/*.folia.xml",
     definition: "sets/*",
     baseline: "stored/*/*.json",
     configuration: "stored/*/*.toml",
