@@ -22,6 +22,8 @@ INTRODUCTION = """\
 An **error** is forbidden by the specification. A **warning** is probably a mistake, and fails under
 `--strict` only. A **note** is valid, but worth knowing. Wherever a rule can be named, so can its
 family. The examples leave out declarations that are beside the point.
+
+A family that is off by default runs with `--enable FAMILY`, or with the key `enable`.
 """
 
 
@@ -36,7 +38,8 @@ def rule_reference() -> str:
     table, sections = ["| Family | Rules |", "|---|---|"], []
     for family in dict.fromkeys(rule.family for rule in rules):
         members = [rule for rule in rules if rule.family == family]
-        table.append(f"| {family} | {', '.join(f'[{r.id}](#{r.id})' for r in members)} |")
+        label = family if any(r.by_default for r in members) else f"{family} (off by default)"
+        table.append(f"| {label} | {', '.join(f'[{r.id}](#{r.id})' for r in members)} |")
         sections.append(f"## Family: {family}")
         sections += (f"### {rule.id}\n\n{markdown_of(rule)}" for rule in members)
     return "\n\n".join([INTRODUCTION.strip(), "\n".join(table), *sections]) + "\n"

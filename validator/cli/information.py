@@ -35,6 +35,7 @@ def about_the_rules(flags: Flags) -> str | None:
         lines += (
             f"  {rule.id:<{width}}  {rule.severity:<7}  {rule.explanation.summary}"
             + " [fixable]" * bool(rule.fix)
+            + " [off by default]" * (not rule.by_default)
             for rule in RULES.values()
             if rule.family == family
         )
