@@ -1,42 +1,25 @@
 """The examples in the rules' documentation do what they say."""
 
-import re
-
 import pytest
 
+from foliavalidator import Options
+from foliavalidator.api.examples import diagnostics_of, failures_of
 from foliavalidator.api.plugins import load_rules
 from foliavalidator.engine.registry import RULES
 
 import generate
-from support import FIXTURES, NAMESPACES, check, document
+from support import FIXTURES
 
 load_rules()
-WITH_EXAMPLES = [rule for rule in RULES.values() if rule.explanation.bad]
-DECLARATION = re.compile(r"<([\w-]+-annotation)\b[^>]*?(?:/>|>.*?</\1>)")
-METADATA = re.compile(r"<(provenance|submetadata|meta)\b[^>]*?(?:/>|>.*?</\1>)")
-
-
-def findings(example, rule):
-    if example.startswith("<FoLiA"):
-        content = example.replace("<FoLiA", f"<FoLiA {NAMESPACES}")
-    else:
-        parts = ["".join(m[0] for m in part.finditer(example)) for part in (DECLARATION, METADATA)]
-        content = document(METADATA.sub("", DECLARATION.sub("", example)), *parts)
-    deep = {"deep": True, "set_dirs": [FIXTURES / "sets"]} if rule.family == "sets" else {}
-    return check(content, **deep).diagnostics
+WITH_EXAMPLES = [rule for rule in RULES.values() if rule.explanation.bad and rule.explanation.good]
 
 
 @pytest.mark.parametrize("rule", WITH_EXAMPLES, ids=lambda rule: rule.id)
-def test_the_bad_example_has_this_fault_and_no_other_error(rule):
-    found = findings(rule.explanation.bad, rule)
+def test_the_bad_example_has_this_fault_and_the_good_one_passes(rule):
+    options = Options(deep=rule.family == "sets", set_dirs=[FIXTURES / "sets"], offline=True)
+    assert list(failures_of(rule, options)) == []
+    found = diagnostics_of(rule.explanation.bad, rule, options)
     assert (rule.id, rule.severity) in {(each.rule, each.severity) for each in found}
-    assert {each.rule for each in found if each.severity == "error"} <= {rule.id}
-
-
-@pytest.mark.parametrize("rule", WITH_EXAMPLES, ids=lambda rule: rule.id)
-def test_the_good_example_passes(rule):
-    found = findings(rule.explanation.good, rule)
-    assert [each for each in found if each.rule == rule.id or each.severity == "error"] == []
 
 
 def test_every_rule_about_one_document_has_examples():

@@ -60,6 +60,9 @@ class Flags:
         str | None, general("--explain", "Describe a rule, with examples.", "RULE")
     ] = None
     list_rules: Annotated[bool, general("--list-rules", "List all rules.")] = False
+    test_rules: Annotated[
+        bool, general("--test-rules", "Run the examples of your plugins' rules.")
+    ] = False
     print_schema: Annotated[
         SchemaKind | None, general("--print-schema", "Print a schema for XML editors.", "rng|xsd")
     ] = None

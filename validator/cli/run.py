@@ -34,6 +34,12 @@ def run(flags: Flags) -> ExitStatus:
     if text := about_the_rules(flags):
         sys.stdout.write(text)
         return ExitStatus.VALID
+    if flags.test_rules:
+        from foliavalidator.cli.rule_tests import run_examples
+
+        if flags.paths:
+            raise UsageError("--test-rules takes no paths; name a plugin with --plugin FILE")
+        return run_examples(settings.options)
     _refuse_conflicts(flags, settings)
     try:
         paths = named_paths(flags)
