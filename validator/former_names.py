@@ -6,6 +6,8 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 
 PACKAGE = "foliavalidator."
+# These come back empty. As an alias, a package would load its modules a second time.
+EMPTIED = ("output",)
 MOVED = {
     "engine.block": "model.block",
     "engine.document": "model.document",
@@ -20,7 +22,6 @@ MOVED = {
     "engine.usage": "model.usage",
     "engine.user_schemas": "user_schemas.loading",
     "engine.wrefs": "text.wrefs",
-    "output": "export",
     "output.document": "export.document",
     "output.explicit": "export.explicit",
     "output.upgrade": "export.upgrade",
@@ -32,16 +33,17 @@ class _Forwarder:
     """The last finder to be asked, so that it costs other imports nothing."""
 
     def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
-        if name.startswith(PACKAGE) and name.removeprefix(PACKAGE) in MOVED:
-            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        former = name.removeprefix(PACKAGE)
+        if former != name and (former in MOVED or former in EMPTIED):
+            return ModuleSpec(name, self, is_package=former in EMPTIED)  # type: ignore[arg-type]
         return None
 
     def create_module(self, spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        name = module.__name__
-        sys.modules[name] = import_module(PACKAGE + MOVED[name.removeprefix(PACKAGE)])
+        if present := MOVED.get(module.__name__.removeprefix(PACKAGE)):
+            sys.modules[module.__name__] = import_module(PACKAGE + present)
 
 
 def install() -> None:
