@@ -6,7 +6,7 @@ have a `cause`, and those with the same one are reported once, with a count.
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache
+from functools import cache, lru_cache
 
 from foliavalidator import Document, Element, Finding, name_of, quote, rule
 
@@ -40,20 +40,36 @@ def _round(match: re.Match[str], letter: str) -> str:
 
 @cache
 def _misread_utf8() -> str:
-    """A pattern for the first two bytes of a character, as the usual code pages show them."""
+    """A pattern for the bytes of a character in UTF-8, as the usual code pages show them."""
 
     def shown(codec: str, codes: Iterable[int]) -> str:
-        return f"[{re.escape(bytes(codes).decode(codec, 'ignore'))}]"
+        letters = (bytes([code]).decode(codec, "ignore") or chr(code) for code in codes)
+        return re.escape("".join(letters))
 
-    following = range(0x80, 0xC0)
-    leading = {
-        "latin-1": range(0xC2, 0xF5),
-        "cp1252": range(0xC2, 0xF5),
-        "cp1250": b"\xc3\xc4\xc5",
-        "cp1251": b"\xc3\xd0\xd1\xe2",
-        "mac-roman": b"\xc2\xc3\xe2",
+    # The first bytes of two-byte characters, and those of longer ones.
+    leading: dict[str, tuple[Iterable[int], Iterable[int]]] = {
+        "latin-1": (range(0xC2, 0xE0), range(0xE0, 0xF5)),
+        "cp1252": (range(0xC2, 0xE0), range(0xE0, 0xF5)),
+        "cp1250": (b"\xc3\xc4\xc5", b"\xe2"),
+        "cp1251": (b"\xd0\xd1", b"\xe2"),
+        "mac-roman": (b"\xc2\xc3", b"\xe2"),
     }
-    return "|".join(shown(codec, lead) + shown(codec, following) for codec, lead in leading.items())
+    firsts: list[str] = []
+    patterns: list[str] = []
+    for codec, (short, long) in leading.items():
+        following = shown(codec, range(0x80, 0xC0))
+        # One such pair is usual in Ukrainian, and a misread Cyrillic word has several.
+        pairs = f"[{shown(codec, short)}][{following}]" * (2 if codec == "cp1251" else 1)
+        patterns += (pairs, f"[{shown(codec, long)}][{following}]{{2}}")
+        firsts += (shown(codec, short), shown(codec, long))
+    return f"(?=[{''.join(firsts)}])(?:{'|'.join(patterns)})"  # most letters fail at the look ahead
+
+
+@lru_cache(maxsize=4096)
+def _as_meant(word: str) -> str:
+    from ftfy import fix_encoding
+
+    return fix_encoding(word)
 
 
 @rule("mojibake", on="t", severity="warning", spec=SPEC, by_default=False)
@@ -70,10 +86,8 @@ def mojibake(texts: list[Element], document: Document) -> Iterator[Finding]:
     for text, match in _suspects(texts, _misread_utf8(), document):
         if text is reported:
             continue
-        from ftfy import fix_encoding
-
         word = _round(match, r"[^ \t\n]")
-        if (meant := fix_encoding(word)) != word:
+        if (meant := _as_meant(word)) != word:
             reported = text
             yield document.finding(
                 text,
