@@ -24,6 +24,9 @@ FAMILIES = (
     "sets",
     "corpus",
     "compatibility",
+    "quality",
+    "treebank",
+    "coverage",
 )
 
 for family in FAMILIES:
