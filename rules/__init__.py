@@ -2,6 +2,7 @@
 
 from importlib import import_module
 
+# They run in this order. Offsets and references leave alone what a fault of the text explains.
 FAMILIES = (
     "input",
     "encoding",
@@ -14,13 +15,13 @@ FAMILIES = (
     "declarations",
     "provenance",
     "ids",
-    "references",
     "inline",
     "spans",
     "alternatives",
     "corrections",
     "text",
     "offsets",
+    "references",
     "sets",
     "corpus",
     "compatibility",

@@ -82,9 +82,12 @@ def undeclared_type(found: list[Usage], document: Document) -> Iterator[Result]:
         </FoLiA>
     """
     header, _ = _header(document)
+    guessed = {each.place.element for each in document.misspelt if not each.place.attribute}
     for usage in found:
         if usage.annotation not in header.by_annotation and not _is_implicit(usage, document):
-            first = usage.elements[0]
+            first = next((e for e in usage.elements if document.position(e) not in guessed), None)
+            if first is None:
+                continue
             is_old_habit = document.is_legacy and not usage.set and not usage.type.required
             finding = document.finding(
                 first,
@@ -303,7 +306,7 @@ def unused_declaration(roots: list[Element], document: Document) -> Iterator[Fin
     """
     header, tally = document.header, document.state(Tally)
     document.per_block(usages)
-    if header is None or header.annotations is None or document.unread.is_cut_off:
+    if header is None or header.annotations is None or document.unread.has_gaps:
         return
     for annotation, declared in header.by_annotation.items():
         if any(header.resolve(annotation, name) is None for name in tally.sets.get(annotation, ())):

@@ -110,9 +110,13 @@ def _judge(
             where = the_set if subset is None else f"the subset {quote(subset)}"
             message, advice = f"{quote(value or '')} is not a class of {where}", _choices(classes)
             advice += classes.vocabulary.hint(value or "")
+            if value in definition.unlisted:
+                advice = (
+                    "the definition has it, but does not list it as a member: add it to skos:member"
+                )
         is_known = False
         finding = document.finding(at, message, advice, attribute=attribute, related=related)
-        yield rule_id, finding._replace(severity=severity)
+        yield rule_id, finding._replace(severity=severity, topic=message)
     if is_known:  # or the misspelt label may be the one that a constraint asks for
         yield from _broken_constraints(element, written, definition, document)
 

@@ -66,7 +66,7 @@ def test_a_diagnostic_shows_its_place_what_is_related_and_what_to_do():
         "                                       ^\n"
         "    = xml:id: news.w.4\n"
         "    = help: correct whichever is wrong\n"
-        "    = fixable: rebuild the text of <s> (--fix --unsafe-fixes)\n\n"
+        '    = fixable: write "harbor" for "harbour" in the text of <s> (--fix --unsafe-fixes)\n\n'
         "Checked 1 file: 1 invalid; 1 error.\n"
         "1 fixable with --fix --unsafe-fixes.\n"
     )

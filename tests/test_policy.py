@@ -2,15 +2,14 @@
 
 import json
 import os
-import re
 import shutil
 
 import pytest
 
-from support import BAD, FIXTURES, GOOD, ROOT, document, run, run_json, write
+from support import BAD, FIXTURES, GOOD, document, run, run_json, write
 
 # The rule from the guide, so that the guide is known to work.
-PLUGIN = re.search(r"```python\n(.*?)```", (ROOT / "docs/add-a-rule.md").read_text(), re.DOTALL)[1]
+PLUGIN = (FIXTURES / "plugins/low_confidence.py").read_text("utf-8")
 UNSURE = document('<w><t>a</t><pos class="N" confidence="0.1"/></w>')
 STORED = FIXTURES / "stored/1"
 

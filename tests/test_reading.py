@@ -88,7 +88,7 @@ def test_places_past_line_65535_and_of_a_tag_that_spans_lines():
         (document("<s><t>a&nbsp;b</t></s>"), 5, "HTML entity"),
         (document("<s><t>a < b</t></s>"), 5, "bare <"),
         (document("<s><t>a\x0cb</t></s>"), 5, "U+000C"),
-        (document("<s><t>a</s>"), 5, "does not match"),
+        (document("<s><t>a</s>"), 5, "<t> is never closed"),
         (document("<<<<<<< HEAD\n<s/>\n=======\n<p/>\n>>>>>>> other"), 5, "merge conflict"),
         (document('<s x:y="1"/>'), 5, "prefix x:"),
         (document() + document(), 7, "after the end"),

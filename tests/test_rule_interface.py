@@ -218,7 +218,7 @@ def test_findings_at_remembered_places(size):
     [
         (lambda w: SetAttribute(w, "n", "2"), '<w xml:id="w1" n="2">'),
         (lambda w: RemoveAttribute(w, "n"), '<w xml:id="w1">'),
-        (lambda w: SetText(w + 1, "R&D"), "<t>R&amp;D</t>"),
+        (lambda w: SetText(w + 1, "a&"), "<t>a&amp;</t>"),
         (lambda w: Remove(w + 2), "<t>a</t></w>"),
         (lambda w: CommentOut(w + 2, "gone"), "gone"),
         (lambda w: Append(w, New("domain", (("class", "y"),))), '<domain class="y"/></w>'),

@@ -109,4 +109,9 @@ def _is_slip(word: str, name: str) -> bool:
 
 
 def did_you_mean(word: str, names: Iterable[str]) -> str:
-    return Vocabulary(names).hint(word)
+    """For what people type: the start of one name will do too."""
+    names = list(names)
+    started = [name for name in names if len(word) > 3 and name.startswith(word)]
+    return Vocabulary(names).hint(word) or Vocabulary(started).hint(
+        started[0] if len(started) == 1 else word
+    )

@@ -21,6 +21,7 @@ FINDERS = (
     nesting.in_corrections,
     text.in_text,
     text.in_soft_hyphens,
+    text.in_spans,
     text.in_cells,
     joints.in_joints,
     markup.in_markup,

@@ -12,22 +12,32 @@ from foliavalidator.text.parts import COMPARED, CURRENT, Part, Reading
 _DISPUTED = frozenset(["correction", "quote", "part", "p"])
 
 
-class _FoliapyLayout(Layout):
+class _LibraryLayout(Layout):
+    def after_quote(self, quote: Part) -> str:
+        """Both take the joint of its last child, and none if that is a sentence or no part."""
+        last = quote.children[-1] if quote.children else None
+        if last is None or last.name == "s" or quote.element in self._memory.unclear_end:
+            return GLUED
+        return self.joint(last)
+
+
+class _FoliapyLayout(_LibraryLayout):
     def joint(self, part: Part) -> str:
         found = super().joint(part)
         if found != OPTIONAL or part.name not in ("quote", "part", "p"):
             return found
-        return SPACE if part.name != "quote" else OPTIONAL if part.children else GLUED
+        return SPACE if part.name != "quote" else self.after_quote(part)
 
 
-class _LibfoliaLayout(Layout):
+class _LibfoliaLayout(_LibraryLayout):
     def joint(self, part: Part) -> str:
         if part.name == "correction" and part.children and part.children[0].children:
             last = part.children[0].children[-1]  # of the first branch, whichever that is
             return GLUED if last.name == "s" else self.joint(last)
         found = super().joint(part)
-        is_glued = part.name in ("part", "p") or (part.name == "quote" and not part.children)
-        return GLUED if found == OPTIONAL and is_glued else found
+        if found == OPTIONAL and part.name == "quote":
+            return self.after_quote(part)
+        return GLUED if found == OPTIONAL and part.name in ("part", "p") else found
 
 
 def in_joints(document: Document) -> Iterator[Quirk]:

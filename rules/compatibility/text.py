@@ -11,6 +11,7 @@ from foliavalidator.text.model import TextModel, text_model
 from foliavalidator.text.parts import COMPARED, CURRENT, Reading
 
 _BREAKS = frozenset(["br", "t-whitespace"])
+_WREF = frozenset(["wref"])
 _HYPHEN = f"{FOLIA}t-hbr"
 LONGEST_MEASURED = 10_000  # a longer text is not stripped again for each of its words
 SOFT_HYPHEN = "\xad"
@@ -94,6 +95,25 @@ def in_soft_hyphens(document: Document) -> Iterator[Quirk]:
             if layout.has_text and spelt(layout).count(SOFT_HYPHEN) != own.value.count(SOFT_HYPHEN):
                 place = Place(own.element, model.anchor_of(part), "t")
                 yield Quirk(LIBFOLIA, place, "a soft hyphen on one level only")
+
+
+class _Hyphens(set[str]):
+    """The IDs of the words that are nothing but a hyphenation."""
+
+
+def in_spans(document: Document) -> Iterator[Quirk]:
+    model, hyphens = document.per_block(text_model), document.state(_Hyphens)
+    for element in model.blank:
+        owner = model.parts.get(element.getparent())
+        if owner and owner.id and owner.texts.get(CURRENT) is model.texts[element]:
+            if not model.texts[element].value.strip(SOFT_HYPHEN):
+                hyphens.add(owner.id)
+    for group in document.block.groups_named(_WREF) if hyphens else ():
+        for wref, id_ in zip(group.elements, group.optional_values("id"), strict=True):
+            if id_ in hyphens:
+                yield Quirk(
+                    FOLIAPY, document.place(wref), "a span over a word that is only a soft hyphen"
+                )
 
 
 def in_cells(document: Document) -> Iterator[Quirk]:

@@ -93,7 +93,8 @@ def mojibake(texts: list[Element], document: Document) -> Iterator[Finding]:
                 text,
                 f"{quote(word)} looks like {quote(meant)}, read in the wrong encoding",
                 "convert the source again, and read it as UTF-8",
-            )._replace(cause="mojibake")
+                cause="mojibake",
+            )
 
 
 @rule("replacement-character", on="t", severity="warning", spec=SPEC, by_default=False)
@@ -111,7 +112,8 @@ def replacement_character(texts: list[Element], document: Document) -> Iterator[
             text,
             f"{quote(word)} has U+FFFD in the place of a lost character",
             "look the character up in the source, or convert that again in its own encoding",
-        )._replace(cause=word)
+            cause=word,
+        )
 
 
 @rule("double-escaping", on="t", severity="warning", spec=SPEC, by_default=False)
@@ -132,7 +134,8 @@ def double_escaping(texts: list[Element], document: Document) -> Iterator[Findin
                 f"the text reads {quote(match[0])}, where {quote(unescape(match[0]))} "
                 "was escaped twice",
                 "unescape the source before it is written as XML",
-            )._replace(cause=match[0])
+                cause=match[0],
+            )
 
 
 @rule(

@@ -69,7 +69,8 @@ def unknown_text_class(elements: list[Element], document: Document) -> Iterator[
                 f"which its {'words lack' if len(words) > 1 else 'word lacks'}",
                 f"add that text, or name {' or '.join(map(quote, sorted(present)[:5]))}",
                 attribute="textclass",
-            )._replace(cause=class_)
+                cause=class_,
+            )
 
 
 def _words_under(annotation: Element, document: Document) -> list[Element]:

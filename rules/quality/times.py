@@ -75,7 +75,8 @@ def time_outside_parent(elements: list[Element], document: Document) -> Iterator
                 "correct the times of one of them",
                 attribute=edge if element.get(edge) else "begintime",
                 related=[(parent, "it is part of this")],
-            )._replace(cause=f"{document.place(parent).anchor} {edge} {parent.get(edge)}")
+                cause=f"{document.place(parent).anchor} {edge} {parent.get(edge)}",
+            )
 
 
 def _timed_parent(element: Element) -> Element | None:

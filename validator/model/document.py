@@ -214,8 +214,12 @@ class Document:
         related: Sequence[tuple[Element | Place, str]] = (),
         fix: Fix | None = None,
         severity: Severity | None = None,
+        cause: str | None = None,
     ) -> Finding:
-        """A finding at an element or a remembered place, with `attribute` marked in its excerpt."""
+        """A finding at an element or a remembered place, with `attribute` marked in its excerpt.
+
+        Findings with the same `cause` are reported once, with a count.
+        """
         others = tuple(
             (at if isinstance(at, Place) else self.place(at), why) for at, why in related
         )
@@ -223,7 +227,7 @@ class Document:
             place = self.place(element, attribute)
         else:
             place = element._replace(attribute=attribute) if attribute else element
-        return Finding(place, message, help, others, fix, severity)
+        return Finding(place, message, help, others, fix, severity, cause=cause)
 
 
 def _context(element: Element) -> str:

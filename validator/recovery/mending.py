@@ -112,7 +112,11 @@ class Recovery:
         found = (WRITTEN_ID.findall(text, part.start, part.stop) for part in faults.given_up)
         elements = self.mended.elements_at(faults.incomplete)
         return Unread(
-            elements, frozenset(chain.from_iterable(found)), faults.is_cut_off, faults.has_lost_tags
+            elements,
+            frozenset(chain.from_iterable(found)),
+            faults.is_cut_off,
+            faults.has_lost_tags,
+            has_gaps=bool(faults.given_up or faults.incomplete),
         )
 
 

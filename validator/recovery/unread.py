@@ -8,3 +8,4 @@ class Unread(NamedTuple):
     ids: frozenset[str] = frozenset()  # that stand in those parts
     is_cut_off: bool = False
     has_lost_tags: bool = False  # so an ID may be missing for that reason
+    has_gaps: bool = False  # anything at all was given up

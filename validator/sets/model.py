@@ -61,6 +61,7 @@ class SetDefinition:
     main: Classes
     subsets: dict[str, Classes] = field(default_factory=dict)
     links: dict[Label, list[Link]] = field(default_factory=dict)
+    unlisted: set[str] = field(default_factory=set)  # classes that are a member of nothing
 
     def broken_links(self, labels: Collection[Label]) -> list[tuple[Label, Link]]:
         """The links that start at one of an element's labels, and do not hold for it."""

@@ -50,6 +50,8 @@ def read_skos(content: bytes, format_name: str) -> SetDefinition:
         for name in notations.get(collection, ()):
             definition.subsets[name] = classes(collection, name)
             meanings[collection].append(Label(name, None))
+    for concept in concepts.difference(*members.values()):
+        definition.unlisted.update(notations.get(concept, ()))
     for node in _of_type(graph, f"{FSD}Constraint"):
         kind = graph[f"{FSD}constraintType"].get(node, ["any"])[0]
         if kind not in CONSTRAINT_TYPES:

@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from rapidfuzz.distance import Levenshtein
+from rapidfuzz.distance import OSA, Levenshtein
 
 # The time goes with the length times the distance. Past this, the texts are aligned in pieces.
 MOST_WORK = 4_000_000_000
@@ -79,4 +79,4 @@ def are_alike(first: str, second: str) -> bool:
     """Whether one could be a misspelling of the other."""
     if max(len(first), len(second)) > PIECE:
         return False
-    return Levenshtein.normalized_similarity(first.casefold(), second.casefold()) >= 0.5
+    return OSA.normalized_similarity(first.casefold(), second.casefold()) >= 0.5

@@ -132,17 +132,13 @@ class Narrator:
             )
         topic = "a text has words that its parts lack"
         advice = "add what is missing to the parts; the text may be the only place that has it"
-        leads = n < len(alignment.words) and key[difference.end : difference.end + 1] != " "
-        trails = n > 0 and key[difference.start - 1] != " "
-        if leads or trails or not n:
-            at = n - 1 if trails else min(n, len(alignment.words) - 1)
-            culprit, side = alignment.owner(at), "after" if trails else "before"
-            where = f"{side} {quote(alignment.words[at].key)}"
-        else:
-            culprit, where = alignment.owner(n - 1), f"after {quote(alignment.words[n - 1].key)}"
-        return Account(
-            culprit, f"{subject} {where}, which is missing from its parts", advice, topic, what
-        )
+        if not alignment.words:  # they are all invisible
+            message = f"{subject}, which is missing from its parts"
+            return Account(alignment.layout.owners[0], message, advice, topic, what)
+        trails = n == len(alignment.words) or (n > 0 and key[difference.start - 1] != " ")
+        where = f"{'after' if trails else 'before'} {quote(alignment.words[n - trails].key)}"
+        message = f"{subject} {where}, which is missing from its parts"
+        return Account(alignment.owner(n - trails), message, advice, topic, what)
 
     def _silent_part(self, strings: range) -> Part | None:
         silent = self._silent
