@@ -13,3 +13,11 @@
   language: python
   files: *documents
   require_serial: true
+
+- id: foliavalidator-corpus
+  name: Validate the FoLiA corpus
+  description: Checks all of the repository's documents, and the IDs and links between them.
+  entry: foliavalidator --tracked --corpus --cache --skip-unrelated
+  language: python
+  pass_filenames: false
+  always_run: true # deleting a document can break a link

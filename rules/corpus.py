@@ -8,7 +8,8 @@ describe(
     """Two documents use the same ID.
 
     FoLiA asks that IDs be unique in a whole collection. Each pair of documents gets one diagnostic,
-    at the first ID that they share. Processors and submetadata are exempt, since tools give those
+    in the later by path, at the first ID that they share.
+    Processors and submetadata are exempt, since tools give those
     the same ID in every document.
     """,
     spec="introduction",

@@ -53,6 +53,10 @@ def _declaration(annotation: str, name: str | None) -> New:
     return New(f"{annotation}-annotation", (("set", name),) if name else ())
 
 
+def _lacking(annotation: str, name: str | None) -> str:
+    return f"{annotation} {name or ''}".strip()
+
+
 def _written(declaration: New) -> str:
     attributes = "".join(f" {name}={quote(value)}" for name, value in declaration.attributes)
     return f"<{declaration.name}{attributes}/>"
@@ -115,6 +119,7 @@ def _with_declarations(finding: Finding, annotation: str, document: Document) ->
     return finding._replace(
         help=f"add {shown.replace(LEGACY_SET, '...') if is_guess else shown} to <annotations>",
         related=((annotations, "the declarations are here"),),
+        lacks=tuple(_lacking(annotation, name) for name in sorted(used, key=str)),
         fix=Fix(f"add {shown}", edits, safe=not is_doubtful),
     )
 
@@ -191,6 +196,7 @@ def _remedy(annotation: str, name: str, document: Document) -> _Remedy | None:
         related=((declared[0].place, "the type is declared here"),),
         group=message,
         topic=message,
+        lacks=(_lacking(annotation, name),),
         assumed=None if default and default.set and is_relied_on else declaring,
     )
 

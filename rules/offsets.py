@@ -66,7 +66,8 @@ def offset_without_reference(found: list[Claim], document: Document) -> Iterator
             'give it that text, name another element with ref="...", or drop the offset',
             ((Place(reference.element), "this is where it counts"),),
             severity=_severity(claim, document),
-            cause=f"{reference.id or reference.name} {tag} {class_}",
+            cause=(cause := f"{reference.id or reference.name} {tag} {class_}"),
+            group=cause,
         )
 
     return filter(None, (judge(claim) for claim in found if not _has_text(claim.reference)))

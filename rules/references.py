@@ -57,11 +57,11 @@ def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     Good:
         <s><w xml:id="w1"><t>Rome</t></w><entities><entity><wref id="w1"/></entity></entities></s>
     """
-    from foliavalidator.text.neighbours import Neighbours
+    from foliavalidator.text.neighbours import Neighbours, numbered_next_to
 
     lost = [wref for wref in wrefs if not wref.word and not document.ids.all_with(wref.id)]
-    if document.unread.has_lost_tags:
-        return
+    if document.unread.has_lost_tags:  # an ID that would fit between the others may be on one
+        lost = [w for w in lost if not any(map(document.ids.all_with, numbered_next_to(w.id)))]
     neighbours = Neighbours(document.ids, (wref.hint for wref in lost if wref.hint))
     lost_in = Counter(wref.span for wref in lost)
     for wref in lost:
@@ -177,6 +177,7 @@ def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Findin
             ((Place(wref.word[0]), "the word is here"),),
             None if others else fix,
             group=f"{wref.id} {wref.hint}",
+            what=f"wref t={wref.hint[:80]}",
         )
 
 

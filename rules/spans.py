@@ -177,8 +177,8 @@ def mixed_layer(found: list[Usage], document: Document) -> Iterator[Finding]:
                 if is_corrected or usage.type.kind is Kind.SUBTOKEN
                 else None,
             )._replace(
-                cause=f"{document.anchor(layer)} {around.name} {declaration.set}"
-                + " corrected" * is_corrected,
+                cause=(cause := f"{document.anchor(layer)} {around.name} {declaration.set}"),
+                group=cause,
                 topic="a layer holds spans of several sets",
             )
     for finished in sets.keys() - {container.index for container in document.block.containers}:

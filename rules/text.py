@@ -6,7 +6,7 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from foliavalidator import Result
-from foliavalidator.diagnostics import Severity
+from foliavalidator.diagnostics import ANY_IDENTITY, Severity
 from foliavalidator.edits import Fix
 from foliavalidator.schemas.model import FOLIA
 from foliavalidator.shapes import (
@@ -144,24 +144,32 @@ def _mismatches(
     memory, anchor = document.state(TextMemory), document.per_block(text_model).anchor_of(parent)
     memory.blamed.add(own.element)
     if whole := _bare_text_in_correction(parent, own, alignment, document):
-        yield whole
+        yield whole._replace(former_identities=(ANY_IDENTITY,))
         return
     narrator, reconciler = Narrator(parent, alignment), Reconciler(parent, own, alignment, memory)
     related = ((_place_of(own, parent), f"the text of <{parent.name}>"),)
     layout = alignment.layout
+
+    def place_of(part: Part) -> Place:
+        text = None if part.name == "correction" else layout.text_of(part)
+        return _place_of(text, part, anchor) if text else Place(part.element, part.id or anchor)
+
+    former: list[str] = []
+    reached = -2
     for difference in alignment.differences:
+        # Release 0.1 gave one finding for differences in a row, at the first or beside it.
+        if (first := difference.words.start) > reached + 3:
+            near = range(max(0, first - 1), min(first + 2, len(alignment.words)))
+            former = [Finding(place_of(alignment.owner(n)), "").identity for n in near]
+        reached = difference.words.stop
         account = narrator.broken_word(difference) or narrator.account(difference)
-        culprit, text = account.culprit, layout.text_of(account.culprit)
+        culprit = account.culprit
         memory.blamed.update(alignment.owner(n).element for n in difference.words)
-        if culprit.name == "correction":
-            text = None
         # One wrong sentence is one error, and so is a row of words that have nothing in common.
         is_one = culprit.name != "w" or not difference.is_alone
         unit = culprit if culprit.name != "w" else parent
         finding = Finding(
-            _place_of(text, culprit, anchor)
-            if text
-            else Place(culprit.element, culprit.id or anchor),
+            place_of(culprit),
             account.message,
             account.help,
             related,
@@ -170,6 +178,7 @@ def _mismatches(
             group=f"{own.element} {unit.element}" if is_one else None,
             topic=account.topic,
             what=f"{layout.tier[1]} {account.what}",
+            former_identities=tuple(former),
         )
         yield partial(_with_fix, finding, reconciler.fix_for(difference))
 

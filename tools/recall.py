@@ -54,7 +54,9 @@ def score(texts: dict[str, str], rounds: int, seed: int) -> Score:
             faults = choose(text, chance.randint(2, MOST_FAULTS), chance)
             found = validate(with_faults(text, faults).encode()).diagnostics if faults else ()
             unclaimed = {n for n, each in enumerate(found) if each.severity is Severity.ERROR}
-            for fault, lines in zip(faults, lines_of(text, faults), strict=True):
+            placed = zip(faults, lines_of(text, faults), strict=True)
+            # A missing tag can be reported at its partner, which may have a fault of its own.
+            for fault, lines in sorted(placed, key=lambda each: each[0].kind.name.endswith(" tag")):
                 result.faults[fault.kind.name] += 1
                 fitting = [
                     n
@@ -62,7 +64,8 @@ def score(texts: dict[str, str], rounds: int, seed: int) -> Score:
                     if each.rule == fault.kind.rule
                     if any(place.line in lines for place in (each, *each.related))
                 ]
-                unclaimed.discard(next((n for n in fitting if n in unclaimed), -1))
+                free = sorted(unclaimed.intersection(fitting), key=lambda n: bool(found[n].related))
+                unclaimed.difference_update(free[:1])
                 if not fitting:
                     result.missed.append(
                         f"{name}, round {number}, line {lines[0]}: {fault.kind.name}"

@@ -52,13 +52,17 @@ class FixOffer(NamedTuple):
     safe: bool
 
 
+ANY_IDENTITY = "*"  # for a fault that an earlier release put at a place which cannot be told
+
+
 class Mark(NamedTuple):
     """How a baseline knows a fault at one place."""
 
     anchor: str  # the nearest xml:id
     what: str
     context: str  # the text that it is in, if that lies below the anchor
-    identity: str  # how a baseline of format 1 knows it
+    identities: tuple[str, ...]  # how a baseline of format 1 may know it, the likeliest first
+    is_counted: bool = True  # or more places of it are no new fault
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +86,7 @@ class Diagnostic:
     cause: str = ""  # what is wrong, in words that are the same throughout a corpus
     places: int = 1  # that have this one cause
     marks: tuple[Mark, ...] = ()  # of this place, and of the last of the related ones
+    fix_waits: bool = False  # for the repair of a fault under another rule
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,6 +99,7 @@ class Report:
     omitted: tuple[tuple[str, Severity, int], ...] = ()  # counted but not kept, by rule
     baselined: int = 0
     fixed: int = 0
+    document_id: str | None = None  # the xml:id of the root
 
     @property
     def valid(self) -> bool:

@@ -42,6 +42,8 @@ class Finding(NamedTuple):
     group: str | None = None
     topic: str | None = None  # what is wrong, without IDs and positions, to count by in a corpus
     what: str | None = None  # tells it from other faults, where the place's subject does not
+    lacks: tuple[str, ...] = ()  # declarations: a baseline knows each, however often it is used
+    former_identities: tuple[str, ...] = ()  # that an earlier release may have given it
     unsettles: bool = False  # the element's meaning is in doubt, so no other repair may touch it
     assumed: Fix | None = None  # what a flag of FoLiA-tools assumes, if that is not `fix`
 
@@ -51,11 +53,11 @@ class Finding(NamedTuple):
         return self.cause or f"{self.place.anchor or ''} {self.place.subject}".strip()
 
     @property
-    def mark(self) -> Mark:
-        if self.cause:
-            return Mark("", self.what or self.cause, "", self.cause)
-        place = self.place
-        return Mark(place.anchor or "", self.what or place.subject, place.context, self.identity)
+    def marks(self) -> list[Mark]:
+        place, identities = self.place, (self.identity, *self.former_identities)
+        if self.lacks or (self.cause and not self.group):
+            return [Mark("", what, "", identities, False) for what in self.lacks or [self.identity]]
+        return [Mark(place.anchor or "", self.what or place.subject, place.context, identities)]
 
 
 # A rule may yield a function instead. It is called when the whole document has been read.

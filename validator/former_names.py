@@ -9,6 +9,7 @@ PACKAGE = "foliavalidator."
 # These come back empty. As an alias, a package would load its modules a second time.
 EMPTIED = ("output",)
 MOVED = {
+    "corpus.baseline": "baseline",
     "engine.block": "model.block",
     "engine.document": "model.document",
     "engine.findings": "findings",

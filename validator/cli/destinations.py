@@ -18,17 +18,19 @@ from foliavalidator.reading.parser import GrowingTree, Malformed, TextTooLong
 from foliavalidator.reading.source import Source
 from foliavalidator.reporters import Format, reporter_for
 from foliavalidator.reporters.base import Reporter, Style
+from foliavalidator.reporters.causes import Call
 from foliavalidator.reporters.summary import Summary
 from foliavalidator.schemas.model import FOLIA
 from foliavalidator.wording import did_you_mean, listing, quote, visible
 
+MOST_REPEATED_PATHS = 4
 FOR_PEOPLE = (Format.TEXT, Format.CONCISE)
 PIPED_WIDTH = 120
 
 
 class Destinations:
     def __init__(self, flags: Flags, strict: bool, files: ExitStack) -> None:
-        self._flags, self.summary = flags, Summary(strict=strict)
+        self._flags, self.summary = flags, Summary(strict=strict, call=_call(flags))
         is_taken = flags.output or flags.explicit or flags.diff
         self._stream = sys.stderr if is_taken else sys.stdout
         style = Style(width=PIPED_WIDTH, folds=not flags.show_all, strict=strict)
@@ -37,10 +39,12 @@ class Destinations:
             for format, path in list(map(_format_and_path, flags.report or ()))
         ]
         if self._stream.isatty():
-            style = style._replace(width=shutil.get_terminal_size().columns)
+            style = style._replace(width=shutil.get_terminal_size().columns, wraps=True)
         if flags.format not in FOR_PEOPLE and isinstance(self._stream, io.TextIOWrapper):
             self._stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-        style = style._replace(colour=wants_colour(flags.color, self._stream))
+        style = style._replace(
+            colour=wants_colour(flags.color, self._stream), errors_only=flags.nowarn and not strict
+        )
         self._main: Reporter = reporter_for(flags.format, self._stream, style)
         self._gives_verdicts = flags.format is Format.TEXT and not sys.stderr.isatty()
 
@@ -84,6 +88,28 @@ def wants_colour(choice: Colour, stream: TextIO) -> bool:
     return bool(os.environ.get("FORCE_COLOR")) or (
         stream.isatty() and os.environ.get("TERM") != "dumb"
     )
+
+
+def _call(flags: Flags) -> Call:
+    """The flags that decide which files are taken, and which rules there are."""
+    given = {
+        "--config": [flags.config],
+        "--plugin": flags.plugin,
+        "--exclude": flags.exclude,
+        "--extension": [flags.extension],
+        "--files-from": [flags.files_from],
+        "--limit": flags.limit,
+    }
+    words = [f"{name}={value}" for name, values in given.items() for value in values or () if value]
+    switches = {
+        "--no-config": flags.no_config,
+        "--tracked": flags.tracked,
+        "--skip-unrelated": flags.skip_unrelated,
+    }
+    words += (name for name, is_on in switches.items() if is_on)
+    paths = [f"./{path}" if path.startswith("-") else path for path in flags.paths or ()]
+    is_short = len(paths) <= MOST_REPEATED_PATHS and "./-" not in paths
+    return Call(tuple(words), tuple(paths)) if is_short else Call(tuple(words))
 
 
 def _format_and_path(report: str) -> tuple[Format, str]:

@@ -91,11 +91,16 @@ class Flags:
     write_baseline: Annotated[
         str | None, checks("--write-baseline", "Record today's faults in FILE.", "FILE")
     ] = None
+    prune_baseline: Annotated[
+        bool, checks("--prune-baseline", "Drop the faults that are gone from it.")
+    ] = False
+    no_baseline: Annotated[bool, checks("--no-baseline", "Report the known faults too.")] = False
 
     exclude: Annotated[Many, inputs("--exclude", "Leave out matching paths.", "GLOB")] = None
     files_from: Annotated[
         str | None, inputs("--files-from", "Read paths from FILE, one to a line.", "FILE")
     ] = None
+    tracked: Annotated[bool, inputs("--tracked", "Take the documents that git tracks.")] = False
     skip_unrelated: Annotated[
         bool, inputs("--skip-unrelated", "Skip named XML that is not FoLiA.")
     ] = False

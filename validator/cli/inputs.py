@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,7 @@ from itertools import chain
 
 from foliavalidator.cli.flags import Flags
 from foliavalidator.corpus.discovery import STANDARD_INPUT, Entry
+from foliavalidator.corpus.facts import DOCUMENT_NAME
 from foliavalidator.options import UsageError
 from foliavalidator.wording import quote, visible
 
@@ -18,8 +20,8 @@ class MissingList(UsageError):
 
 
 def named_paths(flags: Flags) -> Iterable[str]:
-    paths = flags.paths or []
-    if not paths and flags.files_from is None:
+    paths = _tracked(flags.paths or []) if flags.tracked else flags.paths or []
+    if not paths and flags.files_from is None and not flags.tracked:
         raise UsageError("name a file, folder or archive to validate (see --help)")
     if [*paths, flags.files_from].count(STANDARD_INPUT) > 1:
         raise UsageError("standard input can be read only once")
@@ -32,6 +34,20 @@ def named_paths(flags: Flags) -> Iterable[str]:
         )
     except OSError as error:
         raise MissingList(f"cannot read {visible(flags.files_from)}: {error.strerror}") from None
+
+
+def _tracked(within: list[str]) -> list[str]:
+    """The documents in git's index. One that is deleted, but not yet staged so, is left out."""
+    import subprocess
+
+    try:
+        done = subprocess.run(["git", "ls-files", "-z", "--", *within], capture_output=True)
+    except OSError as error:
+        raise UsageError(f"--tracked needs git: {error.strerror}") from None
+    if done.returncode:
+        raise UsageError(f"--tracked: {visible(os.fsdecode(done.stderr).strip())}")
+    paths = dict.fromkeys(os.fsdecode(done.stdout).split("\0"))  # a conflict is listed thrice
+    return [path for path in paths if DOCUMENT_NAME.search(path) and os.path.lexists(path)]
 
 
 def _listed(file: io.BufferedReader) -> Iterator[str]:

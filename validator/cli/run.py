@@ -1,8 +1,10 @@
 """One run of the command, from its flags to its exit status."""
 
+import os
 import sys
 from collections.abc import Iterable
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from foliavalidator.cli import incumbent
@@ -15,21 +17,28 @@ from foliavalidator.cli.progress import ProgressBar
 from foliavalidator.cli.settings import Settings
 from foliavalidator.corpus.archives import SEPARATOR
 from foliavalidator.corpus.discovery import STANDARD_INPUT, Discovery
-from foliavalidator.corpus.job import Action
+from foliavalidator.corpus.job import Action, Outcome
 from foliavalidator.corpus.runner import Runner
-from foliavalidator.diagnostics import Status
+from foliavalidator.diagnostics import Report, Status
 from foliavalidator.options import UsageError
 from foliavalidator.reporters.summary import Summary
 from foliavalidator.wording import plural, visible
 
 if TYPE_CHECKING:
-    from foliavalidator.corpus.baseline import Baseline
+    from foliavalidator.baseline import Baseline
 
 
 def run(flags: Flags) -> ExitStatus:
     if text := about_the_tool(flags):
         sys.stdout.write(text)
         return ExitStatus.VALID
+    if (
+        flags.prune_baseline
+        and not flags.baseline
+        and flags.paths
+        and flags.paths[0].endswith(".json")
+    ):
+        flags.baseline, *flags.paths = flags.paths  # as --write-baseline takes it
     settings = Settings(flags)
     if text := about_the_rules(flags):
         sys.stdout.write(text)
@@ -41,6 +50,7 @@ def run(flags: Flags) -> ExitStatus:
             raise UsageError("--test-rules takes no paths; name a plugin with --plugin FILE")
         return run_examples(settings.options)
     _refuse_conflicts(flags, settings)
+    settings.check_selection()
     try:
         paths = named_paths(flags)
     except MissingList as error:
@@ -60,6 +70,12 @@ def _refuse_conflicts(flags: Flags, settings: Settings) -> None:
         "--corpus has to see all documents, so it does not go with --shard": (
             settings.corpus and flags.shard
         ),
+        "--prune-baseline needs a baseline: name it with --baseline FILE": (
+            flags.prune_baseline and not settings.baseline
+        ),
+        "--prune-baseline does not go with --write-baseline, which takes in new faults": (
+            flags.prune_baseline and flags.write_baseline
+        ),
         "--jobs needs a number from 1 up": flags.jobs is not None and flags.jobs < 1,
     }
     for message, applies in conflicts.items():
@@ -74,7 +90,7 @@ class _Run:
         self._discovery = self._new_discovery()
         self._baseline: Baseline | None = None
         if path := flags.write_baseline or settings.baseline:
-            from foliavalidator.corpus import baseline
+            from foliavalidator import baseline
 
             self._baseline = baseline.Baseline(path, may_be_new=bool(flags.write_baseline))
 
@@ -86,19 +102,44 @@ class _Run:
             stack.callback(progress.hide)
             entries = self._shard.of(self._discovery.entries(paths))
             for outcome in stack.enter_context(closing(runner.outcomes(entries))):
-                report = outcome.report
-                if baseline and flags.write_baseline:
-                    baseline.record(report)
                 if destinations.prints(outcome):
                     progress.hide()
-                destinations.add(outcome, baseline.without_known(report) if baseline else report)
+                destinations.add(outcome, self._without_known(outcome))
             progress.hide()
+            if baseline and not flags.write_baseline:
+                baseline.finish(is_whole=self._has_seen_all(destinations.summary))
+                destinations.summary.stale = 0 if flags.prune_baseline else baseline.stale
             destinations.finish()
         if runner.cache and runner.cache.problem:
             _tell(f"warning: the cache {runner.cache.path} is not used: {runner.cache.problem}")
         if baseline and flags.write_baseline and destinations.summary.files:
             _tell(f"{flags.write_baseline} holds {plural(baseline.write(), 'finding')}")
+        elif baseline and flags.prune_baseline and destinations.summary.files:
+            left = plural(baseline.write(keeps_missing=True), "finding")
+            _tell(
+                f"{self._settings.baseline} holds {left}; {baseline.stale:,} stale ones are removed"
+            )
         return self._status(destinations.summary)
+
+    def _without_known(self, outcome: Outcome) -> Report:
+        baseline, report = self._baseline, outcome.report
+        if baseline is None:
+            return report
+        has_run = self._settings.has_run(report.path)
+        if not self._flags.write_baseline:
+            return baseline.without_known(
+                report, has_run, outcome.source, self._settings.options.limits
+            )
+        baseline.record(report, has_run)
+        if report.status is not Status.CHECKED:
+            return report
+        return replace(report, diagnostics=(), omitted=(), baselined=report.counts().total())
+
+    def _has_seen_all(self, summary: Summary) -> bool:
+        """Whether a document that has only moved would have turned up."""
+        flags = self._flags
+        has_folder = flags.tracked or any(map(os.path.isdir, flags.paths or ()))
+        return has_folder and not flags.shard and not summary.unchecked
 
     def _new_discovery(self) -> Discovery:
         settings = self._settings
@@ -106,7 +147,7 @@ class _Run:
 
     def _count_files(self) -> int | None:
         """None where counting would use up a pipe, or unpack an archive."""
-        if self._flags.files_from:
+        if self._flags.files_from or self._flags.tracked:
             return None
         count = 0
         for entry in self._shard.of(self._new_discovery().entries(self._flags.paths or ())):
@@ -135,6 +176,8 @@ class _Run:
             scheduler=flags.scheduler,
             on_done=progress.advance,
         )
+        if self._baseline:
+            runner.is_known = self._baseline.knows
         if flags.cache and not (action.fix or action.diff or action.output):
             from foliavalidator.corpus.cache import Cache
 
@@ -148,7 +191,7 @@ class _Run:
             return ExitStatus.UNREADABLE
         # A hook gets whatever XML a commit has, and a shard can be left without a file.
         is_hook = self._flags.skip_unrelated and (
-            summary.statuses or self._discovery.excluded_names
+            summary.statuses or self._discovery.excluded_names or self._flags.tracked
         )
         if not (summary.files or is_hook or self._shard.has_others):
             _tell("error: no FoLiA document was found; check the paths, --exclude and -E")

@@ -3,11 +3,11 @@
 import os
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 
 from foliavalidator.api.plugins import load_rules
-from foliavalidator.api.policy import Policy, rules_named
+from foliavalidator.api.policy import ALWAYS_ON, Policy, rules_named
 from foliavalidator.cli import incumbent
 from foliavalidator.cli.config import OFF, Config, find_config, read_config
 from foliavalidator.cli.flags import Flags
@@ -32,7 +32,7 @@ class Settings:
             self._distrust()
         self.strict = flags.strict or config.strict
         self.corpus = flags.corpus or config.corpus
-        self.baseline = flags.baseline or config.baseline
+        self.baseline = None if flags.no_baseline else flags.baseline or config.baseline
         folder = os.path.dirname(os.path.abspath(self._path or "."))
         self.excludes = [Patterns(flags.exclude)] if flags.exclude else []
         self.excludes += [Patterns(config.exclude, folder)] if config.exclude else []
@@ -43,6 +43,43 @@ class Settings:
         self.options = self._merged(())
         for number in range(len(self._overrides)):  # a mistake shows even if no path matches
             self._merged((number,))
+        self._running: dict[int, set[str]] = {}
+
+    def has_run(self, path: str) -> Callable[[str], bool]:
+        """Whether a rule has had the chance to find something in this file."""
+        options = self.options_for(path)
+        if id(options) not in self._running:
+            reported = Policy(options).rule_set.reported
+            self._running[id(options)] = {r for r in reported if not self._need(r, options)}
+        return self._running[id(options)].__contains__
+
+    def _need(self, rule: str, options: Options) -> str | None:
+        """The flag without which a rule checks nothing."""
+        absent = {
+            "sets": not options.deep and "--deep",
+            "corpus": not self.corpus and "--corpus",
+            "user-schemas": not options.schemas and "--schema",
+        }
+        return absent.get(RULES[rule].family) or None
+
+    def check_selection(self) -> None:
+        """A selection that cannot find anything would pass every document."""
+        variants = list(self._options.values())
+        chosen = [(rule.id, each) for each in variants for rule in Policy(each).rules]
+        if not any(each.select for each in variants):
+            chosen = [(rule, each) for rule, each in chosen if RULES[rule].family != ALWAYS_ON]
+        idle = {rule: self._need(rule, each) for rule, each in chosen}
+        idle.update((rule, None) for rule, each in chosen if not self._need(rule, each))
+        needed = listing(sorted({flag for flag in idle.values() if flag}))
+        if not chosen:
+            raise UsageError("nothing would be checked: every selected rule is disabled")
+        if all(idle.values()):
+            raise UsageError(f"nothing would be checked: the selected rules need {needed}")
+        if needed and self._flags.select:
+            print(
+                f"foliavalidator: warning: some of the selected rules need {needed}",
+                file=sys.stderr,
+            )
 
     def _distrust(self) -> None:
         """A configuration that was only found may come from a stranger's pull request."""

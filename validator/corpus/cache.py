@@ -108,6 +108,9 @@ class Cache:
             digest = hashlib.sha256(ascii((key, __version__, etree.LIBXML_VERSION)).encode())
             for file in _code_and_schemas(options):
                 digest.update(hashlib.sha256(Path(file).read_bytes()).digest())
+            for file in _data_files():
+                content = file.read_bytes() if file.is_file() else b"absent"
+                digest.update(os.fsencode(file) + hashlib.sha256(content).digest())
             self._settings[key] = digest.hexdigest()
         return self._settings[key]
 
@@ -126,6 +129,11 @@ def _code_and_schemas(options: Options) -> list[StrPath]:
 
         files += (file for schema in options.schemas for file in schema_files(schema))
     return files
+
+
+def _data_files() -> list[Path]:
+    named = sorted({Path(path) for rule in RULES.values() for path in rule.reads})
+    return [file for path in named for file in (path, *sorted(path.rglob("*")))]
 
 
 def _signature(task: Task) -> str:

@@ -43,7 +43,10 @@ def decoded(content: bytes) -> Outcome:
 def _diagnostic(found: dict[str, Any]) -> Diagnostic:
     for name, kind in (("excerpt", Excerpt), ("comparison", Comparison), ("fix", FixOffer)):
         found[name] = found[name] and kind(*found[name])
-    found["marks"] = tuple(Mark(*mark) for mark in found["marks"])
+    found["marks"] = tuple(
+        Mark(anchor, what, context, tuple(ids), counted)
+        for anchor, what, context, ids, counted in found["marks"]
+    )
     found["severity"] = Severity(found["severity"])
     found["related"] = tuple(
         Related(line, column, message, excerpt and Excerpt(*excerpt), path)

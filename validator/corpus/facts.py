@@ -12,7 +12,7 @@ from foliavalidator.schemas.model import FOLIA, XLINK_HREF
 
 FOLIA_FORMAT = "text/folia+xml"
 _REMOTE = re.compile(r"[a-zA-Z][\w+.-]+:|//")
-_FOLIA_NAME = re.compile(r"\.(xml|folia)(\.gz|\.bz2|\.xz)?\Z", re.IGNORECASE)
+DOCUMENT_NAME = re.compile(r"\.(xml|folia)(\.gz|\.bz2|\.xz)?\Z", re.IGNORECASE)
 
 
 class Link(NamedTuple):
@@ -60,7 +60,7 @@ def _links_of(element: Element, document: Document) -> list[Link]:
     is_implied = format_ is None and name in ("relation", "ref", "t-ref")
     if not address or _REMOTE.match(address):
         return []
-    if not is_stated and not (is_implied and _FOLIA_NAME.search(address)):
+    if not is_stated and not (is_implied and DOCUMENT_NAME.search(address)):
         return []
 
     def link(at: Element, attribute: str, id_: str | None) -> Link:

@@ -53,6 +53,7 @@ class Outcome(NamedTuple):
     facts: Facts | None = None
     dependencies: tuple[tuple[str, str | None, str], ...] = ()  # set, folder and fingerprint
     traceback: str = ""
+    source: Source | None = None  # the runner adds it
 
 
 class Stamp(NamedTuple):

@@ -12,6 +12,7 @@ from foliavalidator.corpus.job import Action, Outcome, Slot, Task, collect_garba
 from foliavalidator.engine.inspection import refusal
 from foliavalidator.options import Options
 from foliavalidator.reading.errors import InputError
+from foliavalidator.reading.root import FOLIA_NAME
 
 if TYPE_CHECKING:
     from foliavalidator.corpus.cache import Cache
@@ -28,6 +29,7 @@ class Runner:
     jobs: int | None = None
     scheduler: str | None = None
     cache: "Cache | None" = None
+    is_known: Callable[[str], bool] = lambda path: False  # as a document
     on_done: Callable[[], None] = lambda: None
 
     def outcomes(self, entries: Iterable[Entry]) -> Generator[Outcome, None, None]:
@@ -53,8 +55,12 @@ class Runner:
             source = entry.open()
         except InputError as error:
             return Slot(None, Outcome(refusal(entry.name, error, None, options)))
-        if not entry.is_named:
-            options = replace(options, skip_unrelated=True)
+        may_be_other = options.skip_unrelated or not entry.is_named
+        may_be_other = may_be_other and not (
+            FOLIA_NAME.search(entry.name) or self.is_known(entry.name)
+        )
+        if may_be_other != options.skip_unrelated:
+            options = replace(options, skip_unrelated=may_be_other)
         slot = Slot(task := Task(source, options, self.action))
         if self.cache:
             slot.outcome, slot.stamp = self.cache.look_up(task)
@@ -65,7 +71,7 @@ class Runner:
         if self.cache and slot.task and slot.stamp:
             self.cache.store(slot.task, slot.stamp, slot.outcome)
         self.on_done()
-        return slot.outcome
+        return slot.outcome._replace(source=slot.task and slot.task.source)
 
     def _filled(self, slots: Iterator[Slot]) -> Generator[Slot, None, None]:
         if self.scheduler:

@@ -46,7 +46,7 @@ class Collector:
             self._deferred.append((rule, result))
         elif self._incomplete and RULES[rule].of_absence and self._is_in_incomplete(result):
             return
-        elif result.cause is None:
+        elif result.cause is None or result.group:
             self._keep(rule, result)
         elif other := self._by_cause.get((rule, result.cause)):
             first = min(other, result, key=lambda finding: finding.place.element)

@@ -10,6 +10,7 @@ from foliavalidator.engine.registry import RULES
 from foliavalidator.findings import Finding
 
 MOST_RELATED = 990  # SARIF's readers take 1,000
+SAME = "and here"
 _PARTICULAR = re.compile(r'["0-9]')
 
 
@@ -32,11 +33,11 @@ def _merged(group: list[Judged]) -> Grouped:
     rule, severity, first = judged = group[0]
     cause = _cause(rule, first)
     if len(group) == 1 and first.uses <= 1:
-        return Grouped(judged, cause, (first.mark,))
+        return Grouped(judged, cause, tuple(first.marks))
     findings = [each.finding for each in group]
     uses = sum(finding.uses for finding in findings)
     others = (
-        (each.place, "and here" if each.message == first.message else each.message)
+        (each.place, SAME if each.message == first.message else each.message)
         for each in findings[1:MOST_RELATED]
     )
     merged = first._replace(
@@ -45,7 +46,11 @@ def _merged(group: list[Judged]) -> Grouped:
         fix=next((each.fix for each in findings if each.fix), None),
         uses=uses,
     )
-    return Grouped(Judged(rule, severity, merged), cause, tuple(each.mark for each in findings))
+    return Grouped(
+        Judged(rule, severity, merged),
+        cause,
+        tuple(mark for each in findings for mark in each.marks),
+    )
 
 
 def _cause(rule: str, finding: Finding) -> str:

@@ -101,7 +101,13 @@ class Inspection:
         if omitted:
             diagnostics.insert(0, _too_many(omitted.total(), limits.diagnostics))
         counts = tuple(sorted((rule, severity, n) for (rule, severity), n in omitted.items()))
-        return Report(name, tuple(diagnostics), self.status, counts)
+        return Report(
+            name,
+            tuple(diagnostics),
+            self.status,
+            counts,
+            document_id=self.document.id if self.document else None,
+        )
 
     def _read(self) -> None:
         plan, limits = ReadingPlan(whole=set(self._whole)), self.options.limits
@@ -113,7 +119,7 @@ class Inspection:
                 if self.options.skip_unrelated and is_unrelated(tree):
                     self.status = Status.SKIPPED
                     return
-                require_folia(tree.root_tag)
+                require_folia(tree.root_tag, self.source.name)
                 self._check(tree, plan)
                 return
             except StartAgain:
@@ -125,20 +131,29 @@ class Inspection:
             except TextTooLong as error:
                 raise error.refusal(limits, None) from None
             except (Malformed, MissingNamespace, BadStart) as error:
-                plan = ReadingPlan(whole=plan.whole, unread=self._recover(error))
-            self.close()
-            self.document = None
-            self._collector = Collector(self._rule_set, limits.diagnostics, plan.unread.elements)
+                if (unread := self._recover(error)) is None:
+                    self._start_again(plan)
+                    self._finish()
+                    return
+                plan = ReadingPlan(whole=plan.whole, unread=unread)
+            self._start_again(plan)
 
-    def _recover(self, error: Malformed | InputError) -> Unread:
+    def _start_again(self, plan: ReadingPlan) -> None:
+        self.close()
+        self.document = None
+        most = self.options.limits.diagnostics
+        self._collector = Collector(self._rule_set, most, plan.unread.elements)
+
+    def _recover(self, error: Malformed | InputError) -> Unread | None:
+        """None if there is no reading on."""
         from foliavalidator.recovery.mending import Recovery
 
         if self._recovery is None:
             self._recovery = Recovery(self.source, self.options.limits, error)
-        elif isinstance(error, Malformed):
-            self._recovery.pass_over(error)
-        else:
+        elif not isinstance(error, Malformed):
             raise error
+        elif not self._recovery.pass_over(error):
+            return None
         return self._recovery.unread()
 
     def _check(self, tree: GrowingTree, plan: ReadingPlan) -> None:
@@ -153,6 +168,9 @@ class Inspection:
             self.document.has_empty_value = tree.has_empty_value or tree.has_special_markup
             self.document.size = tree.size
             self._check_block(self.document, batch, is_first)
+        self._finish()
+
+    def _finish(self) -> None:
         for rule, finding in self._recovery.findings() if self._recovery else ():
             self._collector.add(rule, finding)
         self.findings = self._collector.finish()

@@ -109,6 +109,7 @@ def to_diagnostics(
             cause,
             max(1, finding.uses),
             marks,
+            bool(finding.fix and finding.fix.waits),
         )
         for ((rule, severity, finding), cause, marks), location in zip(groups, own, strict=False)
     ]
@@ -138,5 +139,5 @@ def input_diagnostic(error: InputError, source: Source | None, limits: Limits) -
         *location,
         tuple(related),
         error.help,
-        marks=(Mark("", re.sub(r"[0-9]+", "N", error.message), "", ""),),
+        marks=(Mark("", re.sub(r"[0-9]+", "N", error.message), "", ("",)),),
     )

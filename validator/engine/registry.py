@@ -1,6 +1,8 @@
 """The `rule` decorator, and the rules that it has registered."""
 
+import os
 import re
+import sys
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from textwrap import dedent
 from typing import Any, NamedTuple, TypeAlias, TypeVar
@@ -8,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 from foliavalidator.diagnostics import Severity
 from foliavalidator.findings import Result
 from foliavalidator.model.document import Document
-from foliavalidator.options import UsageError
+from foliavalidator.options import StrPath, UsageError
 from foliavalidator.reading.parser import Element
 from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.wording import did_you_mean, quote
@@ -42,6 +44,7 @@ class Rule(NamedTuple):
     whole: tuple[str, ...] = ()  # the element names, or the @attribute, that it gets unsplit
     by_default: bool = True
     of_absence: bool = False
+    reads: tuple[str, ...] = ()
 
     @property
     def topic(self) -> str:
@@ -89,6 +92,7 @@ def rule(
     whole: bool = True,
     by_default: bool = True,
     of_absence: bool = False,
+    reads: StrPath | Iterable[StrPath] = (),
 ) -> Callable[[CheckT], CheckT]:
     """Register a function `(items, document)` that yields findings.
 
@@ -100,6 +104,7 @@ def rule(
     does. With `only_if_valid`, findings are dropped from a document that has errors. Without
     `by_default`, the rule runs only if it is enabled or selected. A rule `of_absence` finds what
     an element lacks, and is silent where a part of the element could not be read.
+    `reads` names its data files or folders, from the folder of its own file: --cache watches them.
 
     The function's docstring is the rule's documentation: a summary line, the reason, and examples
     under "Bad:" and "Good:".
@@ -122,11 +127,18 @@ def rule(
                 tuple(on.split()) if whole and isinstance(on, str) else (),
                 by_default,
                 of_absence,
+                _beside(module, reads) if reads else (),
             )
         )
         return check
 
     return decorate
+
+
+def _beside(module: str, paths: StrPath | Iterable[StrPath]) -> tuple[str, ...]:
+    folder = os.path.dirname(getattr(sys.modules.get(module), "__file__", None) or "")
+    many = [paths] if isinstance(paths, str | os.PathLike) else paths
+    return tuple(os.path.abspath(os.path.join(folder, path)) for path in many)
 
 
 def _selector(on: str) -> Callable[[Document], list[Element]]:

@@ -60,7 +60,7 @@ def _parsed(source: Source, options: Options) -> Element:
 
 
 def _repaired(source: Source, options: Options, rules: Collection[str]) -> Source:
-    def choose(judged: Judged) -> Fix | None:
+    def choose(judged: Judged, at_start: Collection[str]) -> Fix | None:
         if judged.rule not in rules:
             return None
         place = judged.finding.place

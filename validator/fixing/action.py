@@ -1,6 +1,7 @@
 """What --fix and --diff do with one document."""
 
 import os
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -27,9 +28,14 @@ def fix(source: Source, options: Options, *, unsafe: bool, write: bool) -> Fixed
     """The report is about the file as it is afterwards."""
     policy = Policy(options)
 
-    def choose(judged: Judged) -> Fix | None:
+    def choose(judged: Judged, at_start: Collection[str]) -> Fix | None:
         offer = judged.finding.fix
-        return offer if offer and (offer.safe or unsafe) and policy.enables(judged.rule) else None
+        # What a chosen repair uncovers is part of it, such as the declarations of new metadata.
+        is_uncovered = judged.rule not in at_start and judged.rule not in policy.rule_set.disabled
+        is_wanted = policy.enables(judged.rule) or (
+            is_uncovered and judged.severity is Severity.ERROR
+        )
+        return offer if offer and (offer.safe or unsafe) and is_wanted else None
 
     repair = Repair(source, options, choose)
     notes = [_refusal(rule, harm) for rule, harm in repair.refused.items()]

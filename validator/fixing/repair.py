@@ -20,7 +20,8 @@ from foliavalidator.splices import apply
 
 # One repair can uncover the next: a rebuilt sentence no longer fits its paragraph.
 MOST_ROUNDS = 30
-Chooser: TypeAlias = Callable[[Judged], Fix | None]
+# It also gets the rules that had findings at the start.
+Chooser: TypeAlias = Callable[[Judged, Collection[str]], Fix | None]
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ class Repair:
         self._source, self._choose = source, choose
         self.refused: dict[str, str] = {}
         self.start = self.draft = Draft(self._inspect(source))
+        self._at_start = {judged.rule for judged in self.start.inspection.findings}
         self.original: Original | None = None
         if fixes := self._fixes(self.draft, ()):
             self.original = Original(source, options.limits)
@@ -71,7 +73,9 @@ class Repair:
     def _fixes(self, draft: Draft, left_out: Collection[str]) -> list[tuple[Judged, Fix]]:
         wanted = (judged for judged in draft.inspection.findings if judged.rule not in left_out)
         return [
-            (judged, fix) for judged in wanted if (fix := self._choose(judged)) and not fix.waits
+            (judged, fix)
+            for judged in wanted
+            if (fix := self._choose(judged, self._at_start)) and not fix.waits
         ]
 
     def _repair(self) -> None:

@@ -58,6 +58,7 @@ class Document:
         self.unread = plan.unread
         self.ids.stand_ins.update(dict.fromkeys(plan.unread.ids, (0, "", None)))
         self._words = WordFinder(source, options, self.ids)
+        self.id = root.get(XML_ID)
         self.version = version_of(root)
         self.is_legacy = self.version < FOLIA_2
         self.misspelt: list[Misspelling] = []  # in this block, which has them as they were meant

@@ -1,14 +1,17 @@
 """Tells from the root element whether a file is FoLiA, tries to be, or is something else."""
 
+import re
+
 from foliavalidator.reading.errors import MissingNamespace, NotFolia
 from foliavalidator.reading.parser import GrowingTree, Malformed
 from foliavalidator.schemas.model import FOLIA, NAMESPACE
 from foliavalidator.wording import quote, shorten
 
 SET_DEFINITION = f"{FOLIA}set"
+FOLIA_NAME = re.compile(r"\.folia(\.xml)?(\.(gz|bz2|xz|zst))?\Z", re.IGNORECASE)
 
 
-def require_folia(tag: str) -> None:
+def require_folia(tag: str, file_name: str) -> None:
     namespace, _, name = tag.removeprefix("{").rpartition("}")
     if tag == f"{FOLIA}FoLiA":
         return
@@ -23,7 +26,9 @@ def require_folia(tag: str) -> None:
     what = "a FoLiA set definition, not a" if tag == SET_DEFINITION else "not a FoLiA"
     raise NotFolia(
         f"this is {what} document: its root is <{shorten(name)}>{where}",
-        "a document's root is <FoLiA>; --skip-unrelated passes over other XML",
+        "its name says that it is FoLiA: was it overwritten?"
+        if FOLIA_NAME.search(file_name)
+        else "a document's root is <FoLiA>; --skip-unrelated passes over other XML",
         element=0,
     )
 

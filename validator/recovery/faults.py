@@ -25,6 +25,7 @@ class Fault:
     anchor: str | None = None
     topic: str | None = None  # if the message is particular to this place
     group: str | None = None
+    what: str | None = None
     related: tuple[int, int, str] | None = None
     rule: str = "malformed-xml"
 
@@ -37,6 +38,7 @@ class Faults:
         self.given_up: list[range] = []
         self.set_aside: list[Splice] = []  # blanks in place of the markers of a conflict
         self.incomplete: list[int] = []  # where elements start of which something was given up
+        self.closers: set[int] = set()  # where a comment or the like has been closed
         self.is_cut_off = False
         self.has_lost_tags = False  # whose IDs are unknown
         self.forbids_repair = False

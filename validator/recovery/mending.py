@@ -1,6 +1,7 @@
 """From a file that the parser refuses to its faults, and a well-formed text to check instead."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import chain
 from operator import attrgetter, itemgetter
 
@@ -47,39 +48,46 @@ class Recovery:
         faults.given_up += (range(mend.start, mend.end) for mend in resorts)
         faults.has_lost_tags |= bool(resorts)
         if (tokeniser.root or "").rpartition(":")[2] != "FoLiA":
-            raise self.first_fault()
+            raise self._first_fault()
+        self._root_start = tokeniser.root_start
         mends = (mend for fault in faults.found for mend in fault.mends)
         self.mended = Mended(self._source, self._text, _in_order([*mends, *faults.set_aside]))
 
-    def first_fault(self) -> InputError:
-        """For XML that is not FoLiA, or that cannot be mended."""
+    def _first_fault(self) -> InputError:
+        """For XML that is not FoLiA."""
         first = min(self._faults.found, key=attrgetter("start"), default=None)
         if first is None or first.rule != InputError.rule:
             return _as_it_is(self._cause, self._source, self._limits)
         return InputError(first.message, first.help, offset=first.start)
 
-    def pass_over(self, error: Malformed) -> None:
-        """The last resort: the mended text is refused too. The tag in question is left out."""
+    def pass_over(self, error: Malformed) -> bool:
+        """The last resort: the mended text is refused too, so the tag in question is left out.
+
+        Returns False if that leads nowhere, and the faults so far are all that can be said.
+        """
         assert self._text is not None
         if refusal := hopeless(error, self.mended.source, self._limits):
             refusal.offset = refusal.offset and self.mended.origin(refusal.offset)
             raise refusal
-        if len(self._last_resorts) >= MOST_LAST_RESORTS:
-            raise self.first_fault()
         refusal = in_its_own_words(error, self.mended.source, self._limits)
         at = self.mended.origin(refusal.offset or 0)
         start = max(0, self._text.rfind("<", 0, at))
         end = self._text.find(">", start) + 1 or len(self._text)
-        fault = Fault(
-            at, at + 1, refusal.message, refusal.help, [Splice(start, end, " " * (end - start))]
-        )
-        if any(other.mends == fault.mends for other in self._last_resorts):
-            raise self.first_fault()
+        fault = Fault(at, at + 1, refusal.message, None, [Splice(start, end, " " * (end - start))])
+        is_stuck = any(other.mends == fault.mends for other in self._last_resorts)
+        is_root = start <= self._root_start
+        if is_stuck or is_root or len(self._last_resorts) >= MOST_LAST_RESORTS:
+            advice = "the other checks run once the XML is well-formed"
+            self._faults.found.append(replace(fault, help=advice))
+            self._faults.forbids_repair = True
+            return False
         self._last_resorts.append(fault)
         self._read()
+        return True
 
     def findings(self) -> Iterator[tuple[str, Finding]]:
         faults = self._faults
+        first = min(faults.found, key=attrgetter("start"), default=None)
         for fault in faults.found:
             if self._last_resorts and fault.message.endswith("has no start tag"):
                 continue  # it is the one that was left out
@@ -103,6 +111,8 @@ class Recovery:
                 fix,
                 group=fault.group,
                 topic=subject,
+                what=fault.what,
+                former_identities=("",) if fault is first else (),
                 unsettles=True,
             )
             yield fault.rule, finding

@@ -1,7 +1,7 @@
 """Keeps track of the open elements, and works out which tag is at fault when they do not match.
 
-The table of elements and the indentation say where a missing end tag belongs. They are asked only
-once an end tag proves to be missing, so that a misplaced element is never taken for one.
+The table of elements and the indentation say where a missing end tag belongs. They decide only
+if the tags ahead prove that one is missing, so that a misplaced element is never taken for one.
 """
 
 import re
@@ -10,16 +10,25 @@ from itertools import islice
 
 from foliavalidator.edits import Splice
 from foliavalidator.recovery.faults import Certainty, Fault, Faults
-from foliavalidator.schemas.model import FOLIA
+from foliavalidator.schemas.model import FOLIA, ElementType
 from foliavalidator.schemas.table import BY_TAG
-from foliavalidator.wording import shorten
+from foliavalidator.schemas.values import XML_WHITESPACE
+from foliavalidator.wording import Vocabulary, shorten
 
-_TAG = re.compile(
-    r"""<(?:!--.*?--|(/?)([\w.:-]+)(?:[^<>"']++|"[^"<]*+"|'[^'<]*+')*+)>""", re.DOTALL
-)
+_TAG = re.compile(r"<(?:!--(?:(?!<!--).){0,5000}?-->|(/?)([\w.:-]+)[^<>]*+>?)", re.DOTALL)
 FORESIGHT = 400  # tags
 MOST_FORESIGHT = 2_000_000  # in all
 MOST_CHILDREN = 500  # that are remembered of one element
+
+
+def _type_named(name: str) -> ElementType | None:
+    return BY_TAG.get(FOLIA + name.rpartition(":")[2])
+
+
+def _is_slip_for(name: str, written: str) -> bool:
+    return (
+        written[:-1] == name or written.lower() == name or bool(Vocabulary([name]).closest(written))
+    )
 
 
 class Open:
@@ -37,11 +46,19 @@ class Open:
 
     def __init__(self, name: str, start: int, end: int, anchor: str | None) -> None:
         self.name, self.start, self.end, self.anchor = name, start, end, anchor
-        self.type = BY_TAG.get(FOLIA + name.rpartition(":")[2])
+        self.type = _type_named(name)
         self.children: deque[int] = deque(maxlen=MOST_CHILDREN)  # where they start
         self.misfit: int | None = None  # the start of the first child that looks like a sibling
         self.suspect: tuple[Open, int] | None = None  # took the end tag there, by its indentation
         self.unended: Fault | None = None
+
+
+def _refuses(parent: Open, child: Open) -> bool:
+    return bool(parent.type and child.type) and not _may_hold(parent, child)
+
+
+def _may_hold(parent: Open, child: Open) -> bool:
+    return bool(parent.type and child.type and child.type.name in parent.type.children)
 
 
 class Nesting:
@@ -52,37 +69,75 @@ class Nesting:
         self._foresight = 0
 
     def start(self, element: Open, is_empty: bool) -> None:
-        if self.open:
-            parent = self.open[-1]
-            parent.children.append(element.start)
-            if parent.misfit is None and self._is_misfit(element, parent):
-                parent.misfit = element.start
+        while len(self.open) > 1 and _refuses(self.open[-1], element):
+            top = self.open[-1]
+            is_bare = not is_empty and self._is_bare(element) and element.name == top.name
+            if is_bare and self._next_unmatched(element.end) not in (None, top.name):
+                self._add_slash(element)
+                return
+            ahead = self._next_unmatched(element.start)
+            if top.misfit is not None or ahead is None or ahead == top.name:
+                break
+            if not self._names[ahead] and (_type_named(ahead) or _is_slip_for(top.name, ahead)):
+                break
+            if not any(_may_hold(outer, element) for outer in self.open[-4:-1]):
+                break
+            self._close_early(element.start)
+        self._adopt(element)
         if not is_empty:
             self.open.append(element)
             self._names[element.name] += 1
             self._faults.anchor = element.anchor
 
-    def end(self, name: str, start: int, end: int) -> None:
-        if self.open[-1].name != name:
-            ahead = self._next_unmatched(end)
-            top, is_open = self.open[-1], self._names[name] > 0
-            around = self.open[-2].name if len(self.open) > 1 else None
-            if ahead == top.name and not (is_open and self._is_around(name, ahead)):
-                self._stray(name, start, end)
-                return
-            if is_open and (ahead != around or self._is_around(name, ahead)):
-                while self.open[-1].name != name:
-                    self._close_early(start)
-            elif is_open or ahead == around or self._may_be_one(top, name, start):
-                self._misnamed(top, name, start, end)
-            else:
-                self._stray(name, start, end)
-                return
-        self._pop(start)
+    def _adopt(self, element: Open) -> None:
+        if self.open:
+            parent = self.open[-1]
+            parent.children.append(element.start)
+            if parent.misfit is None and self._is_misfit(element, parent):
+                parent.misfit = element.start
 
-    def close_all(self, at: int, keep: int = 0) -> None:
-        while len(self.open) > keep:
-            self._close_early(at)
+    def _is_bare(self, element: Open) -> bool:
+        return self._text[element.start : element.end] == f"<{element.name}>"
+
+    def _add_slash(self, tag: Open) -> None:
+        """What looks like a start tag ends the innermost element."""
+        name, mend = shorten(tag.name), Splice(tag.start + 1, tag.start + 1, "/")
+        message = f"the end tag of <{name}> lacks its /"
+        self._faults.add(tag.start, tag.end, message, f"write </{name}>", mend, Certainty.LIKELIEST)
+        self._pop()
+
+    def end(self, name: str, start: int, end: int) -> None:
+        top = self.open[-1]
+        if top.name == name:
+            self._pop(start)
+            return
+        ahead, is_open = self._next_unmatched(end), self._names[name] > 0
+        around = self.open[-2].name if len(self.open) > 1 else None
+        if is_open and (ahead not in (top.name, around) or self._is_around(name, ahead)):
+            while self.open and self.open[-1].name != name:
+                self._close_early(start)
+        elif self._is_stray(name, start, ahead, around):
+            self._stray(name, start, end)
+            return
+        else:
+            self._misnamed(top, name, start, end)
+        if self.open:
+            self._pop(start)
+
+    def _is_stray(self, name: str, at: int, ahead: str | None, around: str | None) -> bool:
+        """Or else the end tag is meant for the innermost element."""
+        top, closing = self.open[-1], _type_named(name)
+        if closing is None and _is_slip_for(top.name, name):
+            return False
+        indentation, own = self._indentation(at), self._indentation(top.start)
+        if closing and not self._names[name] and self._begin_of_content(name, at) < at:
+            if closing.holds_text or (own is not None and indentation != own):
+                return True
+        if ahead == top.name:
+            return True
+        if self._names[name] or ahead == around or top.type is None or closing is None:
+            return False
+        return indentation is None or indentation != own
 
     def _pop(self, at: int | None = None) -> Open:
         element = self.open.pop()
@@ -110,7 +165,7 @@ class Nesting:
         return len(before) - len(rest) if rest.endswith(("\n", "\r")) else None
 
     def _is_misfit(self, child: Open, parent: Open) -> bool:
-        if parent.type and child.type and child.type.name not in parent.type.children:
+        if _refuses(parent, child):
             return True
         if len(self.open) < 2 or (found := self._indentation(child.start)) is None:
             return False
@@ -139,14 +194,8 @@ class Nesting:
                 opened.append(tag[2])
         return None
 
-    def _may_be_one(self, element: Open, name: str, at: int) -> bool:
-        if element.type is None or FOLIA + name.rpartition(":")[2] not in BY_TAG:
-            return True
-        indentation = self._indentation(at)
-        return indentation is not None and indentation == self._indentation(element.start)
-
     def _misnamed(self, element: Open, name: str, start: int, end: int) -> None:
-        closing = BY_TAG.get(FOLIA + name.rpartition(":")[2])
+        closing = _type_named(name)
         opened, closed = shorten(element.name), shorten(name)
         if element.type is None and closing is not None:
             at = element.start + 1
@@ -192,7 +241,7 @@ class Nesting:
             start, end, message, f"add <{shown}> where it starts", Splice(begin, begin, f"<{name}>")
         )
         faults.incomplete.append(begin)
-        faults.has_lost_tags = True
+        faults.has_lost_tags |= name not in ("t", "ph")  # which have no ID
         while parent.children and parent.children[-1] >= begin:
             parent.children.pop()
         if parent.misfit is not None and parent.misfit >= begin:
@@ -201,16 +250,22 @@ class Nesting:
     def _begin_of_content(self, name: str, at: int) -> int:
         """Of an element whose start tag is missing, and whose end tag is here."""
         text, parent = self._text, self.open[-1]
-        found = BY_TAG.get(FOLIA + name.rpartition(":")[2])
+        found = _type_named(name)
         if found and found.holds_text:
-            after_tag = text.find(">", text.rfind("<", 0, at), at) + 1
-            content = text[after_tag:at]
-            is_stray = content.strip() and not (parent.type and parent.type.holds_text)
-            return at - len(content.lstrip()) if is_stray else at
+            if parent.type and parent.type.holds_text:
+                return at
+            first = at
+            for child in reversed(parent.children):
+                tag = _TAG.match(text, child)
+                if not tag or not (tag[2].rpartition(":")[2].startswith("t-") or tag[2] == "br"):
+                    break
+                first = child
+            content = text[text.find(">", text.rfind("<", 0, first), first) + 1 : first]
+            return first - len(content.lstrip(XML_WHITESPACE))
         own, begin = self._indentation(at), at
         for child in reversed(parent.children):
             indentation, tag = self._indentation(child), _TAG.match(text, child)
-            inner = tag and BY_TAG.get(FOLIA + tag[2].rpartition(":")[2])
+            inner = tag and _type_named(tag[2])
             if not found or not inner or inner.name not in found.children:
                 break
             if own is not None and indentation is not None and indentation <= own:
@@ -226,18 +281,9 @@ class Nesting:
         element = self._pop()
         name, parent = shorten(element.name), self.open[-1] if self.open else None
         content_end = element.children[0] if element.children else at
-        is_bare = text[element.start : element.end].rstrip(">") == f"<{element.name}"
-        if parent and parent.name == element.name and is_bare and self._has_no_end(parent, at):
-            mend = Splice(element.start + 1, element.start + 1, "/")
-            faults.add(
-                element.start,
-                element.end,
-                f"the end tag of <{name}> lacks its /",
-                f"write </{name}>",
-                mend,
-                Certainty.LIKELIEST,
-            )
-            self._pop()
+        is_twin = parent and parent.name == element.name and self._is_bare(element)
+        if is_twin and parent and self._has_no_end(parent, at):
+            self._add_slash(element)
             self._hand_over(element, element.start)
             return
         if element.type is None and parent and parent.type and parent.type.holds_text:
@@ -254,13 +300,13 @@ class Nesting:
             return
         end = element.misfit or at
         is_void = element.type is not None and element.type.name == "br"
-        if is_void or (end == content_end and not text[element.end : end].strip()):
+        if is_void or (end == content_end and not text[element.end : end].strip(XML_WHITESPACE)):
             self._make_empty(element)
             self._hand_over(element, element.end)
             return
         if element.suspect:
             element, end = element.suspect
-        while text[end - 1] in " \t\r\n":
+        while text[end - 1] in XML_WHITESPACE and end not in faults.closers:
             end -= 1
         bare_tag = f"/{element.name}>"
         if text.endswith(bare_tag, 0, end) and not text.endswith("<" + bare_tag, 0, end):
@@ -308,7 +354,7 @@ class Nesting:
             return
         for start in element.children:
             if start >= at and (tag := _TAG.match(self._text, start)):
-                self.start(Open(tag[2], start, tag.end(), None), is_empty=True)
+                self._adopt(Open(tag[2], start, tag.end(), None))
 
     def _margin(self, element: Open, at: int) -> str:
         """For an end tag: that of the start tag, if the content takes several lines."""

@@ -108,7 +108,7 @@ class TagReader:
 
     def _repeated(self, key: re.Match[str], start: int, end: int, is_same: bool) -> None:
         faults = self._faults
-        while faults.found and faults.found[-1].start >= key.start():  # they go with it
+        while faults.found and key.start() <= faults.found[-1].start < end:  # they go with it
             faults.found.pop()
         message = f"the attribute {shorten(key[0])} is given twice"
         advice = "remove one" if is_same else "the values differ: keep the right one"

@@ -33,7 +33,7 @@ class Tokeniser:
         self._tags = TagReader(faults, self._characters)
         self._nesting, self._namespaces = Nesting(faults), Namespaces(faults)
         self.root: str | None = None
-        self._last_tag_end = 0
+        self.root_start = self._last_tag_end = 0
         self._absent: set[str] = set()  # what the rest of the text is known not to have
 
     def read(self) -> None:
@@ -172,7 +172,7 @@ class Tokeniser:
             faults.anchor = outer if ">" in self._text[at : found.start()] else found[1]
         tag = self._tags.read(at, name)
         if tag and self.root is None:
-            self.root = name
+            self.root, self.root_start = name, at
             self._namespaces.read_root(name, at, tag)
         faults.anchor = outer
         if tag is None:
@@ -253,6 +253,7 @@ class Tokeniser:
             f"add {closer} where it ends",
             Splice(end, end, closer),
         )
+        self._faults.closers.add(end)
         if closer == "-->":
             self._part_hyphens(at + 4, end, fault)
         self._characters.check(at, end, is_literal=True)
@@ -301,6 +302,10 @@ class Tokeniser:
                 f"the XML has too many faults to read on: the mends limit is {faults.most:,}"
             )
             fault.help = "repair those shown, or raise the limit with --limit mends=NUMBER"
+        ids = WRITTEN_ID.findall(text, max(0, cut - 10_000), cut)
+        fault.what = (
+            f"it ends after {ids[-1] if ids else 'a start'}"  # a shorter file is a new fault
+        )
         fault.anchor, faults.is_cut_off = None, True
         faults.forbids_repair |= not is_full
         faults.incomplete += (each.start for each in opened)

@@ -16,6 +16,8 @@ class Style(NamedTuple):
     width: int = 100
     folds: bool = True
     strict: bool = False  # warnings fail
+    wraps: bool = False  # as on a terminal, which would break a line inside a word
+    errors_only: bool = False
 
 
 class Reporter(ABC):

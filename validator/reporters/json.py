@@ -47,6 +47,7 @@ def _diagnostic(each: Diagnostic) -> str:
         f'"end_line": {each.end_line}, "end_column": {each.end_column}, '
         f'"help": {_string(each.help) if each.help else "null"}, '
         f'"element_id": {_string(each.element_id) if each.element_id else "null"}, '
+        f'"cause": {_string(each.cause or each.message)}, "places": {each.places}, '
         f"{_shared(each.related, each.fix)}{comparison}}}"
     )
 

@@ -1,10 +1,12 @@
 "use strict";
 const PAGE = 100;
+const CAUSES = 20;
 const SEVERITIES = ["error", "warning", "note"];
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
 const plural = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 let ranked = [];
+let chosen = null;
 
 // Strings become text nodes, so that nothing from a document is ever read as markup.
 function element(tag, className, ...children) {
@@ -14,23 +16,29 @@ function element(tag, className, ...children) {
   return made;
 }
 
-function drawChart() {
-  const rules = data.summary.rules;
-  byId("by-rule").hidden = rules.length === 0;
-  for (const { rule, severity, count, files } of rules) {
-    const bar = element("span", "bar");
-    bar.style.width = `${(100 * count) / rules[0].count}%`;
-    const total = `${plural(count, severity)} in ${plural(files, "file")}`;
-    const row = element("button", `row ${severity}`, element("span", "", rule), bar, total);
-    row.title = data.rules[rule];
-    row.value = rule;
-    row.onclick = () => {
-      byId("rule").value = byId("rule").value === rule ? "" : rule;
-      applyFilters();
-    };
-    byId("chart").append(row);
-  }
-  byId("rule").append(...Object.keys(data.rules).sort().map((rule) => new Option(rule)));
+function drawCause(cause) {
+  const { rule, severity, places, files, example, command } = cause;
+  const bar = element("span", "bar");
+  bar.style.width = `${(100 * files) / data.files.length}%`;
+  const what = element("span", "what", element("strong", severity, `${severity}[${rule}]`), " ", cause.cause);
+  const total = `${plural(places, "place")} in ${plural(files, "file")}`;
+  const row = element("button", "row", what, element("span", `track ${severity}`, bar), total);
+  row.title = data.rules[rule];
+  row.cause = cause;
+  row.onclick = () => {
+    chosen = chosen === cause ? null : cause;
+    byId("rule").value = byId("severity").value = byId("search").value = "";
+    applyFilters();
+    if (chosen) byId("list").scrollIntoView();
+  };
+  const repair = command ? [". To repair: ", element("code", "", command)] : [];
+  return element("div", "cause", row, element("p", "hint", `First at ${example}`, ...repair));
+}
+
+function showMoreCauses() {
+  const chart = byId("chart");
+  chart.append(...data.causes.slice(chart.childElementCount, chart.childElementCount + CAUSES).map(drawCause));
+  byId("more-causes").hidden = chart.childElementCount === data.causes.length;
 }
 
 function drawFinding(found) {
@@ -76,8 +84,8 @@ function drawFile({ path, findings, totals }) {
 }
 
 function filtered(file, query, isWanted) {
-  let findings = file.findings.filter((found) => isWanted(found.rule, found.severity));
-  let counts = file.counts.filter(([rule, severity]) => isWanted(rule, severity));
+  let findings = file.findings.filter((found) => isWanted(found.rule, found.severity, found.cause));
+  let counts = file.counts.filter(([rule, severity, , cause]) => isWanted(rule, severity, cause));
   const isNamed = file.path.toLowerCase().includes(query);
   if (!isNamed) {
     findings = findings.filter((f) => `${f.rule} ${f.message} ${f.id}`.toLowerCase().includes(query));
@@ -92,12 +100,13 @@ function filtered(file, query, isWanted) {
 function applyFilters() {
   const [rule, severity] = [byId("rule").value, byId("severity").value];
   const query = byId("search").value.trim().toLowerCase();
-  const isWanted = (r, s) => (!rule || r === rule) && (!severity || s === severity);
+  const isChosen = (r, s, c) => !chosen || (r === chosen.rule && s === chosen.severity && c === chosen.cause);
+  const isWanted = (r, s, c) => (!rule || r === rule) && (!severity || s === severity) && isChosen(r, s, c);
   ranked = data.files
     .map((file) => filtered(file, query, isWanted))
     .filter((file) => file.isShown)
     .sort((a, b) => a.totals.reduce((order, total, rank) => order || b.totals[rank] - total, 0));
-  for (const row of byId("chart").children) row.setAttribute("aria-pressed", row.value === rule);
+  for (const row of document.querySelectorAll(".row")) row.setAttribute("aria-pressed", row.cause === chosen);
   byId("files").replaceChildren();
   showMore();
 }
@@ -107,11 +116,18 @@ function showMore() {
   list.append(...ranked.slice(list.childElementCount, list.childElementCount + PAGE).map(drawFile));
   if (ranked.length === 1) list.firstChild.open = true;
   byId("more").hidden = list.childElementCount === ranked.length;
-  byId("matches").textContent = `Showing ${list.childElementCount} of ${plural(ranked.length, "file")}.`;
+  const which = chosen ? ` with this cause: ${chosen.cause}` : "";
+  byId("matches").textContent = `Showing ${list.childElementCount} of ${plural(ranked.length, "file")}${which}.`;
 }
 
 byId("sentence").textContent = data.sentence;
-byId("filters").addEventListener("input", applyFilters);
+byId("filters").addEventListener("input", ({ target }) => {
+  if (target.tagName === "SELECT") chosen = null;
+  applyFilters();
+});
 byId("more").onclick = showMore;
-drawChart();
+byId("more-causes").onclick = showMoreCauses;
+byId("by-cause").hidden = data.causes.length === 0;
+byId("rule").append(...Object.keys(data.rules).sort().map((rule) => new Option(rule)));
+showMoreCauses();
 applyFilters();

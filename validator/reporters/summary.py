@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from foliavalidator.diagnostics import Report, Severity, Status
+from foliavalidator.reporters.causes import Call, Causes
 from foliavalidator.wording import plural
 
 
@@ -18,9 +19,13 @@ class Summary:
     failing: int = 0  # the invalid files, and under `strict` those with warnings
     baselined: int = 0
     fixed: int = 0
+    stale: int = 0  # entries of the baseline whose fault is gone
+    causes: Causes = field(default_factory=Causes)
+    call: Call = field(default_factory=Call)
 
     def add(self, report: Report) -> None:
         self.statuses[report.status] += 1
+        self.causes.add(report)
         counts = report.counts()
         self.findings.update(counts)
         self.files_with.update(counts.keys())
@@ -59,6 +64,7 @@ class Summary:
         others = {
             "fixed": self.fixed,
             "in the baseline": self.baselined,
+            "stale in the baseline": self.stale,
             "skipped as not FoLiA": self.statuses[Status.SKIPPED],
         }
         parts += (f"{count:,} {what}" for what, count in others.items() if count)
@@ -88,6 +94,8 @@ class Summary:
             "fixable_unsafe": self.fixable[False],
             "fixed": self.fixed,
             "baselined": self.baselined,
+            "stale": self.stale,
+            "causes": [cause.as_dict(self.call) for cause in self.causes.ranked()],
             "rules": [
                 {"rule": rule, "severity": level, "count": count, "files": files}
                 for rule, level, count, files in self.by_rule()

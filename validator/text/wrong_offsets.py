@@ -63,5 +63,7 @@ def _is_explained(claim: Claim, reference: Reference, memory: TextMemory) -> boo
         return True
     if reference.element in memory.doubtful or owner in memory.doubtful:
         return True
+    if (owner, claim.tier) in memory.spelt:
+        return True
     spelt = memory.spelt.get((reference.element, claim.tier))
     return spelt is not None and stands_at(claim.text.value, spelt, claim.offset)
