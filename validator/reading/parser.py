@@ -8,13 +8,17 @@ from typing import Any, TypeAlias
 from lxml import etree
 
 from foliavalidator.options import Limits
-from foliavalidator.reading.encoding import parser_chunks
+from foliavalidator.reading.encoding import HEAD_SIZE, parser_chunks
 from foliavalidator.reading.errors import LimitExceeded
 from foliavalidator.reading.source import Source
 
 Element: TypeAlias = etree._Element
 PROBE_SIZE = 256
 _EMPTY_VALUE = re.compile(b'""').search  # faster than `in`, which stops at every quote
+_DECLARED_ENCODING = re.compile(
+    rb"""<\?xml\s+version\s*=\s*\S+\s+(encoding\s*=\s*(["'])[A-Za-z][\w.-]*\2)"""
+    rb"(?:\s*\?>|\s+standalone)"
+)
 
 
 class _NothingExternal(etree.Resolver):
@@ -45,6 +49,23 @@ def new_parser(
     return parser
 
 
+def _without_declared_encoding(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """The chunks are UTF-8, but libxml2 2.11 would switch to the encoding that the file declares.
+
+    Spaces take its place, so that lines, columns and the sizes of the chunks stay.
+    """
+    head, sizes = bytearray(), []
+    while len(head) < HEAD_SIZE and b">" not in head and (chunk := next(chunks, b"")):
+        head += chunk
+        sizes.append(len(chunk))
+    if found := _DECLARED_ENCODING.match(head):
+        head[found.start(1) : found.end(1)] = re.sub(rb"\S", b" ", found[1])
+    for size in sizes:
+        yield bytes(head[:size])
+        del head[:size]
+    yield from chunks
+
+
 class Malformed(Exception):
     """libxml2's first error, for `causes` to explain."""
 
@@ -67,7 +88,7 @@ class GrowingTree:
         self._limits, self._keeps_blanks = limits, keep_blanks
         # Several chunks have to fit in the text limit, or a long text would pass unnoticed.
         size = max(1, min(chunk_size, limits.text // 8))
-        self._chunks = parser_chunks(source, limits, size)
+        self._chunks = _without_declared_encoding(parser_chunks(source, limits, size))
         self.root_tag = self._probe()
         self.has_special_markup = False  # perhaps a comment, processing instruction or CDATA
         self.has_empty_value = False  # perhaps, in an attribute
