@@ -1,11 +1,14 @@
 """Where we keep files of our own, and how any file is replaced without risk."""
 
 import os
+import sys
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
 from foliavalidator.options import StrPath
+
+PAUSES = (0.05, 0.2, 0.5)  # in seconds; a virus scanner lets go of a file soon
 
 
 def cache_folder(chosen: StrPath | None) -> Path:
@@ -36,12 +39,36 @@ def write_atomically(
             file.flush()
             os.fsync(file.fileno())
         if old:
-            with suppress(OSError, AttributeError):  # only root may, and not on Windows
-                os.chown(temporary, old.st_uid, old.st_gid)
+            if sys.platform != "win32":
+                with suppress(OSError):  # only root may
+                    os.chown(temporary, old.st_uid, old.st_gid)
             shutil.copystat(target, temporary)
             os.utime(temporary)
-        last_check()
-        os.replace(temporary, target)
+        _replace(temporary, target, last_check)
     finally:
         with suppress(FileNotFoundError):
+            if sys.platform == "win32":  # it does not delete what is read-only
+                os.chmod(temporary, 0o600)
             os.unlink(temporary)
+
+
+def _replace(temporary: str, target: str, last_check: Callable[[], None]) -> None:
+    """Windows does not replace a file that is open, and says only that access is denied."""
+    import gc
+    import time
+
+    for pause in (*PAUSES, None):
+        try:
+            last_check()
+            return os.replace(temporary, target)
+        except PermissionError as error:
+            if sys.platform != "win32":
+                raise
+            if pause is None:
+                is_writable = os.access(target, os.W_OK)
+                cause = "another program has it open, or it is protected"
+                raise PermissionError(
+                    error.errno, cause if is_writable else "it is read-only", target
+                ) from error
+            gc.collect()  # a reader of our own that was abandoned may be what holds it
+            time.sleep(pause)

@@ -1,7 +1,8 @@
 """Reads the command line, through typer."""
 
+import os
 import sys
-from dataclasses import fields
+from dataclasses import fields, replace
 from inspect import Parameter, Signature
 from typing import Any, get_type_hints
 
@@ -14,8 +15,24 @@ EPILOG = "Exit status: 0 valid, 1 invalid, 2 wrong call or internal failure, 3 u
 
 
 def parse(arguments: list[str]) -> Flags:
-    if not any(argument.startswith("-") for argument in arguments) and sys.platform != "win32":
-        return Flags(paths=arguments)  # on Windows it is typer that expands wildcards
+    has_flags = any(argument.startswith("-") for argument in arguments)
+    flags = _with_typer(arguments) if has_flags else Flags(paths=arguments)
+    if sys.platform == "win32" and flags.paths:
+        return replace(flags, paths=[path for each in flags.paths for path in _expanded(each)])
+    return flags
+
+
+def _expanded(path: str) -> list[str]:
+    """Windows' shells leave `*`, `?` and `~` to the program. Brackets are plain characters."""
+    if os.path.lexists(path):
+        return [path]
+    from glob import glob
+
+    pattern = os.path.expanduser(path).replace("[", "[[]")
+    return sorted(glob(pattern, recursive=True)) or [path]
+
+
+def _with_typer(arguments: list[str]) -> Flags:
     import typer
 
     def receive(**values: Any) -> Flags:

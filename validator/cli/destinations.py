@@ -24,6 +24,7 @@ from foliavalidator.wording import did_you_mean, listing, quote, visible
 
 FOR_PEOPLE = (Format.TEXT, Format.CONCISE)
 PIPED_WIDTH = 120
+VIRTUAL_TERMINAL_PROCESSING = 4
 
 
 class Destinations:
@@ -82,7 +83,22 @@ def wants_colour(choice: Colour, stream: TextIO) -> bool:
     if os.environ.get("NO_COLOR"):
         return False
     return bool(os.environ.get("FORCE_COLOR")) or (
-        stream.isatty() and os.environ.get("TERM") != "dumb"
+        stream.isatty() and os.environ.get("TERM") != "dumb" and _obeys_escapes(stream)
+    )
+
+
+def _obeys_escapes(terminal: TextIO) -> bool:
+    """Windows' console has to be asked to. Its NUL device claims to be a terminal too."""
+    if sys.platform != "win32":
+        return True
+    import ctypes
+    import msvcrt
+
+    kernel, mode = ctypes.windll.kernel32, ctypes.c_ulong()
+    handle = ctypes.c_void_p(msvcrt.get_osfhandle(terminal.fileno()))
+    return bool(
+        kernel.GetConsoleMode(handle, ctypes.byref(mode))
+        and kernel.SetConsoleMode(handle, mode.value | VIRTUAL_TERMINAL_PROCESSING)
     )
 
 

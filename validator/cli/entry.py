@@ -1,5 +1,6 @@
 """Starts the command, and turns every way in which it can end into an exit status."""
 
+import errno
 import gc
 import io
 import os
@@ -16,17 +17,19 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # for ASCII and Windows consoles
+            # Python gives a pipe the locale's encoding, which on Windows is an old code page.
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
     try:
         status = _run(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("\nfoliavalidator: interrupted", file=sys.stderr)
         status = ExitStatus.INTERRUPTED
-    except BrokenPipeError:
-        _discard_output()
-        status = ExitStatus.PIPE_CLOSED
     except Exception as error:
+        if _is_closed_pipe(error):
+            _discard_output()
+            sys.exit(int(ExitStatus.PIPE_CLOSED))
         if not isinstance(error, UsageError) and {"-b", "--traceback"}.intersection(arguments):
             raise
         print(f"foliavalidator: error: {visible(_cause(error))}", file=sys.stderr)
@@ -45,6 +48,15 @@ def _run(arguments: list[str]) -> ExitStatus:
     flags = parse(arguments)
     gc.freeze()  # what has been imported is here to stay, so collections can pass it over
     return run(flags)
+
+
+def _is_closed_pipe(error: Exception) -> bool:
+    """Windows calls it an invalid argument."""
+    is_invalid = isinstance(error, OSError) and (error.errno, error.filename) == (
+        errno.EINVAL,
+        None,
+    )
+    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
 
 
 def _cause(error: Exception) -> str:

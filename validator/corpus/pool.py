@@ -6,10 +6,16 @@ import sys
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
-from multiprocessing.connection import Connection, wait
+from multiprocessing.connection import wait
 
 from foliavalidator.corpus.job import Slot, Task, failure, perform
 
+if sys.platform == "win32":
+    from multiprocessing.connection import PipeConnection as Connection
+else:
+    from multiprocessing.connection import Connection
+
+MOST_ON_WINDOWS = 60  # before Python 3.13, `wait` takes no more handles there
 AHEAD_PER_WORKER = 32  # outcomes that may wait for a slow one before them
 SMALL_FILE = 1 << 20
 
@@ -49,7 +55,7 @@ def _serve(connection: Connection, inherited: list[Connection]) -> None:
 
 class Pool:
     def __init__(self, size: int) -> None:
-        self._size = size
+        self._size = min(size, MOST_ON_WINDOWS) if sys.platform == "win32" else size
         self._workers: list[_Worker] = []
         self._unsent: deque[Slot] = deque()
 

@@ -3,6 +3,7 @@
 import io
 import os
 import stat
+import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -35,6 +36,8 @@ class Source:
     @classmethod
     def from_path(cls, path: str, limits: Limits, name: str | None = None) -> Self:
         name = name or path
+        if sys.platform == "win32" and {"*", "?"}.intersection(os.path.splitdrive(path)[1]):
+            raise Unreadable("no file matches these wildcards")  # no name there can have one
         with reading_errors():
             mode = os.stat(path).st_mode
             if stat.S_ISREG(mode):
@@ -157,6 +160,10 @@ def unpacking_errors(what: str, *others: type[Exception]) -> Iterator[None]:
 @contextmanager
 def _open_pipe(path: str) -> Iterator[IO[bytes]]:
     """Open a pipe such as `<(zcat x)`, without waiting for ever for a writer that never comes."""
+    if sys.platform == "win32":  # there a named pipe exists only while it has a writer
+        with open(path, "rb") as pipe:
+            yield pipe
+        return
     import select
 
     with open(os.open(path, os.O_RDONLY | os.O_NONBLOCK), "rb") as pipe:
