@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 from foliavalidator import Options, Severity, validate
+from foliavalidator.reading.source import packer_module
 from foliavalidator.schemas.table import ELEMENTS, NEEDS_SET, OLD_NAMES
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -23,6 +24,7 @@ FAULTY = FIXTURES / "invalid/faulty.folia.xml"
 GOOD, BAD = VALID.read_text("utf-8"), FAULTY.read_text("utf-8")
 NAMESPACES = 'xmlns="http://ilk.uvt.nl/folia" xmlns:xlink="http://www.w3.org/1999/xlink"'
 COMMAND = [sys.executable, "-m", "foliavalidator"]
+zstd = packer_module("zstd")
 needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="../shared is not there")
 
 
@@ -75,6 +77,11 @@ def pack(name, members):
         with zipfile.ZipFile(name, "w", zipfile.ZIP_DEFLATED) as archive:
             for member, text in members.items():
                 archive.writestr(member, text)
+        return name
+    if name.endswith(".zst"):
+        plain = Path(pack(name.removesuffix(".zst"), members))
+        write(name, zstd.compress(plain.read_bytes()))
+        plain.unlink()
         return name
     with tarfile.open(name, "w:" + name.partition(".tar")[2].strip(".")) as archive:
         for member, text in members.items():

@@ -55,7 +55,9 @@ def test_finding_no_document_fails():
     assert "no FoLiA document" in done.stderr
 
 
-@pytest.mark.parametrize("name", ["c.zip", "c.tar", "c.tar.gz", "c.tar.bz2", "c.tar.xz"])
+@pytest.mark.parametrize(
+    "name", ["c.zip", "c.tar", "c.tar.gz", "c.tar.bz2", "c.tar.xz", "c.tar.zst"]
+)
 def test_archives(name):
     assert run_json(pack(name, MEMBERS)) == (
         1,
@@ -66,7 +68,7 @@ def test_archives(name):
     assert os.listdir() == ["download"]
 
 
-@pytest.mark.parametrize("name", ["c.zip", "c.tar", "c.tar.gz", "c.tar.xz"])
+@pytest.mark.parametrize("name", ["c.zip", "c.tar", "c.tar.gz", "c.tar.xz", "c.tar.zst"])
 @pytest.mark.parametrize("kept", [0.1, 0.5])
 def test_a_truncated_archive_is_reported_and_the_run_goes_on(name, kept):
     pack(name, {f"{n}.xml": GOOD for n in range(8)})
@@ -115,6 +117,7 @@ def test_files_from(separator, codec):
     assert run("--files-from", "-", input=listed.read_bytes(), binary=True).returncode == 0
 
 
+@pytest.mark.posix
 def test_link_loops_and_pipes_do_not_hang():
     write("corpus/a.xml", GOOD)
     os.symlink("..", "corpus/up")

@@ -1,6 +1,7 @@
 """Hostile input is refused quickly and by name, under a cap on memory and CPU time."""
 
 import gzip
+import tarfile
 import zipfile
 
 import pytest
@@ -40,9 +41,26 @@ def test_a_gzip_bomb(filling):
     assert "expansion limit" in refusal(write("a.xml.gz", gzip.compress(HEAD) + piece * 2_000))
 
 
-@pytest.mark.parametrize("name", ["a.zip", "a.tar.gz"])
+@pytest.mark.parametrize("name", ["a.zip", "a.tar.gz", "a.tar.zst"])
 def test_a_bomb_in_an_archive(name):
     assert "expansion limit" in refusal(pack(name, {"a.xml": " " * (40 << 20)}))
+
+
+@pytest.mark.parametrize("kind", [tarfile.GNUTYPE_LONGNAME, tarfile.XHDTYPE, tarfile.XGLTYPE])
+@pytest.mark.parametrize("is_first", [True, False])
+def test_a_huge_tar_header(kind, is_first):
+    header = tarfile.TarInfo("header")
+    header.type, header.size = kind, 2 << 30
+    before = b"" if is_first else tarfile.TarInfo("empty.txt").tobuf()
+    content = gzip.compress(before + header.tobuf()) + gzip.compress(bytes(4 << 20)) * 512
+    assert "header has too many bytes" in refusal(write("a.tar.gz", content))
+
+
+def test_a_chain_of_tar_headers_counts_as_one():
+    header = tarfile.TarInfo("header")
+    header.type, header.size = tarfile.GNUTYPE_LONGNAME, 512 << 10
+    path = write("a.tar", (header.tobuf() + b"n" * header.size) * 4)
+    assert "header has too many bytes" in refusal("--limit", "text=1M", path)
 
 
 def test_too_many_members():

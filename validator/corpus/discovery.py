@@ -8,7 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from foliavalidator.corpus import archives
-from foliavalidator.corpus.archives import ARCHIVE_NAME, SEPARATOR
+from foliavalidator.corpus.archives import ARCHIVE_NAME, DOUBTFUL_NAME, SEPARATOR
 from foliavalidator.corpus.patterns import Patterns
 from foliavalidator.options import Limits
 from foliavalidator.reading.errors import InputError, Unreadable
@@ -16,6 +16,8 @@ from foliavalidator.reading.source import Source, reading_errors
 
 STANDARD_INPUT = "-"
 USUAL_EXTENSIONS = ("xml", "folia")
+# Some of Windows' tools write backslashes into archives.
+_HIDDEN = re.compile(r"(?:^|[/\\])\.(?!\.?[/\\])")
 
 
 class Entry(NamedTuple):
@@ -32,7 +34,7 @@ class Discovery:
         self._opens_archives = extension is None
         wanted = USUAL_EXTENSIONS if extension is None else [extension.strip(".")]
         endings = "|".join(map(re.escape, wanted))
-        self._document_name = re.compile(rf"\.({endings})(\.gz|\.bz2|\.xz)?\Z", re.IGNORECASE)
+        self._document_name = re.compile(rf"\.({endings})(\.(gz|bz2|xz|zst))?\Z", re.IGNORECASE)
         self.excluded_names = 0
 
     def entries(self, paths: Iterable[str]) -> Iterator[Entry]:
@@ -87,7 +89,8 @@ class Discovery:
         for name in sorted(name for name in os.listdir(folder) if not name.startswith(".")):
             path = os.path.join(folder, name)
             is_folder = os.path.isdir(path)
-            is_archive = self._opens_archives and ARCHIVE_NAME.search(name) and os.path.isfile(path)
+            is_candidate = ARCHIVE_NAME.search(name) or DOUBTFUL_NAME.search(name)
+            is_archive = self._opens_archives and is_candidate and self._is_archive(path)
             is_wanted = is_folder or is_archive or self._document_name.search(name)
             if is_wanted and not self._is_excluded(path, is_folder):
                 found.append((path, is_folder))
@@ -102,7 +105,7 @@ class Discovery:
         try:
             for member in archives.members(path, self._limits):
                 name = path + SEPARATOR + member.name.removeprefix("./")
-                is_hidden = member.name.rpartition("/")[2].startswith(".")
+                is_hidden = _HIDDEN.search(member.name)
                 if self._document_name.search(name) and not (is_hidden or self._is_excluded(name)):
                     yield Entry(name, False, partial(member.read, name))
         except InputError as error:

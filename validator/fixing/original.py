@@ -6,7 +6,7 @@ import stat
 from foliavalidator.options import Limits
 from foliavalidator.reading.encoding import KEEP_BAD_BYTES, encoding_of
 from foliavalidator.reading.errors import Unwritable
-from foliavalidator.reading.source import Source, compression_of, reading_errors
+from foliavalidator.reading.source import Source, compression_of, packer_module, reading_errors
 from foliavalidator.storage import write_atomically
 
 _GZIP_LEVELS = {2: 9, 4: 1}  # by the header's XFL byte
@@ -64,6 +64,11 @@ class Original:
             import lzma
 
             return lzma.compress(content, check=raw[7])
+        if self.compression == "zstd":
+            zstd = packer_module("zstd")
+            return bytes(
+                zstd.compress(content, options={zstd.CompressionParameter.checksum_flag: 1})
+            )
         return content
 
 

@@ -9,13 +9,22 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import IO, Self, cast
+from types import ModuleType
+from typing import IO, Self
 
 from foliavalidator.options import MEGABYTE, Limits
 from foliavalidator.reading.errors import Damaged, LimitExceeded, Unreadable
 from foliavalidator.wording import visible
 
-MAGIC = {b"\x1f\x8b": "gzip", b"BZh": "bzip2", b"\xfd7zXZ\x00": "xz"}
+MAGIC = {
+    b"\x1f\x8b": "gzip",
+    b"BZh": "bzip2",
+    b"\xfd7zXZ\x00": "xz",
+    b"\x28\xb5\x2f\xfd": "zstd",
+    b"\x50\x2a\x4d\x18": "zstd",  # as pzstd writes it
+}
+_ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
+_MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma", "zstd": _ZSTD}
 # Small files may expand as they like: a short, repetitive document packs very well.
 FREE_EXPANSION = 16 * MEGABYTE
 LARGEST_UNPACKED = 32 * MEGABYTE
@@ -84,7 +93,7 @@ class Source:
                 return
             with (
                 unpacking_errors(f"{compression} data"),
-                _unpacker(compression)(_Sips(raw)) as unpacked,
+                packer_module(compression).open(_Sips(raw)) as unpacked,
             ):
                 chunks = iter(partial(unpacked.read, size), b"")
                 yield from within_limits(chunks, limits, raw.tell)
@@ -104,11 +113,11 @@ def compression_of(head: bytes) -> str | None:
     return next((name for magic, name in MAGIC.items() if head.startswith(magic)), None)
 
 
-def _unpacker(compression: str) -> Callable[[_Sips], IO[bytes]]:
+def packer_module(compression: str) -> ModuleType:
+    """They all have `open` and `compress`."""
     from importlib import import_module
 
-    module = import_module({"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}[compression])
-    return cast("Callable[[_Sips], IO[bytes]]", module.open)
+    return import_module(_MODULES[compression])
 
 
 def within_limits(
@@ -150,7 +159,15 @@ def unpacking_errors(what: str, *others: type[Exception]) -> Iterator[None]:
     failures: tuple[type[Exception], ...] = (EOFError, OSError, zlib.error, LZMAError, *others)
     try:
         yield
-    except failures as error:
+    except Exception as error:
+        is_zstd = type(error).__name__ == "ZstdError"  # its module is loaded only if need be
+        if not is_zstd and not isinstance(error, failures):
+            raise
+        if is_zstd and "too much memory" in str(error):
+            raise Unreadable(
+                f"the {what} was packed with zstd --long, and needs over 128 MB to unpack",
+                "unpack it with zstd -d --long=31",
+            ) from error
         cause = "it is cut short" if isinstance(error, EOFError) else visible(str(error))
         raise Damaged(
             f"the {what} cannot be unpacked: {cause}", "copy or download the file again"
