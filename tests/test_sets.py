@@ -15,6 +15,7 @@ from support import FIXTURES, document, faults, rules, run_json, write
 
 SETS = FIXTURES / "sets"
 TURTLE = (SETS / "tags.ttl").read_bytes()
+pytestmark = pytest.mark.rdf
 TRUSTING = {"deep": True, "allow_hosts": ["127.0.0.1"]}
 
 

@@ -2,14 +2,23 @@
 
 import hashlib
 import json
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from foliavalidator.options import Options
 from foliavalidator.sets.addresses import Unreachable
+from foliavalidator.sets.formats import read_definition
 from foliavalidator.sets.model import Unusable
 from foliavalidator.storage import cache_folder, write_atomically
+from foliavalidator.wording import visible
+
+# The pages on which code hosts show a file, and where the file itself is.
+_RAW_ADDRESSES = {
+    r"^https?://(?:www\.)?github\.com/(.+?/.+?)/blob/": r"https://raw.githubusercontent.com/\1/",
+    r"/-/blob/": "/-/raw/",
+}
 
 
 def download(url: str, options: Options) -> bytes:
@@ -22,25 +31,44 @@ def download(url: str, options: Options) -> bytes:
         return content
     from filelock import FileLock
 
-    from foliavalidator.sets.fetch import fetch
-
     try:
         copy.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(copy.with_suffix(".lock")):  # the workers of one run take turns
             return _refreshed(url, copy, options)
     except OSError:  # the cache folder cannot be written
-        return fetch(url, {}, options.allow_hosts).content or b""
+        return _fetch_definition(url, {}, options)[0] or b""
+
+
+def _fetch_definition(
+    url: str, conditions: dict[str, str], options: Options
+) -> tuple[bytes | None, dict[str, str]]:
+    """A reply that is no definition, such as a login page, is as good as none."""
+    from foliavalidator.sets.fetch import fetch
+
+    content, conditions = fetch(url, conditions, options.allow_hosts)
+    if content is not None:
+        if isinstance(error := read_definition(content, url.endswith(".n3")), Unusable):
+            raise Unreachable(error.message, _raw_advice(url) or error.help)
+    return content, conditions
+
+
+def _raw_advice(url: str) -> str | None:
+    for page, raw in _RAW_ADDRESSES.items():
+        if re.search(page, url) and "raw=" not in url:
+            address = re.sub(page, raw, re.split("[?#]", url)[0], count=1)
+            return f"that is a page about the file; the file itself is at {visible(address)}"
+    return None
 
 
 def _refreshed(url: str, copy: Path, options: Options) -> bytes:
-    from foliavalidator.sets.fetch import fetch
-
     content, record = _read(copy), _record(copy)
+    if content is not None and isinstance(read_definition(content, url.endswith(".n3")), Unusable):
+        content = None
     if record.get("run") != options.run or (content is None and not record.get("failure")):
         conditions = record.get("conditions", {}) if content is not None else {}
         record = {"url": url, "run": options.run, "conditions": conditions}
         try:
-            fresh, record["conditions"] = fetch(url, conditions, options.allow_hosts)
+            fresh, record["conditions"] = _fetch_definition(url, conditions, options)
             if fresh is not None:
                 write_atomically(copy, content := fresh)
         except Unusable as error:

@@ -4,21 +4,25 @@ import threading
 import time
 from collections.abc import Collection, Mapping
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import NamedTuple
 from urllib.parse import urljoin
-from urllib.request import getproxies, proxy_bypass
 
 import urllib3
 from urllib3.util import Url, parse_url
 
 from foliavalidator.sets.addresses import Unreachable, is_allowed, vetted_addresses
+from foliavalidator.sets.certificates import distrust_in, trusting_context
 from foliavalidator.sets.formats import LARGEST_DEFINITION
 from foliavalidator.sets.model import Unusable
+from foliavalidator.sets.proxies import Proxy, proxy_for
 from foliavalidator.version import __version__
 from foliavalidator.wording import shorten
 
 SECONDS = 20.0
 MOST_REDIRECTS = 5
+PAUSES = (0.5, 1.0, 2.0)  # in seconds, before each further try
+PROXY_ADVICE = "check HTTPS_PROXY, HTTP_PROXY and NO_PROXY; credentials go in as USER:PASSWORD@HOST"
 ADVICE = "check the URL, or put the definition in a folder and pass --set-dir"
 _ASKED_AS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
@@ -47,15 +51,24 @@ def fetch(url: str, conditions: Mapping[str, str], allowed_hosts: Collection[str
     except ValueError:
         raise Unusable("the URL is malformed", ADVICE) from None
     except (urllib3.exceptions.HTTPError, OSError) as error:
-        cause = shorten(str(error.__cause__ or type(error).__name__))
-        raise Unreachable(f"the download failed: {cause}", ADVICE) from None
+        raise distrust_in(error) or _failure(error) from None
+
+
+def _failure(error: Exception) -> Unreachable:
+    inner: BaseException = error
+    while inner.__cause__:
+        inner = inner.__cause__
+    cause = shorten(str(inner) or type(inner).__name__)
+    if isinstance(error, urllib3.exceptions.ProxyError) or cause.startswith("Tunnel"):
+        return Unreachable(f"the proxy cannot be used: {cause}", PROXY_ADVICE)
+    return Unreachable(f"the download failed: {cause}", ADVICE)
 
 
 def _follow(
     url: str, conditions: Mapping[str, str], allowed_hosts: Collection[str], deadline: float
 ) -> Download:
     for _ in range(MOST_REDIRECTS + 1):
-        with _get(parse_url(url), conditions, allowed_hosts) as response:
+        with _get_patiently(parse_url(url), conditions, allowed_hosts, deadline) as response:
             if target := response.get_redirect_location():
                 url = urljoin(url, target)
             elif response.status == 304 and conditions:
@@ -64,11 +77,36 @@ def _follow(
                 known = response.headers
                 asked = {ask: known[name] for name, ask in _ASKED_AS.items() if name in known}
                 return Download(_body(response, deadline), asked)
+            elif response.status == 407:
+                raise Unreachable("the proxy asks for credentials (HTTP status 407)", PROXY_ADVICE)
             else:
-                is_passing = response.status >= 500 or response.status == 429
-                message = f"the server answers with HTTP status {response.status}"
-                raise (Unreachable if is_passing else Unusable)(message, ADVICE)
+                raise Unusable(f"the server answers with HTTP status {response.status}", ADVICE)
     raise Unusable(f"the server redirects more than {MOST_REDIRECTS} times", ADVICE)
+
+
+def _get_patiently(
+    url: Url, conditions: Mapping[str, str], allowed_hosts: Collection[str], deadline: float
+) -> urllib3.BaseHTTPResponse:
+    """Asks again while the server is busy, or has a fault that may pass."""
+    pauses = iter(PAUSES)
+    while True:
+        response = _get(url, conditions, allowed_hosts)
+        if response.status < 500 and response.status not in (408, 429):
+            return response
+        response.close()
+        pause, wish = next(pauses, None), _wished_pause(response)
+        if pause is None or time.monotonic() + max(pause, wish) >= deadline:
+            message = f"the server answers with HTTP status {response.status}"
+            message += f", and asks to wait {wish:,.0f} seconds" * (wish > 1)
+            advice = "try again later, or put the definition in a folder and pass --set-dir"
+            raise Unreachable(message, advice)
+        time.sleep(max(pause, wish))
+
+
+def _wished_pause(response: urllib3.BaseHTTPResponse) -> float:
+    with suppress(urllib3.exceptions.InvalidHeader, ValueError, OverflowError):
+        return float(urllib3.Retry().get_retry_after(response) or 0)
+    return 0
 
 
 def _get(
@@ -92,20 +130,41 @@ def _get(
             preload_content=False,
         )
 
+    if proxy := proxy_for(url.scheme, host, port):
+        if not is_allowed(host, port, allowed_hosts):
+            _vet_for_proxy(host, port)
+        return ask(_through(proxy, url.scheme), url.url)
     addresses = vetted_addresses(host, port, allowed_hosts)
-    proxy = getproxies().get(url.scheme)
-    if proxy and not proxy_bypass(host) and not is_allowed(host, port, allowed_hosts):
-        return ask(urllib3.ProxyManager(proxy), url.url)
     while True:
         pool = urllib3.HTTPConnectionPool(addresses[0], port)
         if url.scheme == "https":
-            pool = urllib3.HTTPSConnectionPool(addresses[0], port, server_hostname=host)
+            pool = urllib3.HTTPSConnectionPool(
+                addresses[0], port, server_hostname=host, ssl_context=trusting_context()
+            )
         try:
             return ask(pool, url.request_uri)
         except urllib3.exceptions.ConnectTimeoutError:  # a refused connection is one too
             del addresses[0]
             if not addresses:
                 raise
+
+
+def _vet_for_proxy(host: str, port: int) -> None:
+    try:
+        vetted_addresses(host, port, ())
+    except Unreachable as error:  # on some networks only the proxy can look up names
+        advice = f"if you trust that host, --allow-host {shorten(host)} leaves it to the proxy"
+        raise Unreachable(error.message, advice) from None
+
+
+def _through(proxy: Proxy, scheme: str) -> urllib3.ProxyManager:
+    is_secure = proxy.url.startswith("https:")
+    return urllib3.ProxyManager(
+        proxy.url,
+        proxy_headers=proxy.headers,
+        proxy_ssl_context=trusting_context() if is_secure else None,
+        ssl_context=trusting_context() if scheme == "https" else None,
+    )
 
 
 def _body(response: urllib3.BaseHTTPResponse, deadline: float) -> bytes:

@@ -19,13 +19,22 @@ _LIMITS = Limits(size=LARGEST_DEFINITION)
 _RDF_ROOT = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}RDF"
 # Turtle can start with <an:iri> too, which is no tag.
 _XML_START = re.compile(r"\s*<(\?xml|!|[\w.-]+(:[\w.-]+)?\s|set>|html>)")
+_WEB_PAGE = re.compile(r"<(!doctype\s+html|html|head|body)[\s>]", re.IGNORECASE)
 
 
 @lru_cache(maxsize=64)
 def read_definition(content: bytes, is_n3: bool) -> SetDefinition | Unusable:
     """The content decides the format, since published sets have wrong or no extensions."""
+    found = _read_or_explain(Source("", data=content), is_n3)
+    if isinstance(found, Unusable) and _WEB_PAGE.search(content[:1024].decode("latin-1")):
+        advice = "open it in a browser: it may ask for a login, or only show the file"
+        return Unusable("it is a web page, and no set definition", advice)
+    return found
+
+
+def _read_or_explain(source: Source, is_n3: bool) -> SetDefinition | Unusable:
     try:
-        return _read(Source("", data=content), is_n3)
+        return _read(source, is_n3)
     except Unusable as error:
         return error
     except Malformed as error:

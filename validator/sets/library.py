@@ -3,9 +3,12 @@
 import hashlib
 import os
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Self
 from urllib.parse import unquote
 
 from foliavalidator.options import Options
@@ -14,7 +17,7 @@ from foliavalidator.sets.model import SetDefinition, Unusable
 
 LOCAL_FOLDER_VARIABLE = "FOLIAPY_FORCE_LOCALSETDIR"
 _URL = re.compile(r"(https?|ftp)://", re.IGNORECASE)
-_FILE_NAME = re.compile(r"^(file:|/|\.\.?/)|\.(ttl|n3|rdf|xml)$", re.IGNORECASE)
+_FILE_NAME = re.compile(r"^(file:|\.{0,2}[/\\])|\.(ttl|n3|rdf|xml)$", re.IGNORECASE)
 
 
 class Found(NamedTuple):
@@ -22,10 +25,35 @@ class Found(NamedTuple):
     fingerprint: str
 
 
+class Surroundings(NamedTuple):
+    """What decides where a definition is, besides the options."""
+
+    current_folder: str
+    forced_folder: str | None
+
+    @classmethod
+    def here(cls) -> Self:
+        forced = os.environ.get(LOCAL_FOLDER_VARIABLE)
+        return cls(os.getcwd(), os.path.abspath(forced) if forced else None)
+
+
+_borrowed: ContextVar[Surroundings | None] = ContextVar("surroundings", default=None)
+
+
+@contextmanager
+def borrowed(surroundings: Surroundings) -> Iterator[None]:
+    """For a cluster's worker, whose threads may serve several callers."""
+    token = _borrowed.set(surroundings)
+    try:
+        yield
+    finally:
+        _borrowed.reset(token)
+
+
 class Library:
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, surroundings: Surroundings) -> None:
         self._options = options
-        self._forced = os.environ.get(LOCAL_FOLDER_VARIABLE)
+        self._current, self._forced = surroundings
         self._folders = [*map(Path, options.set_dirs), *map(Path, filter(None, [self._forced]))]
         self._found: dict[tuple[str, str | None], Found] = {}
 
@@ -52,7 +80,7 @@ class Library:
             if candidate.parent in self._folders and os.path.isfile(candidate):
                 return _read(candidate)
         if not _URL.match(name):
-            return _beside(name, folder)
+            return _beside(name, folder or self._current, self._current)
         if self._forced:
             advice = f"put it there, or unset {LOCAL_FOLDER_VARIABLE}"
             raise Unusable(f"it is not in the folder that {LOCAL_FOLDER_VARIABLE} names", advice)
@@ -61,12 +89,15 @@ class Library:
         return download(name, self._options)
 
 
-def _beside(name: str, folder: str | None) -> bytes | None:
+def _beside(name: str, folder: str, current: str) -> bytes | None:
     """A stranger's document gets to name files in its own folder or the current one, no others."""
     is_meant_as_file = bool(_FILE_NAME.search(name))
-    base = folder or os.getcwd()
-    path = Path(os.path.realpath(os.path.join(base, name.removeprefix("file://"))))
-    is_near = any(path.is_relative_to(os.path.realpath(top)) for top in (base, os.getcwd()))
+    path, tops = Path(folder, name.removeprefix("file://")), (folder, current)
+    # On Windows, merely resolving \\host\share would log in to that host.
+    is_near = path.drive.lower() in {Path(top).drive.lower() for top in tops}
+    if is_near:
+        path = Path(os.path.realpath(path))
+        is_near = any(path.is_relative_to(os.path.realpath(top)) for top in tops)
     if is_near and os.path.isfile(path):
         return _read(path)
     if not is_meant_as_file:
@@ -93,10 +124,11 @@ def library_of(options: Options) -> Library:
             allow_hosts=tuple(options.allow_hosts),
             cache_dir=options.cache_dir,
             run=options.run,
-        )
+        ),
+        _borrowed.get() or Surroundings.here(),
     )
 
 
 @lru_cache(maxsize=8)
-def _library(options: Options) -> Library:
-    return Library(options)
+def _library(options: Options, surroundings: Surroundings) -> Library:
+    return Library(options, surroundings)
