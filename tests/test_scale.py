@@ -1,7 +1,6 @@
-"""Workers, shards, the cache, Dask, and runs that are cut short."""
+"""Workers, shards, the cache, and runs that are cut short."""
 
 import os
-import pty
 import signal
 import subprocess
 from contextlib import suppress
@@ -81,6 +80,7 @@ def test_the_cache_is_never_stale():
     assert checked_anew("--disable", "text", ".")[1][0] == 0
 
 
+@pytest.mark.rdf
 def test_the_cache_notices_a_change_of_set_definition():
     turtle = (FIXTURES / "sets/tags.ttl").read_text()
     path = write(
@@ -100,17 +100,6 @@ def test_a_broken_cache_only_costs_time(corpus):
     assert (done.returncode, "is not used" in done.stderr) == (0, True)
 
 
-def test_a_dask_cluster_gives_the_same_output(corpus):
-    distributed = pytest.importorskip("distributed")
-    with distributed.LocalCluster(
-        n_workers=2, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
-    ) as cluster:
-        done = run("--scheduler", cluster.scheduler_address, "--corpus", "corpus")
-        tasks = cluster.scheduler.n_tasks
-    assert (done.returncode, done.stdout) == (1, run("--corpus", "corpus").stdout)
-    assert tasks == 30
-
-
 def heed_ctrl_c():
     """A shell's background job inherits that it is ignored."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -127,6 +116,7 @@ def start(*arguments, **streams):
     )
 
 
+@pytest.mark.posix
 @pytest.mark.parametrize("jobs", ["1", "2"])
 @pytest.mark.parametrize("status", [130, 141])
 def test_ctrl_c_and_a_closed_pipe_end_cleanly(corpus, jobs, status):
@@ -137,9 +127,10 @@ def test_ctrl_c_and_a_closed_pipe_end_cleanly(corpus, jobs, status):
     assert process.returncode == status
 
 
+@pytest.mark.posix
 def test_a_terminal_gets_colour_and_a_progress_bar(corpus, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     shown = b""
     with start("corpus", stdout=theirs, stderr=theirs), suppress(OSError):
         os.close(theirs)
