@@ -1,19 +1,26 @@
 """The formats for CI systems. Text from a document stays text in all."""
 
+import gzip
+import io
 import json
 import re
+import sys
 
-import jsonschema
 import pytest
 from lxml import etree
 
-from foliavalidator.reporters import Format
+from foliavalidator.diagnostics import Diagnostic, Report, Severity
+from foliavalidator.reporters import Format, junit
+from foliavalidator.reporters.base import Style
+from foliavalidator.reporters.summary import Summary
 
-from support import BAD, GOOD, SHARED, document, needs_shared, run, write
+from support import BAD, GOOD, SHARED, document, needs_shared, pack, run, write
 
 NASTY = "&#x9b;2J&#x202e;&#10;::error::x ##[error]y [bold red]z {0} 100% &lt;/script>]]&gt;"
 HOSTILE = document(f'<s xml:id="{NASTY}">\n::warning::\x9b ##[group] ##vso[a]</s>')
 NAME = " ::error::\x1b[2J\n##[error]<a,b>.xml"
+if sys.platform == "win32":  # it allows no control character in a name, nor : or <
+    NAME = " ##[error]\x9b2J&a,b.xml"
 
 
 def report(format, *flags):
@@ -50,10 +57,33 @@ def test_sarif():
 
 @needs_shared
 def test_sarif_fits_its_schema():
+    jsonschema = pytest.importorskip("jsonschema")
     schema = json.loads((SHARED / "spec/sarif-schema-2.1.0.json").read_text())
     found = json.loads(report("sarif", "missing.xml", write(NAME, HOSTILE)))
     jsonschema.validate(found, schema)
     assert len(found["runs"][0]["results"]) == 6
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: write("a.xml", text),
+        lambda text: write("a.xml.gz", gzip.compress(text.encode())),
+        lambda text: pack("a.zip", {"a.xml": text}),
+    ],
+    ids=["plain", "compressed", "member"],
+)
+def test_alerts_on_github_are_distinct_and_outlast_a_move(save):
+    def hashes(body):
+        (only,) = json.loads(run("--format", "sarif", save(document(body))).stdout)["runs"]
+        return [each["partialFingerprints"]["primaryLocationLineHash"] for each in only["results"]]
+
+    one, other = '<s xml:id="a" colour="red"/>', '<s xml:id="b" colour="red"/>'
+    first, second = hashes(one + other)
+    assert first != second
+    assert hashes(f"\n<p/>\n  {other}\n<p/>\n{one}") == [second, first]
+    assert hashes(other) == [second]
+    assert len(set(hashes('<s colour="red"/>' * 2))) == 2
 
 
 def test_sarif_keeps_to_githubs_limit_with_errors_first():
@@ -63,6 +93,7 @@ def test_sarif_keeps_to_githubs_limit_with_errors_first():
     assert "25,001" in str(only["invocations"])
 
 
+@pytest.mark.posix
 def test_github():
     first = run("--format", "github", write("a,b:100%.xml", BAD)).stdout.splitlines()[0]
     assert first.startswith(
@@ -91,6 +122,40 @@ def test_junit():
         ["failure"],
         [],
     ]
+
+
+def junit_of(reports):
+    stream, summary = io.StringIO(), Summary(strict=False)
+    reporter = junit.JunitReporter(stream, Style())
+    for each in reports:
+        summary.add(each), reporter.add(each)
+    reporter.finish(summary)
+    content = stream.getvalue().encode()
+    return len(content), etree.fromstring(content)
+
+
+def test_junit_stays_below_gitlabs_limit_and_names_every_failing_file():
+    error = Diagnostic("text-mismatch", Severity.ERROR, "語" * 100)
+    note = Diagnostic("unused-declaration", Severity.NOTE, "unused")
+    size, root = junit_of(Report(f"{n}.xml", (note,) * 5 + (error,) * 1_000) for n in range(40))
+    texts = [each.text for each in root.iter("failure")]
+    assert (size < 30_000_000, len(texts), root.get("failures")) == (True, 40, "40")
+    assert (texts[0].count("error["), texts[0].endswith("\nand 5 more")) == (1_000, True)
+    assert "left out" in texts[-1]
+
+
+@pytest.mark.parametrize("failing", [3, 500])
+def test_junit_counts_the_files_that_find_no_room(monkeypatch, failing):
+    monkeypatch.setattr(junit, "MOST_BYTES", 10_000)
+    error = Diagnostic("text-mismatch", Severity.ERROR, "wrong")
+    reports = [Report(f"good{n}.xml") for n in range(500)]
+    size, root = junit_of(reports + [Report(f"bad{n}.xml", (error,)) for n in range(failing)])
+    found = {True: 0, False: 0}
+    for case in root.iter("testcase"):
+        name = case.get("name")
+        found[case.find("failure") is None] += 1 if case.get("file") else int(name.split()[0])
+    assert (size < 10_500, found) == (True, {True: 500, False: failing})
+    assert root.find(".//testcase[@name='bad2.xml']") is not None
 
 
 def test_report_files_come_beside_the_terminal_output():

@@ -88,7 +88,12 @@ def _result(diagnostic: Diagnostic, path: str, fingerprint: str) -> dict[str, ob
         "message": {"text": _literal(with_help(diagnostic))},
         "locations": [_location(path, start, max(start, end))],
         "relatedLocations": related,
-        "partialFingerprints": {"foliavalidator/v1": fingerprint},
+        # GitHub reads only the second. Left to itself, its action hashes the bytes from the line's
+        # start: one value for all alerts on a line, noise if compressed, and none in an archive.
+        "partialFingerprints": {
+            "foliavalidator/v1": fingerprint,
+            "primaryLocationLineHash": f"{fingerprint}:1",
+        },
     }
 
 
