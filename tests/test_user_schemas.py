@@ -2,7 +2,7 @@ import pytest
 
 from foliavalidator import UsageError
 
-from support import ROOT, document, faults, write
+from support import ROOT, document, faults, run, write
 
 XSD = """<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" elementFormDefault="qualified"
   targetNamespace="http://ilk.uvt.nl/folia">
@@ -55,3 +55,46 @@ def test_our_own_schemas_serve_as_a_users(kind):
 def test_a_broken_schema_is_the_callers_fault(content):
     with pytest.raises(UsageError, match="cannot use the schema"):
         faults(document(), schemas=[write("broken.xsd", content)])
+
+
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        '<xs:attribute name="n" type="xs:IDREF"/>',
+        '<xs:attribute name="n" type="xs:IDREFS"/>',
+        '<xs:attribute name="n"><xs:simpleType><xs:restriction base="xs:IDREF"/></xs:simpleType></xs:attribute>',
+    ],
+    ids=["one", "list", "derived"],
+)
+def test_a_dangling_idref_fails_where_it_stands(declaration):
+    attributes = (
+        f'{declaration}<xs:attribute name="tag" type="xs:ID"/><xs:attribute name="speaker"/>'
+    )
+    schemas = [write("house.xsd", XSD.format(anything=ANYTHING, sentence=attributes))]
+    assert faults(document('<s n="a"/><s tag="a"/>'), schemas=schemas) == []
+    found = faults(document('<s tag="a" speaker="b"/>\n<s n="b"/>\n<s n="b"/>'), schemas=schemas)
+    assert [(each.rule, each.line) for each in found] == [("user-schema", 6), ("user-schema", 7)]
+    assert "IDREF 'b' not found" in found[0].message
+
+
+@pytest.mark.parametrize(("kind", "lines"), [("ID", [6]), ("IDREF", [5, 6])])
+def test_the_text_of_an_element_as_id_or_idref(kind, lines):
+    declaration = f'<xs:element name="t" type="xs:{kind}"/></xs:schema>'
+    content = XSD.format(anything=ANYTHING, sentence=ANYTHING).replace("</xs:schema>", declaration)
+    body = "<s><t>a</t></s>\n<s><t>a</t></s>"
+    assert [
+        each.line for each in faults(document(body), schemas=[write("a.xsd", content)])
+    ] == lines
+
+
+@pytest.mark.parametrize("part", ['import namespace="urn:other"', "include"])
+def test_a_missing_part_of_a_schema_is_a_wrong_call(part):
+    link = f'<xs:{part} schemaLocation="other.xsd"/><xs:element'
+    schema = write("house.xsd", NUMBERED["house.xsd"].replace("<xs:element", link, 1))
+    path = write("a.xml", document())
+    done = run("--schema", schema, path)
+    assert (done.returncode, done.stdout, len(done.stderr.splitlines())) == (2, "", 1)
+    assert "cannot use the schema house.xsd" in done.stderr and "other.xsd" in done.stderr
+    namespace = ' targetNamespace="urn:other"' * ("import" in part)
+    write("other.xsd", f'<schema xmlns="http://www.w3.org/2001/XMLSchema"{namespace}/>')
+    assert run("--schema", schema, path).returncode == 0

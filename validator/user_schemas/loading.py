@@ -12,7 +12,7 @@ from lxml import etree
 
 from foliavalidator.options import StrPath, UsageError
 from foliavalidator.reading.parser import Element
-from foliavalidator.user_schemas import relax_ng
+from foliavalidator.user_schemas import idrefs, relax_ng
 from foliavalidator.wording import visible
 
 if TYPE_CHECKING:
@@ -69,21 +69,27 @@ def _load(path: str, *signature: int) -> Validator:
         raise ValueError("it is neither RelaxNG (in XML syntax) nor XSD")
     import xmlschema
 
+    incomplete = (xmlschema.XMLSchemaIncludeWarning, xmlschema.XMLSchemaImportWarning)
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "can't verify the content model")
-            # Carrying on without an included file would let faults pass.
-            warnings.simplefilter("error", xmlschema.XMLSchemaIncludeWarning)
+            for warning in incomplete:  # carrying on without a part would let faults pass
+                warnings.simplefilter("error", warning)
             schema = xmlschema.XMLSchema11(path, allow="local")
-    except (xmlschema.XMLSchemaException, xmlschema.XMLSchemaIncludeWarning) as error:
+    except (xmlschema.XMLSchemaException, *incomplete) as error:
         raise ValueError(getattr(error, "message", None) or str(error)) from error
     gate = _fast_gate(root, schema)
     return lambda document: iter(()) if gate(document) else _xsd_violations(schema, document)
 
 
 def _fast_gate(root: Element, schema: "xmlschema.XMLSchema11") -> Callable[[Element], bool]:
-    """libxml2 is far faster, but knows XSD 1.0 only, and would ignore 1.1's attributes."""
+    """libxml2 is far faster, but knows XSD 1.0 only, and would ignore 1.1's attributes.
+
+    Nor does it resolve an IDREF, or compare IDs that are the text of an element.
+    """
     text = etree.tostring(root)
+    if idrefs.need_a_full_check(root):
+        return lambda document: False
     if len(schema.maps.namespaces.get(schema.target_namespace, ())) == 1 and not schema.imports:
         if not re.search(rb"XMLSchema-versioning|defaultAttributes|notQName|notNamespace", text):
             try:
@@ -95,10 +101,12 @@ def _fast_gate(root: Element, schema: "xmlschema.XMLSchema11") -> Callable[[Elem
 
 def _xsd_violations(schema: "xmlschema.XMLSchema11", root: Element) -> Iterator[Violation]:
     tree: Any = root  # xmlschema takes lxml elements, though its types do not say so
-    for error in schema.iter_errors(tree, use_location_hints=False):
+    referrers = idrefs.Referrers()
+    for error in schema.iter_errors(tree, use_location_hints=False, extra_validator=referrers.note):
         child = getattr(error, "invalid_child", None)
         at = next((e for e in (child, error.elem) if isinstance(e, Element)), root)
         message = str(error.reason or error.message)
         if test := getattr(error.validator, "path", None) if "assert" in message else None:
             message = f"the assertion {test} does not hold"
-        yield at, _CLARK_NAMESPACE.sub("", message)
+        for element in referrers.blamed_by(message) or [at]:
+            yield element, _CLARK_NAMESPACE.sub("", message)
