@@ -8,14 +8,14 @@ inputs:
     description: More flags, separated by spaces or lines, such as --baseline baseline.json.
     default: ""
   python:
-    description: The Python to install with, 3.11 or later.
-    default: python3
+    description: The Python to install with. By default, one of the runner's that is 3.11 or later.
+    default: ""
 outputs:
   status:
     description: The exit status of foliavalidator.
     value: ${{ steps.validate.outputs.status }}
   sarif:
-    description: The path of a SARIF report, for github/codeql-action/upload-sarif.
+    description: The path of a report for github/codeql-action/upload-sarif, or empty if there is none.
     value: ${{ steps.validate.outputs.sarif }}
 runs:
   using: composite
@@ -26,8 +26,22 @@ runs:
         FOLIA_PYTHON: ${{ inputs.python }}
       # -I keeps a venv.py in the checked repository from being run.
       run: |
-        "$FOLIA_PYTHON" -I -m venv "$RUNNER_TEMP/foliavalidator"
-        "$RUNNER_TEMP"/foliavalidator/[bS]*/pip install --quiet "$GITHUB_ACTION_PATH"
+        candidates=(python3 python python3.{11..20} "$RUNNER_TOOL_CACHE"/Python/3.*/*/{bin/python3,python.exe})
+        [ -z "$FOLIA_PYTHON" ] || candidates=("$FOLIA_PYTHON")
+        python=
+        for candidate in "${candidates[@]}"; do
+          if "$candidate" -I -c 'import sys, ensurepip; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
+            python=$candidate
+            break
+          fi
+        done
+        if [ -z "$python" ]; then
+          echo "::error::foliavalidator needs Python 3.11 or later, with venv: add actions/setup-python, or correct the input python"
+          exit 2
+        fi
+        "$python" -I -m venv --clear "$RUNNER_TEMP/foliavalidator"
+        bin=("$RUNNER_TEMP"/foliavalidator/[bS]*) # bin, or Scripts on Windows
+        "${bin[0]}/pip" install --quiet "$GITHUB_ACTION_PATH"
     - name: Validate
       id: validate
       shell: bash
@@ -39,8 +53,11 @@ runs:
         while IFS= read -r path; do [ -z "$path" ] || paths+=("$path"); done <<< "$FOLIA_PATHS"
         read -r -d '' -a args <<< "$FOLIA_ARGS" || true
         sarif="$RUNNER_TEMP/foliavalidator.sarif"
+        rm -f "$sarif" # an earlier step's
         status=0
-        "$RUNNER_TEMP"/foliavalidator/[bS]*/foliavalidator --format github --report "sarif=$sarif" \
+        bin=("$RUNNER_TEMP"/foliavalidator/[bS]*)
+        "${bin[0]}/foliavalidator" --format github --report "sarif=$sarif" \
           "${args[@]}" -- "${paths[@]}" || status=$?
+        [ -s "$sarif" ] || sarif= # the run ended before it had a report
         printf 'status=%s\nsarif=%s\n' "$status" "$sarif" >> "$GITHUB_OUTPUT"
         exit "$status"

@@ -21,6 +21,7 @@ SOURCES = [
     "LICENSE",
     ".pre-commit-hooks.yaml",
 ]
+pytestmark = pytest.mark.posix
 IDENTITY = ["-c", "user.name=Test", "-c", "user.email=test@example.org"]
 
 
@@ -107,21 +108,49 @@ def test_the_hooks_on_real_commits(repository):
     assert (status, content) == (1, GOOD)
 
 
-def test_the_steps_of_the_action(repository, tmp_path):
-    write("my corpus/$(touch ran).xml", BAD)
-    env = os.environ | {
+@pytest.fixture
+def step(repository, tmp_path):
+    """Runs a step of the action on a runner whose own Pythons are too old."""
+    for name in ("python", "python3", *(f"python3.{minor}" for minor in range(11, 21))):
+        write(f"old/{name}", "#!/bin/sh\nexit 1\n").chmod(0o755)
+    action = yaml.safe_load((ROOT / "action.yml").read_text())
+    runner = {
+        "PATH": f"{tmp_path}/old:{os.environ['PATH']}",
         "RUNNER_TEMP": str(tmp_path),
+        "RUNNER_TOOL_CACHE": str(tmp_path / "tools"),
         "GITHUB_ACTION_PATH": str(repository),
         "GITHUB_OUTPUT": "outputs",
-        "FOLIA_PYTHON": sys.executable,
-        "FOLIA_PATHS": "my corpus/$(touch ran).xml\n",
-        "FOLIA_ARGS": "--select text\n--strict",
     }
-    steps = yaml.safe_load((ROOT / "action.yml").read_text())["runs"]["steps"]
-    install, validate = (
-        call("bash", "-eo", "pipefail", "-c", step["run"], env=env) for step in steps
+
+    def run_step(number, **inputs):
+        found = action["runs"]["steps"][number]
+        values = {name: each["default"] for name, each in action["inputs"].items()} | inputs
+        env = {
+            name: values[text.strip("${} ").split(".")[1]] for name, text in found["env"].items()
+        }
+        write("outputs", "")
+        return call("bash", "-eo", "pipefail", "-c", found["run"], env=os.environ | runner | env)
+
+    return run_step
+
+
+def test_the_steps_of_the_action(step, tmp_path):
+    write("my corpus/$(touch ran).xml", BAD)
+    cached = write(
+        "tools/Python/3.12.0/x64/bin/python3", f'#!/bin/sh\nexec "{sys.executable}" "$@"'
     )
-    assert (install.returncode, validate.returncode) == (0, 1)
-    assert validate.stdout.count("::error file=my corpus/") == 1
+    cached.chmod(0o755)
+    assert step(0).returncode == 0
+    done = step(1, paths="my corpus/$(touch ran).xml\n", args="--select text\n--strict")
+    assert (done.returncode, done.stdout.count("::error file=my corpus/")) == (1, 1)
     assert Path("outputs").read_text() == f"status=1\nsarif={tmp_path}/foliavalidator.sarif\n"
     assert not os.path.exists("ran")
+    for wrong in ("--no-such-flag", "--schema none.xsd"):
+        assert step(1, paths="my corpus", args=wrong).returncode == 2
+        assert Path("outputs").read_text() == "status=2\nsarif=\n"
+
+
+@pytest.mark.parametrize("inputs", [{}, {"python": "python3"}])
+def test_the_action_says_so_if_python_is_too_old(step, inputs):
+    done = step(0, **inputs)
+    assert (done.returncode, "needs Python 3.11 or later" in done.stdout) == (2, True)
