@@ -60,7 +60,8 @@ def _replace(temporary: str, target: str, last_check: Callable[[], None]) -> Non
     for pause in (*PAUSES, None):
         try:
             last_check()
-            return os.replace(temporary, target)
+            os.replace(temporary, target)
+            return
         except PermissionError as error:
             if sys.platform != "win32":
                 raise
