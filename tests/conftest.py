@@ -20,6 +20,16 @@ def pytest_runtest_setup(item):
         pytest.skip("it is for another system")
 
 
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    try:
+        return (yield)
+    except ImportError as error:
+        if sys.platform == "win32" and "pyoxigraph" in str(error):
+            pytest.skip("Wine cannot load pyoxigraph")
+        raise
+
+
 @pytest.fixture(autouse=True)
 def isolated(tmp_path, tmp_path_factory, monkeypatch):
     """Each test works in an empty folder, with a cache of its own."""

@@ -103,11 +103,13 @@ def run(*arguments, env=None, binary=False, **more):
 
 
 def run_json(*arguments, **more):
-    """The exit status, and for each path the rules of its errors and warnings."""
+    """The exit status, and for each path, with slashes, the rules of its errors and warnings."""
     done = run("--format", "json", *arguments, **more)
     files = json.loads(done.stdout)["files"]
     return done.returncode, {
-        file["path"]: [d["rule"] for d in file["diagnostics"] if d["severity"] != "note"]
+        file["path"].replace(os.sep, "/"): [
+            d["rule"] for d in file["diagnostics"] if d["severity"] != "note"
+        ]
         for file in files
     }
 

@@ -6,6 +6,7 @@ import random
 import struct
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -40,7 +41,7 @@ def test_what_lies_beside_an_archive_is_no_archive():
     os.rename(pack("d.tar.gz", {"a.xml": GOOD}), "d.tar.gzip")
     assert run_json(".") == (
         0,
-        {os.path.join(".", f"{name}!/a.xml"): [] for name in ("c.tar", "d.tar.gzip")},
+        {f"./{name}!/a.xml": [] for name in ("c.tar", "d.tar.gzip")},
     )
 
 
@@ -52,10 +53,10 @@ def test_hidden_folders_are_left_out_as_on_disk(name):
 
 
 def test_deflate64():
-    content = f"{BAD}<!--{random.Random(1).randbytes(20_000).hex() * 60}{' ' * 9_000}-->".encode()
+    content = f"{BAD}<!--{random.Random(1).randbytes(20_000).hex() * 60}{' ' * 100_000}-->".encode()
     packed = deflate64(content)
-    with pytest.raises(zlib.error):  # the long run of spaces is more than plain Deflate can say
-        zlib.decompress(packed, -15)
+    with suppress(zlib.error):  # plain Deflate cannot say the long run of spaces in this way
+        assert zlib.decompress(packed, -15) != content
     assert run_json(zip_of(packed, content, 9)) == (1, {"c.zip!/a.xml": FAULTS, "c.zip!/b.xml": []})
 
 
@@ -120,4 +121,4 @@ def test_a_document_in_zstd_is_found_checked_and_repaired():
     assert "1 fixed" in run("--fix", "corpus").stdout
     assert zstd.decompress(path.read_bytes()) == GOOD.encode()
     write(path, path.read_bytes()[:-2] + b"!!")
-    assert run_json(path) == (1, {str(path): ["damaged-file"]})
+    assert run_json(path) == (1, {path.as_posix(): ["damaged-file"]})

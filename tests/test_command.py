@@ -24,7 +24,7 @@ WARNED = document('<w><t>a</t><lemma class=""/></w>')
         (["--limit", "deph=5", VALID], 2, 'did you mean "depth"'),
         (["--report", "htlm=x", VALID], 2, 'did you mean "html"'),
         (["--shard", "3/2", VALID], 2, "K/N"),
-        (["--schema", "none.rng", VALID], 2, "No such file"),
+        (["--schema", "none.rng", VALID], 2, "cannot use the schema none.rng"),
         (["--files-from", "none.txt"], 3, "No such file"),
         (["--version"], 0, "FoLiA 2.5.3"),
         (["--list-rules"], 0, "unresolved-wref"),
@@ -45,7 +45,7 @@ def test_strict_makes_warnings_fail():
 
 
 def test_select_and_disable_take_rules_and_families():
-    assert run_json("--select", "text,references", FAULTY)[1][str(FAULTY)] == [
+    assert run_json("--select", "text,references", FAULTY)[1][FAULTY.as_posix()] == [
         "text-mismatch",
         "wref-text-mismatch",
     ]

@@ -31,7 +31,7 @@ def checked_anew(*arguments):
     write("log", "")
     found = run_json("--cache", "--plugin", "plugin.py", *arguments)
     with open("log") as log:
-        return log.read().split(), found
+        return log.read().replace(os.sep, "/").split(), found
 
 
 def test_any_number_of_jobs_gives_the_same_output(corpus):

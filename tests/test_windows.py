@@ -21,14 +21,14 @@ STALE = GOOD.replace('t="closed"', 't="shut"')
     [
         (r"corpus[1]\*.xml", ["a.xml", "b.xml"]),
         (r"corpus[1]\?.XML", ["a.xml", "b.xml"]),
-        (r"corpus*\**\c.xml", [r"sub\c.xml"]),
+        (r"corpus*\**\c.xml", ["sub/c.xml"]),
         (r"corpus[1]\a.xml", ["a.xml"]),
     ],
 )
 def test_wildcards_are_expanded(pattern, found):
     for name in ("b.xml", "a.xml", "sub/c.xml"):
         write(f"corpus[1]/{name}", GOOD)
-    assert run_json(pattern) == (0, {f"corpus[1]\\{name}": [] for name in found})
+    assert run_json(pattern) == (0, {f"corpus[1]/{name}": [] for name in found})
     assert f"{len(found)} valid" in run(pattern).stdout
 
 
@@ -37,7 +37,7 @@ def test_wildcards_that_match_nothing_fail_and_those_of_a_flag_stay():
     write("a.xml", GOOD), write("draft-1.xml", BAD), write("sub/draft-2.xml", BAD)
     done = run("*.folia", "a.xml")
     assert (done.returncode, "no file matches" in done.stdout) == (3, True)
-    assert run_json("--exclude", "draft-*", ".") == (0, {".\\a.xml": []})
+    assert run_json("--exclude", "draft-*", ".") == (0, {"./a.xml": []})
 
 
 @pytest.mark.parametrize("format", ["text", "concise"])
