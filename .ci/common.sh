@@ -12,7 +12,7 @@ need_from_debian() {
     local as_root=(env DEBIAN_FRONTEND=noninteractive)
     [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
     "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+    "${as_root[@]}" apt-get install -y -qq "$@" >/dev/null
   fi
 }
 
