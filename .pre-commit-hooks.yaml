@@ -3,7 +3,7 @@
   description: Checks FoLiA documents, and passes over other XML.
   entry: foliavalidator --skip-unrelated
   language: python
-  files: &documents (?i)\.(xml|folia)(\.gz|\.bz2|\.xz)?$
+  files: &documents (?i)\.(xml|folia)(\.gz|\.bz2|\.xz|\.zst)?$
   require_serial: true # it starts its own workers
 
 - id: foliavalidator-fix

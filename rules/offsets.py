@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from foliavalidator import Edit
-from foliavalidator.diagnostics import Severity
+from foliavalidator.diagnostics import BEHIND_MISMATCH, Severity
 from foliavalidator.edits import Fix, SetAttribute
 from foliavalidator.shapes import (
     Document,
@@ -159,6 +159,7 @@ def _each_by_itself(
         series.whole,
         _counted_in(series),
     )
+    near_mismatch = document.state(TextMemory).near_mismatch
     for claim in wrong:
         value, offset, severity = claim.text.value, claim.offset, _severity(claim, document)
         message, topic = f"{quote(value)} is not at offset {offset} of {where}", None
@@ -176,4 +177,5 @@ def _each_by_itself(
             fix if series.is_sound else None,
             severity,
             topic=topic,
+            former_identities=(BEHIND_MISMATCH,) * (claim.owner.element in near_mismatch),
         )

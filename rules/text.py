@@ -155,13 +155,17 @@ def _mismatches(
         return _place_of(text, part, anchor) if text else Place(part.element, part.id or anchor)
 
     former: list[str] = []
-    reached = -2
+    reached = -9
     for difference in alignment.differences:
         # Release 0.1 gave one finding for differences in a row, at the first or beside it.
         if (first := difference.words.start) > reached + 3:
             near = range(max(0, first - 1), min(first + 2, len(alignment.words)))
             former = [Finding(place_of(alignment.owner(n)), "").identity for n in near]
         reached = difference.words.stop
+        memory.near_mismatch.update(
+            alignment.owner(n).element
+            for n in range(max(0, first - 1), min(first + 1, len(alignment.words)))
+        )
         account = narrator.broken_word(difference) or narrator.account(difference)
         culprit = account.culprit
         memory.blamed.update(alignment.owner(n).element for n in difference.words)

@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -19,7 +20,7 @@ def test_two_copies_give_one_diagnostic_with_both_places():
     first, second = json.loads(run("--corpus", "--format", "json", ".").stdout)["files"]
     (found,) = second["diagnostics"]
     assert (first["valid"], found["rule"], found["line"]) == (True, "duplicate-corpus-id", 2)
-    assert found["related"][0]["path"] == "./a.xml"
+    assert found["related"][0]["path"] == os.path.join(".", "a.xml")
 
 
 def test_shared_processors_and_a_file_named_twice_are_no_fault():

@@ -3,6 +3,7 @@ import gzip
 import lzma
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -33,7 +34,11 @@ def fixed(content, unsafe=False, **options):
         report
     )
     assert fix(source, Options(**options), unsafe=unsafe, write=False).patch == b"", "a second run"
-    if patch and not result.startswith((b"\xff\xfe", b"\x1f\x8b", b"BZ", b"\xfd7")):
+    if (
+        patch
+        and shutil.which("patch")
+        and not result.startswith((b"\xff\xfe", b"\x1f\x8b", b"BZ", b"\xfd7"))
+    ):
         subprocess.run(
             ["patch", "--binary", "--fuzz=0", "--silent", "patched"], input=patch, check=True
         )
@@ -171,6 +176,7 @@ def test_compression_stays(module):
     assert module.decompress(fixed(module.compress(STALE.encode()))) == GOOD.encode()
 
 
+@pytest.mark.posix
 def test_the_mode_and_a_link_stay():
     path = write("a.xml", STALE)
     path.chmod(0o640)

@@ -53,6 +53,7 @@ class FixOffer(NamedTuple):
 
 
 ANY_IDENTITY = "*"  # for a fault that an earlier release put at a place which cannot be told
+BEHIND_MISMATCH = "**"  # for one that it took for a symptom of a text mismatch
 
 
 class Mark(NamedTuple):

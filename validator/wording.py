@@ -47,6 +47,12 @@ def describe_character(char: str) -> str:
     return f'"{char}" ({code})' if char.isprintable() and char != " " else code
 
 
+def shared_start(first: Sequence[object], second: Sequence[object]) -> int:
+    """How many items the two have in common, from their starts."""
+    different = (n for n, (a, b) in enumerate(zip(first, second, strict=False)) if a != b)
+    return next(different, min(len(first), len(second)))
+
+
 def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 

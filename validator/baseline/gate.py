@@ -8,7 +8,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from html import unescape
-from os.path import commonprefix
 from pathlib import Path
 from typing import TypeAlias
 
@@ -22,7 +21,7 @@ from foliavalidator.reading.encoding import text_chunks
 from foliavalidator.reading.errors import InputError
 from foliavalidator.reading.source import Source
 from foliavalidator.storage import write_atomically
-from foliavalidator.wording import visible
+from foliavalidator.wording import shared_start, visible
 
 ACROSS_FILES = "duplicate-corpus-id"  # which of two documents gets it may change with their names
 # With a new one of these, a known fault may only be out of sight.
@@ -46,6 +45,7 @@ class Baseline:
         self._seen: set[str] = set()
         self._sharing: set[str] = set()  # the files that were compared with the others
         self.stale = 0
+        self.unguarded: list[str] = []  # broken files of which format 1 knows too little
 
     def _error(self, cause: str) -> UsageError:
         return UsageError(visible(f"cannot use the baseline {self._path}: {cause}"))
@@ -101,9 +101,7 @@ class Baseline:
             known = self._files[old].faults
             return (known & faults).total(), -known.total()
 
-        shared_end = {
-            old: len(commonprefix([old.split("/")[::-1], key.split("/")[::-1]])) for old in olds
-        }
+        shared_end = {old: shared_start(old.split("/")[::-1], key.split("/")[::-1]) for old in olds}
         longest = max(shared_end.values())
         old = max((old for old in olds if shared_end[old] == longest), key=likeness)
         olds.remove(old)
@@ -142,6 +140,8 @@ class Baseline:
         own = Counter({f: n for f, n in known.faults.items() if f.rule != ACROSS_FILES})
         matching = Matching(report, own, present) if own else None
         left = matching.remainder if matching else report
+        if matching and matching.is_unguarded:
+            self.unguarded.append(report.path)
         if matching and not any(each.rule in CUTTING_SHORT for each in left.diagnostics):
             gone = Counter({f: n for f, n in (own - matching.used).items() if has_run(f.rule)})
             self.stale += gone.total()

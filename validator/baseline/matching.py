@@ -8,7 +8,7 @@ from operator import itemgetter
 from typing import TypeAlias
 
 from foliavalidator.baseline.file import OMITTED, Fault
-from foliavalidator.diagnostics import ANY_IDENTITY, Diagnostic, Mark, Report
+from foliavalidator.diagnostics import ANY_IDENTITY, BEHIND_MISMATCH, Diagnostic, Mark, Report
 from foliavalidator.engine.grouping import MOST_RELATED, SAME
 from foliavalidator.wording import quoted_listing
 
@@ -16,6 +16,7 @@ from foliavalidator.wording import quoted_listing
 KIN = {"undeclared-set": "undeclared-type", "undeclared-type": "undeclared-set"}
 # Format 1 has one entry for all places of these.
 ONCE_IN_FORMAT_1 = ("offset-without-reference", "mixed-layer", "malformed-xml")
+BROKEN = ("malformed-xml", "missing-namespace")
 Spot: TypeAlias = tuple[int, int]  # which diagnostic, and which of its marks
 
 
@@ -48,6 +49,7 @@ class Matching:
             for n, each in enumerate(report.diagnostics)
             for m, mark in enumerate(marks_of(each))
         }
+        self.is_unguarded = False  # it has faults that format 1 cannot tell from new ones
         self._take_unchanged()
         self._take_from_format_1()
         if self._new and +self._left:
@@ -92,6 +94,14 @@ class Matching:
     def _take_from_format_1(self) -> None:
         self._take(lambda rule, m: [Fault(rule, None, m.identities[0])])
         self._take(lambda rule, m: [Fault(rule, None, each) for each in m.identities[1:]])
+        former = {fault.rule for fault in self._known if fault.anchor is None}
+        if "text-mismatch" in former:
+            self._new = {
+                at: new for at, new in self._new.items() if BEHIND_MISMATCH not in new[1].identities
+            }
+        # Format 1 has only the first fault of broken XML, and so accepts the file as a whole.
+        if former.intersection(BROKEN, (each.rule for each in self._report.diagnostics)):
+            self.is_unguarded, self._new = bool(self._new), {}
         by_rule = self._index(itemgetter(0, 1))
         self._take(
             lambda rule, m: (

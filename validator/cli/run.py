@@ -22,7 +22,7 @@ from foliavalidator.corpus.runner import Runner
 from foliavalidator.diagnostics import Report, Status
 from foliavalidator.options import UsageError
 from foliavalidator.reporters.summary import Summary
-from foliavalidator.wording import plural, visible
+from foliavalidator.wording import listing, plural, visible
 
 if TYPE_CHECKING:
     from foliavalidator.baseline import Baseline
@@ -112,6 +112,12 @@ class _Run:
             destinations.finish()
         if runner.cache and runner.cache.problem:
             _tell(f"warning: the cache {runner.cache.path} is not used: {runner.cache.problem}")
+        if baseline and baseline.unguarded:
+            _tell(
+                f"warning: the baseline knows only the first fault of "
+                f"{listing(baseline.unguarded, most=3)}, "
+                "so a new one there would pass; --write-baseline records them all"
+            )
         if baseline and flags.write_baseline and destinations.summary.files:
             _tell(f"{flags.write_baseline} holds {plural(baseline.write(), 'finding')}")
         elif baseline and flags.prune_baseline and destinations.summary.files:

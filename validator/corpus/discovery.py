@@ -106,8 +106,15 @@ class Discovery:
             for member in archives.members(path, self._limits):
                 name = path + SEPARATOR + member.name.removeprefix("./")
                 is_hidden = _HIDDEN.search(member.name)
-                if self._document_name.search(name) and not (is_hidden or self._is_excluded(name)):
+                if is_hidden or self._is_excluded(name):
+                    continue
+                if self._document_name.search(name):
                     yield Entry(name, False, partial(member.read, name))
+                elif self._opens_archives and ARCHIVE_NAME.search(name):
+                    advice = "unpack the outer archive first, or leave this one out with --exclude"
+                    yield _failed(
+                        name, Unreadable("an archive inside an archive is not opened", advice)
+                    )
         except InputError as error:
             yield _failed(path, error)
 

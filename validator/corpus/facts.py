@@ -12,7 +12,7 @@ from foliavalidator.schemas.model import FOLIA, XLINK_HREF
 
 FOLIA_FORMAT = "text/folia+xml"
 _REMOTE = re.compile(r"[a-zA-Z][\w+.-]+:|//")
-DOCUMENT_NAME = re.compile(r"\.(xml|folia)(\.gz|\.bz2|\.xz)?\Z", re.IGNORECASE)
+DOCUMENT_NAME = re.compile(r"\.(xml|folia)(\.(gz|bz2|xz|zst))?\Z", re.IGNORECASE)
 
 
 class Link(NamedTuple):

@@ -2,11 +2,11 @@
 
 import re
 from html import unescape
-from os.path import commonprefix
 from typing import NamedTuple
 
 from foliavalidator.edits import New, Splice
 from foliavalidator.reading.scanner import ATTRIBUTE, TAG, Extent, pieces
+from foliavalidator.wording import shared_start
 
 BLANKS = " \t\r\n"
 _IN_TEXT = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -96,8 +96,8 @@ def set_text(text: str, extent: Extent, value: str) -> Splice:
     words = [unescape(word[0]) if "&" in word[0] else word[0] for word in old]
     most = min(len(old), len(new))
     # One word at least is replaced by one at least, so that the spaces around them can stay.
-    same_start = min(len(commonprefix([words, new])), most - 1)
-    same_end = min(len(commonprefix([words[::-1], new[::-1]])), most - 1 - same_start)
+    same_start = min(shared_start(words, new), most - 1)
+    same_end = min(shared_start(words[::-1], new[::-1]), most - 1 - same_start)
     if not most:
         return Splice(start, start, value.translate(_IN_TEXT))
     middle = " ".join(new[same_start : len(new) - same_end]).translate(_IN_TEXT)

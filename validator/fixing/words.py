@@ -3,11 +3,11 @@
 import re
 from html import escape, unescape
 from itertools import pairwise
-from os.path import commonprefix
 
 from foliavalidator.edits import Splice
 from foliavalidator.model.text_value import is_invisible
 from foliavalidator.reading.scanner import Extent
+from foliavalidator.wording import shared_start
 
 _PIECE = re.compile(
     r"<!--.*?-->|<\?.*?\?>|(?P<cdata><!\[CDATA\[.*?\]\]>)|(?P<char>&[^;]+;|[^<])", re.DOTALL
@@ -34,8 +34,8 @@ class WrittenText:
             return []
         if any(first[1] != second[0] for first, second in pairwise(spans)):
             return []
-        same_start = len(commonprefix([old, new]))
-        same_end = len(commonprefix([old[same_start:][::-1], new[same_start:][::-1]]))
+        same_start = shared_start(old, new)
+        same_end = shared_start(old[same_start:][::-1], new[same_start:][::-1])
         edges = [span[0] for span in spans] + [spans[-1][1]]
         middle = new[same_start : len(new) - same_end]
         return [Splice(edges[same_start], edges[len(old) - same_end], escape(middle, quote=False))]

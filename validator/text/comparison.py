@@ -1,16 +1,14 @@
 """Shows two texts around their first difference."""
 
-from os.path import commonprefix
-
 from foliavalidator.diagnostics import Comparison
-from foliavalidator.wording import visible
+from foliavalidator.wording import shared_start, visible
 
 CONTEXT = 32  # characters on either side of it
 
 
 def compare(first_label: str, first: str, second_label: str, second: str) -> Comparison:
     """The two texts around their first difference."""
-    same = len(commonprefix([first, second]))
+    same = shared_start(first, second)
     before = "..." * (same > CONTEXT) + visible(first[max(0, same - CONTEXT) : same])
 
     def shown(text: str) -> str:

@@ -3,7 +3,6 @@
 from bisect import bisect_left
 from functools import cached_property
 from operator import itemgetter
-from os.path import commonprefix
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Comparison
@@ -12,7 +11,7 @@ from foliavalidator.text.alignment import Alignment, Difference, How
 from foliavalidator.text.comparison import CONTEXT, compare
 from foliavalidator.text.joining import GLUED, OPTIONAL, SPACE
 from foliavalidator.text.parts import Part
-from foliavalidator.wording import describe_character, quote
+from foliavalidator.wording import describe_character, quote, shared_start
 
 MOST_QUOTED = 30  # words
 _WORDY = ("correction", "w", "s", "part", "p", "utt", "head", "div", "quote")
@@ -171,7 +170,7 @@ def _ends_of_key_characters(value: str) -> list[int]:
 
 
 def _lookalikes(found: str, expected: str) -> str:
-    same = len(commonprefix([found, expected]))
+    same = shared_start(found, expected)
     pair = found[same : same + 1] + expected[same : same + 1]
     if len(pair) < 2 or pair.isascii():
         return ""
