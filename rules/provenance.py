@@ -24,7 +24,9 @@ SPEC = "provenance_data"
 
 
 def naming_processors(document: Document) -> list[Group]:
-    return document.block.groups_having("processor") if document.header else []
+    header = document.header
+    is_whole = header and header.place.element not in document.unread.elements
+    return document.block.groups_having("processor") if is_whole else []
 
 
 @rule(

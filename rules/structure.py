@@ -71,13 +71,16 @@ def unknown_element(found: list[Group | Misspelling], document: Document) -> Ite
         name = written_name(each.elements[0])
         message = f"FoLiA has no element <{shorten(name)}>"
         for element, parent in zip(each.elements, each.parents, strict=True):
-            advice = _instead_of(name, name_of(parent))
+            advice = _instead_of(name, name_of(parent), bool((element.text or "").strip()))
             yield Finding(document.place(element), message, advice, topic=message, unsettles=True)
 
 
 @lru_cache(maxsize=1024)
-def _instead_of(name: str, parent: str) -> str | None:
-    if meant := meant_element(name, parent):
+def _instead_of(name: str, parent: str, has_text: bool) -> str | None:
+    meant = meant_element(name, parent)
+    if meant and (
+        not has_text or ELEMENTS[meant].kind in (Kind.STRUCTURE, Kind.CONTENT, Kind.MARKUP)
+    ):
         return f"did you mean <{meant}>?"
     if parent == "annotations":
         stem = stem_of_declaration(name)

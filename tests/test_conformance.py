@@ -4,10 +4,10 @@ from dataclasses import replace
 from functools import cache
 
 import pytest
-from cases import CASE_PATHS, CASES, OUTSIDE, OUTSIDE_CASES, needs_outside_sets, unreported
 
 from foliavalidator import Status, validate
 
+from cases import CASE_PATHS, CASES, OUTSIDE, OUTSIDE_CASES, needs_outside_sets, unreported
 from support import FIXTURES
 
 ALL = CASES + OUTSIDE_CASES

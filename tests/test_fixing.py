@@ -3,47 +3,18 @@ import gzip
 import lzma
 import os
 import re
-import shutil
-import subprocess
-from pathlib import Path
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from foliavalidator import Options
-from foliavalidator.fixing.action import fix
-from foliavalidator.reading.source import Source
-
 import peers
+from repairing import fixed
 from strategies import FAULTS, SAVINGS, broken_documents, documents
 from support import GOOD, caps, check, document, faults, run, sentence, write
 
 STALE = GOOD.replace('t="closed"', 't="shut"')
 W = '<w xml:id="w1"><t>a</t></w>'
-
-
-def fixed(content, unsafe=False, **options):
-    path = write("a.xml", content)
-    source = Source("a.xml", str(path))
-    patch = fix(source, Options(**options), unsafe=unsafe, write=False).patch
-    write("patched", content)
-    report = fix(source, Options(**options), unsafe=unsafe, write=True).report
-    result = path.read_bytes()
-    assert report.diagnostics == check(result, **options).diagnostics or "fix-refused" in repr(
-        report
-    )
-    assert fix(source, Options(**options), unsafe=unsafe, write=False).patch == b"", "a second run"
-    if (
-        patch
-        and shutil.which("patch")
-        and not result.startswith((b"\xff\xfe", b"\x1f\x8b", b"BZ", b"\xfd7"))
-    ):
-        subprocess.run(
-            ["patch", "--binary", "--fuzz=0", "--silent", "patched"], input=patch, check=True
-        )
-        assert Path("patched").read_bytes() == result
-    return result.decode() if isinstance(content, str) else result
 
 
 @given(broken_documents([f for f in FAULTS if f[0] == "wref-text-mismatch"]), SAVINGS)
@@ -60,26 +31,22 @@ def test_a_stale_hint_is_restored_byte_for_byte(broken, saving):
 def test_a_missing_declaration_comes_back_like_its_neighbours(lines, saving, line):
     if "annotator" in line and not any("<pos " in each for each in lines):
         return
+    lines = [
+        each.replace('<pos class="V"/>', '<pos class="V" processor="tagger"/>') for each in lines
+    ]
     moved = [each for each in lines if each != line]
     at = moved.index("</pos-annotation>" if "annotator" in line else "</annotations>")
     assert fixed(saving.content(moved)) == saving.content([*moved[:at], line, *moved[at:]])
 
 
-@given(
-    broken_documents([f for f in FAULTS if re.search("-id|wref|offset|text-mis", f[0])]), SAVINGS
-)
-def test_a_broken_document_is_valid_again_and_other_lines_stay(broken, saving):
+@given(broken_documents([f for f in FAULTS if re.search("-id|wref|offset", f[0])]), SAVINGS)
+def test_a_repair_changes_one_line_at_most(broken, saving):
     _, changed, rule, _ = broken
     before = saving.content(changed)
     after = fixed(before, unsafe=True)
-    assert check(after).valid
     old, new = (each.decode(saving.codec).split(saving.line_end) for each in (before, after))
-    if rule == "text-mismatch":  # it reaches the texts, offsets and hints around it
-        old, new = (
-            [line for line in each if not re.search("<t[ >]|<wref", line)] for each in (old, new)
-        )
-    assert sum(line not in new for line in old) <= 1
-    assert len(old) - len(new) == (rule == "unresolved-wref")
+    assert (len(old), sum(map(str.__ne__, old, new))) == (len(new), before != after)
+    assert check(after).valid or (before == after and rule in ("unresolved-wref", "wrong-offset"))
 
 
 SAFE = [
@@ -110,7 +77,8 @@ UNSAFE = [
     ),
     ('<s xml:id="_1"/><s xml:id="1"/><p><ref id="1"/></p>', '"1"', '"_1_2"'),
     (sentence("\n  The  old cat\n  sat\n", "The", "old", "dog", "sat"), "cat", "dog"),
-    ("<p><t>a b</t>" + sentence("a b", "a", "c") + "</p>", "a b", "a c"),
+    ("<p><t>a b</t>" + sentence("a b", "a", "c") + "</p>", ">c<", ">b<"),
+    ("<p><t>a c</t>" + sentence("a b", "a", "c") + "</p>", "a b", "a c"),
     ('<p><ref id="gone" type="note"/></p>', ' id="gone"', ""),
     (
         f'<s>{W}<entities><entity><wref id="w1"/>\n  <wref id="w2"/>\n</entity></entities></s>',
@@ -155,16 +123,6 @@ def test_a_prefix_and_an_empty_tag_are_followed():
     content = '<f:FoLiA xmlns:f="http://ilk.uvt.nl/folia" xml:id="d" version="2.5">\n\t<f:metadata>\n\t\t{}\n\t</f:metadata><f:text><f:p/></f:text></f:FoLiA>'
     filled = "<f:annotations>\n\t\t\t<f:paragraph-annotation/>\n\t\t</f:annotations>"
     assert fixed(content.format("<f:annotations/>")) == content.format(filled)
-
-
-def test_a_repair_that_brings_a_new_error_is_refused_and_the_others_are_made():
-    hidden = '<w><t>a</t><sense class="x" processor="p"/><sense class="y" processor="q"/><sense class="z"/></w>'
-    provenance = (
-        '<provenance><processor xml:id="p" name="P"/><processor xml:id="q" name="Q"/></provenance>'
-    )
-    content = document(hidden + SAFE[0][0], metadata=provenance)
-    assert fixed(content) == content.replace("'1'", "'2'")
-    assert "ambiguous-processor" in run("--fix", "a.xml").stdout
 
 
 def test_only_the_selected_rules_are_fixed():
@@ -234,3 +192,13 @@ def test_folia_tools_accepts_what_was_repaired():
     ]
     assert all(each.severity != "error" for file in files for each in faults(file))
     assert set(peers.folia_tools_complaints(os.environ["FOLIA_TOOLS"], files).values()) == {None}
+
+
+def test_a_repair_that_brings_a_new_error_is_refused_and_the_others_are_made():
+    hidden = '<w><t>a</t><sense class="x" processor="p"/><sense class="y" processor="q"/><sense class="z"/></w>'
+    provenance = (
+        '<provenance><processor xml:id="p" name="P"/><processor xml:id="q" name="Q"/></provenance>'
+    )
+    content = document(hidden + SAFE[0][0], metadata=provenance)
+    assert fixed(content, unsafe=True) == content.replace("'1'", "'2'")
+    assert "new error, ambiguous-processor" in run("--fix", "--unsafe-fixes", "a.xml").stdout

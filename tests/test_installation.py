@@ -106,6 +106,9 @@ def test_the_hooks_on_real_commits(repository):
     configure("foliavalidator-fix")
     status, _, content = commit("stale.xml", GOOD.replace('t="closed"', 't="shut"'))
     assert (status, content) == (1, GOOD)
+    configure("foliavalidator-corpus")
+    status, shown, _ = commit("second.xml", GOOD)
+    assert (status, "is also used in good.xml" in shown) == (1, True)
 
 
 @pytest.fixture

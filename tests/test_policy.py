@@ -94,7 +94,7 @@ def test_a_baseline_survives_moved_lines_and_fails_on_a_new_fault():
     write(path, BAD.replace("<text>", "<text>\n\n<s><t>New</t></s>\n"))
     os.chdir("corpus")
     assert run_json("--baseline", "../known.json", "--strict", "a.xml") == (0, {"a.xml": []})
-    write("a.xml", BAD.replace('<pos class="VERB"', '<pos set="univeral" class="VERB"'))
+    write("a.xml", BAD.replace('<pos class="VERB"', '<pos set="other" class="VERB"'))
     assert run_json("--baseline", "../known.json", "a.xml") == (1, {"a.xml": ["undeclared-set"]})
 
 

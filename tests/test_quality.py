@@ -5,11 +5,11 @@ import sys
 import tracemalloc
 
 import pytest
-from cases import CASE_PATHS, OUTSIDE_CASES, SCENARIO_PATHS
 
 from foliavalidator import Options, validate
 from foliavalidator.api.policy import rules_named
 
+from cases import CASE_PATHS, OUTSIDE_CASES, SCENARIO_PATHS
 from support import VALID, check, document, needs_shared, run, write
 
 FAMILIES = ["quality", "treebank", "coverage"]

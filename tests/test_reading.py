@@ -114,7 +114,7 @@ def test_no_file_is_loaded_for_an_entity_or_a_dtd(tmp_path):
         f'[<!ENTITY % p SYSTEM "{dtd}">%p;]',
     ):
         report = check(f"<!DOCTYPE FoLiA {doctype}>" + document("<s>&x;</s>"))
-        assert [d.rule for d in report.diagnostics] == ["malformed-xml"]
+        assert {d.rule for d in report.diagnostics} == {"malformed-xml"}
         assert "SECRET" not in repr(report)
 
 

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 import pytest
-from cases import OUTSIDE, SCENARIO_PATHS, SCENARIOS, SET_DIRS, needs_outside_sets, unreported
 
 from foliavalidator import Options, validate
 from foliavalidator.cli.command import parse
@@ -12,6 +11,7 @@ from foliavalidator.cli.settings import Settings
 from foliavalidator.fixing.action import fix
 from foliavalidator.reading.source import Source
 
+from cases import OUTSIDE, SCENARIO_PATHS, SCENARIOS, SET_DIRS, needs_outside_sets, unreported
 from support import FIXTURES, write
 
 KEYS = "why flags errors findings at warns quiet rules says never fix unsafe keeps gets"

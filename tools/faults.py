@@ -34,7 +34,11 @@ def _is_below_a_text(match: re.Match[str]) -> bool:
     start = max(text.rfind("<s ", 0, at), text.rfind("<s>", 0, at))
     before = text[start:at]
     is_plain = not re.search("</s>|<(correction|quote|part|ref|note)", before)
-    return start > 0 and is_plain and bool(re.match(r"<s[^<>]*>\s*<t>[^<]+</t>", before))
+    return (
+        start > 0
+        and is_plain
+        and bool(re.match(r"<s[^<>]*>\s*<t(?![^<>]*class=)[^<>]*>[^<]+</t>", before))
+    )
 
 
 def _is_not_last(match: re.Match[str]) -> bool:

@@ -43,7 +43,7 @@ class Baseline:
         self._shared = self._all_of(ACROSS_FILES)
         self._unclaimed: dict[str, list[str]] | None = None  # files that are gone, by ID or name
         self._seen: set[str] = set()
-        self._sharing: set[str] = set()  # the files that were compared with the others
+        self._compared: set[str] = set()  # the files that were compared with the others
         self.stale = 0
         self.unguarded: list[str] = []  # broken files of which format 1 knows too little
 
@@ -136,7 +136,8 @@ class Baseline:
         known = self._files.get(key) or Known()
         if key in self._files:
             self._seen.add(key)
-            self._sharing.update([key] * has_run(ACROSS_FILES))
+        if self._shared and has_run(ACROSS_FILES):
+            self._compared.add(key)
         own = Counter({f: n for f, n in known.faults.items() if f.rule != ACROSS_FILES})
         matching = Matching(report, own, present) if own else None
         left = matching.remainder if matching else report
@@ -144,8 +145,7 @@ class Baseline:
             self.unguarded.append(report.path)
         if matching and not any(each.rule in CUTTING_SHORT for each in left.diagnostics):
             gone = Counter({f: n for f, n in (own - matching.used).items() if has_run(f.rule)})
-            self.stale += gone.total()
-            known.faults -= gone
+            self._drop(known.faults, gone)
             known.document_id = report.document_id or known.document_id
         if self._shared and any(each.rule == ACROSS_FILES for each in left.diagnostics):
             left = self._without_shared(left)
@@ -170,24 +170,20 @@ class Baseline:
 
     def finish(self, *, is_whole: bool) -> None:
         """`is_whole` says that a file which is gone would have turned up, had it only moved."""
-        for key in list(filter(self._is_gone, self._files)) if is_whole else ():
+        if not is_whole:
+            return
+        gone = set(filter(self._is_gone, self._files))
+        for key in gone:
             faults = self._files[key].faults
-            if self._sharing and any(fault.rule == ACROSS_FILES for fault in faults):
-                self._sharing.add(key)
-            gone = Counter(
-                {
-                    f: n
-                    for f, n in faults.items()
-                    if key not in self._sharing or f.rule != ACROSS_FILES
-                }
-            )
-            self.stale += gone.total()
-            faults -= gone
-        for key in sorted(self._sharing) if is_whole else ():
-            unused = self._files[key].faults & self._shared
-            self.stale += unused.total()
-            self._files[key].faults -= unused
-            self._shared -= unused
+            self._drop(faults, Counter({f: n for f, n in faults.items() if f.rule != ACROSS_FILES}))
+        for key in sorted(self._compared | gone) if self._compared else ():
+            if known := self._files.get(key):
+                self._drop(known.faults, unused := known.faults & self._shared)
+                self._shared -= unused
+
+    def _drop(self, faults: Counter[Fault], stale: Counter[Fault]) -> None:
+        self.stale += stale.total()
+        faults -= stale
 
     def write(self, *, keeps_missing: bool = False) -> int:
         """Entries of files that were not in this run stay, as long as the files exist."""

@@ -50,6 +50,7 @@ class Header:
         self, metadata: Element, place_of: Callable[[Element], Place], is_legacy: bool
     ) -> None:
         self.is_legacy = is_legacy
+        self.place = place_of(metadata)
         self.by_annotation: dict[str, list[Declaration]] = {}
         self._by_name: dict[tuple[str, str | None], Declaration] = {}
         self.set_names: dict[str, list[str]] = {}

@@ -21,6 +21,7 @@ from foliavalidator.recovery.unread import Unread
 from foliavalidator.splices import apply
 
 MOST_LAST_RESORTS = 3
+SHORTEST_CONTEXT = 25  # less, such as a bare tag, is found in many places
 
 
 class Recovery:
@@ -97,7 +98,13 @@ class Recovery:
                     fault.help or "mend it", tuple(fault.mends), fault.certainty is Certainty.ONLY
                 )
             subject = fault.topic or fault.message
-            place = Place(WHOLE_DOCUMENT, fault.anchor, subject, stretch=(fault.start, fault.end))
+            place = Place(
+                WHOLE_DOCUMENT,
+                fault.anchor,
+                subject,
+                context=self._context(fault),
+                stretch=(fault.start, fault.end),
+            )
             related = (
                 ((Place(WHOLE_DOCUMENT, stretch=fault.related[:2]), fault.related[2]),)
                 if fault.related
@@ -116,6 +123,19 @@ class Recovery:
                 unsettles=True,
             )
             yield fault.rule, finding
+
+    def _context(self, fault: Fault) -> str:
+        """What stands around it, from tag to tag, unless that has an ID of its own."""
+        text, reach = self._faults.text, 80
+        before = text[max(0, fault.start - reach) : fault.start + 1].rpartition("<")[2]
+        around = " ".join(
+            (before + text[fault.start + 1 : fault.start + reach].partition("<")[0]).split()
+        )
+        return (
+            around
+            if fault.anchor and fault.anchor not in around and len(around) > SHORTEST_CONTEXT
+            else ""
+        )
 
     def unread(self) -> Unread:
         faults, text = self._faults, self._text or ""

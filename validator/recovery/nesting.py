@@ -130,7 +130,7 @@ class Nesting:
         if closing is None and _is_slip_for(top.name, name):
             return False
         indentation, own = self._indentation(at), self._indentation(top.start)
-        if closing and not self._names[name] and self._begin_of_content(name, at) < at:
+        if closing and top.type and not self._names[name] and self._begin_of_content(name, at) < at:
             if closing.holds_text or (own is not None and indentation != own):
                 return True
         if ahead == top.name:

@@ -66,11 +66,10 @@ class Tokeniser:
                 break
         return at
 
-    def _start(self, name: str, start: int, end: int, is_empty: bool) -> Open:
+    def _start(self, name: str, start: int, end: int, is_empty: bool) -> None:
         found = None if is_empty else WRITTEN_ID.search(self._text, start, end)
-        element = Open(name, start, end, found[1] if found else self._faults.anchor)
-        self._nesting.start(element, is_empty)
-        return element
+        anchor = found[1] if found else self._faults.anchor
+        self._nesting.start(Open(name, start, end, anchor), is_empty)
 
     def _read_text(self, start: int, end: int) -> None:
         if self._nesting.open:
@@ -167,24 +166,25 @@ class Tokeniser:
         return junk.end()
 
     def _read_start_tag(self, at: int, name: str) -> int | None:
-        faults, outer = self._faults, self._faults.anchor
-        if found := WRITTEN_ID.search(self._text, at, at + 300):
-            faults.anchor = outer if ">" in self._text[at : found.start()] else found[1]
-        tag = self._tags.read(at, name)
-        if tag and self.root is None:
+        faults, earlier = self._faults, len(self._faults.found)
+        if (tag := self._tags.read(at, name)) is None:
+            return None
+        anchor = tag.attributes.get("xml:id", faults.anchor)
+        for fault in faults.found[earlier:]:
+            fault.anchor = fault.anchor and anchor
+        if self.root is None:
             self.root, self.root_start = name, at
             self._namespaces.read_root(name, at, tag)
-        faults.anchor = outer
-        if tag is None:
-            return None
         self._namespaces.check(name, at, tag)
-        self._start(name, at, tag.end, tag.is_empty).unended = tag.unended
+        element = Open(name, at, tag.end, anchor)
+        element.unended = tag.unended
+        self._nesting.start(element, tag.is_empty)
         self._last_tag_end = tag.end
         return tag.end
 
     def _read_end_tag(self, tag: re.Match[str]) -> int | None:
         faults, name, start, end = self._faults, shorten(tag[2]), tag.start(), tag.end()
-        if tag[3] is None and self._find("<", end) < 0 and len(self._nesting.open) > 1:
+        if tag[3] is None and self._find("<", end) < 0 and tag[2] != self.root:
             return None
         if tag[1]:
             faults.add(

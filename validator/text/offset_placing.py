@@ -64,7 +64,8 @@ class Placing:
             or (found[0] in room and found[0] + len(value) <= room.stop)
         )
         if is_whole and len(found) == 1 and is_in_order:
-            if chosen is None and self._is_misspelt_at(claim.offset, there, value):
+            has_room = room is None or claim.offset in room
+            if has_room and self._is_misspelt_at(claim.offset, there, value):
                 return (
                     f'write offset="{found[0]}", or correct the text if {quote(there)} is meant',
                     None,

@@ -1,0 +1,55 @@
+"""A text against its parts: which part differs, and how."""
+
+import random
+
+import pytest
+
+from foliavalidator.text import common_runs
+
+from support import document, faults, sentence
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "said"),
+    [
+        ("a cannot b", "a can not b", ['no space between "can" and "not"']),
+        ("a cannot b", "a can+ nox b", ['has "not" where the <w> has "nox"']),
+        ("a cat sat b", "a cxt sxt b", ['"cat" where', '"sat" where']),
+        ("a b c d e", "a c d+ e", ['has "b" before "c"', 'a space between "d" and "e"']),
+        ("a b", "a x b", ['lacks "x"']),
+        ("x a the b the cat y", "x the cat y", ['has "a the b" before "the"']),
+        ("it rains.", "it rains", ['has "." after "rains"']),
+        ("l'eau (x)", "l' eau ( x )", ["no space"] * 3),
+    ],
+)
+def test_each_difference_is_named(text, words, said):
+    found = faults(document(sentence(text, *words.split())))
+    assert [part in each.message for part, each in zip(said, found, strict=True)] == [True] * len(
+        said
+    )
+
+
+def test_a_wrong_sentence_hides_no_other_difference_of_its_paragraph():
+    body = f"<p><t>one two thrxe</t>{sentence('one two three', 'onx', 'two', 'three')}</p>"
+    assert [each.message for each in faults(document(body))] == [
+        'the text of <s> has "one" where the <w> has "onx"',
+        'the text of <p> has "thrxe" where the <w> has "three"',
+    ]
+
+
+def test_an_unknown_element_hides_no_difference_beside_it():
+    body = sentence("a b c dog", "a", "b", "c", "dxg").replace(
+        "<w><t>a</t></w>", "<verse>a</verse>"
+    )
+    assert [each.rule for each in faults(document(body))] == ["unknown-element", "text-mismatch"]
+
+
+@pytest.mark.parametrize("most_work", [common_runs.MOST_WORK, 1])
+def test_every_wrong_word_of_a_long_text_is_found(most_work, monkeypatch):
+    monkeypatch.setattr(common_runs, "MOST_WORK", most_work)
+    chance = random.Random(1)
+    words = [f"w{chance.randrange(50)}" for _ in range(25_000)]
+    wrong = sorted(chance.sample(range(0, len(words), 3), 40))
+    tokens = [f"{word}x" if n in wrong else word for n, word in enumerate(words)]
+    found = faults(document(sentence(" ".join(words), *tokens)))
+    assert [each.line - 6 for each in found] == wrong
