@@ -25,10 +25,13 @@ FAMILIES = (
     "sets",
     "corpus",
     "compatibility",
-    "quality",
-    "treebank",
-    "coverage",
 )
+OPTIONAL_FAMILIES = ("quality", "treebank", "coverage")
 
 for family in FAMILIES:
     import_module(f"{__name__}.{family}")
+
+
+def load_optional_families() -> None:
+    for family in OPTIONAL_FAMILIES:
+        import_module(f"{__name__}.{family}")

@@ -193,20 +193,21 @@ class Pointer(NamedTuple):
 
 def pointers(document: Document) -> list[Pointer]:
     """The references within this document that are not already known to be right."""
-    found = []
+    found, block = [], document.block
+    # With xlink:href on it or on its relation, an ID belongs to another document.
+    links = {link for group in block.groups_having("xlink:href") for link in group.elements}
     for attribute in ("id", "merge", "split"):
-        for group in document.block.groups_having(attribute):
-            if group.shape.name not in ("wref", "meta"):
-                for element, value in zip(group.elements, group.values(attribute), strict=True):
-                    ids, type_ = (
-                        [value] if attribute == "id" else value.split(),
-                        element.get("type"),
-                    )
-                    targets = document.ids.any_of_each(ids)
-                    is_right = all(t and type_ in (None, t[1]) for t in targets)
-                    if not is_right and not leaves_the_document(element):
-                        place = document.place(element, attribute)
-                        found.append(Pointer(place, group.shape.name, ids, type_, element.get("t")))
+        for group in block.groups_having(attribute):
+            name = group.shape.name
+            holders = group.parents if name == "xref" else group.elements
+            if name in ("wref", "meta") or links.issuperset(holders):
+                continue
+            for element, value in zip(group.elements, group.values(attribute), strict=True):
+                ids, type_ = [value] if attribute == "id" else value.split(), element.get("type")
+                is_right = all(t and type_ in (None, t[1]) for t in document.ids.any_of_each(ids))
+                if not is_right and not leaves_the_document(element):
+                    place = document.place(element, attribute)
+                    found.append(Pointer(place, name, ids, type_, element.get("t")))
     return found
 
 

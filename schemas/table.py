@@ -4,6 +4,8 @@ Lists are words separated by spaces. A word in capitals names a group (see `Kind
 after a minus sign takes away what the element would get from its group.
 """
 
+from functools import cache
+
 from foliavalidator.schemas.builder import TableBuilder
 from foliavalidator.schemas.model import FOLIA, Kind
 
@@ -207,6 +209,7 @@ def names(*kinds: Kind) -> frozenset[str]:
     return frozenset(name for name, element in ELEMENTS.items() if element.kind in kinds)
 
 
+@cache
 def tags(*wanted: str) -> frozenset[str]:
     """The lxml tags of the named elements, old names included."""
     return frozenset(tag for tag, element in BY_TAG.items() if element.name in wanted)

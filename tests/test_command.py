@@ -6,6 +6,8 @@ import shutil
 
 import pytest
 
+from foliavalidator.cli import command
+
 from support import BAD, FAULTY, GOOD, VALID, document, run, run_json, write
 
 WARNED = document('<w><t>a</t><lemma class=""/></w>')
@@ -137,3 +139,22 @@ def test_a_full_disk_under_a_report_is_a_clear_error():
 def test_a_report_never_overwrites_a_document():
     assert run("--report", f"json={write('a.xml', GOOD)}", VALID).returncode == 2
     assert run("a.xml").returncode == 0
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        *([switch, "a.xml"] for switch in command.PLAIN_SWITCHES),
+        ["a.xml", "--jobs", "2", "--format=json", "b=c.xml", "--baseline", "b.json", "--config=c"],
+        ["--format", "json", "--format", "text"],
+    ],
+)
+def test_a_plain_call_is_read_as_typer_reads_it(arguments):
+    assert vars(command.without_typer(arguments)) == vars(command.with_typer(arguments))
+
+
+@pytest.mark.parametrize(
+    "arguments", [["--jobs", "x"], ["--jobs"], ["--fix=1"], ["-"], ["--form", "json"]]
+)
+def test_any_other_call_is_left_to_typer(arguments):
+    assert command.without_typer(arguments) is None

@@ -252,7 +252,7 @@ def test_the_guard_holds_a_plugin_to_the_principle(body, edit, harm):
 
     @rule("meddling", on="t", severity="warning")
     def meddling(texts, checked):
-        if checked.source.data is None and checked.as_written.open_raw().read() == content.encode():
+        if checked.source.data == content.encode():
             offer = Fix("meddle", (edit(checked.position(texts[0])),), safe=True)
             yield checked.finding(texts[0], "meddle", fix=offer)
 

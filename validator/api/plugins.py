@@ -6,7 +6,6 @@ import threading
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from importlib import import_module
-from pathlib import Path
 from types import ModuleType
 
 from foliavalidator.engine.registry import RULES
@@ -17,16 +16,29 @@ ENTRY_POINT_GROUP = "foliavalidator.rules"
 _loading = threading.RLock()
 
 
-def load_rules(files: Iterable[StrPath] = ()) -> None:
+def load_rules(files: Iterable[StrPath] = (), *, optional: bool = True) -> None:
+    """The `optional` families are off by default, and can wait until one of them is named."""
     with _loading:
+        _load_built_in()
+        if optional or files or _may_have_entry_points():  # first, so that a plugin's id clashes
+            _load_optional()
         _load_installed()
         for file in files:
             _load_file(os.path.abspath(file))
 
 
 @cache
-def _load_installed() -> None:
+def _load_built_in() -> None:
     import_module("foliavalidator.rules")
+
+
+@cache
+def _load_optional() -> None:
+    import_module("foliavalidator.rules").load_optional_families()
+
+
+@cache
+def _load_installed() -> None:
     if _may_have_entry_points():
         from importlib.metadata import entry_points
 
@@ -34,6 +46,7 @@ def _load_installed() -> None:
             _load(entry_point.value, entry_point.load)
 
 
+@cache
 def _may_have_entry_points() -> bool:
     """A quick look, since importing importlib.metadata takes longer than checking a small file."""
     heading = f"[{ENTRY_POINT_GROUP}]".encode()
@@ -47,7 +60,7 @@ def _may_have_entry_points() -> bool:
         for name in names:
             if name.endswith((".dist-info", ".egg-info")):
                 listed = os.path.join(folder, name, "entry_points.txt")
-                if os.access(listed, os.R_OK) and heading in Path(listed).read_bytes():
+                if os.access(listed, os.R_OK) and heading in _read(listed):
                     return True
     return False
 
@@ -61,7 +74,12 @@ def _run_file(path: str) -> None:
     module = ModuleType(f"foliavalidator_plugin_{len(sys.modules)}")
     module.__file__ = path
     sys.modules[module.__name__] = module
-    exec(compile(Path(path).read_bytes(), path, "exec"), module.__dict__)
+    exec(compile(_read(path), path, "exec"), module.__dict__)
+
+
+def _read(path: str) -> bytes:
+    with open(path, "rb") as file:
+        return file.read()
 
 
 def _load(name: str, run: Callable[[], object]) -> None:

@@ -1,6 +1,6 @@
 """Which rules run under some options, and how severe their findings are."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 from foliavalidator.api.plugins import load_rules
 from foliavalidator.diagnostics import Severity
@@ -19,6 +19,8 @@ def rules_named(names: Iterable[str]) -> list[Rule]:
     """The rules with these ids, or of these families."""
     found: list[Rule] = []
     for name in names:
+        if name not in RULES and all(rule.family != name for rule in RULES.values()):
+            load_rules()
         matches = (
             [RULES[name]] if name in RULES else [r for r in RULES.values() if r.family == name]
         )
@@ -32,7 +34,8 @@ def rules_named(names: Iterable[str]) -> list[Rule]:
 
 class Policy:
     def __init__(self, options: Options) -> None:
-        load_rules(options.plugins)
+        load_rules(options.plugins, optional=False)
+        self._all = list(RULES.values())  # so that their ids stay theirs
         usual = [rule for rule in RULES.values() if rule.by_default]
         added = rules_named(options.enable)
         disabled = {rule.id for rule in rules_named(options.disable)}
@@ -67,3 +70,21 @@ class Policy:
 
     def severity(self, rule_id: str, proposed: Severity | None = None) -> Severity:
         return self._severities.get(rule_id) or proposed or RULES[rule_id].severity
+
+
+MOST_POLICIES = 32
+_policies: dict[Hashable, Policy] = {}
+
+
+def policy_for(options: Options) -> Policy:
+    """One serves all documents of a run, unless rules have been added since."""
+    if options.schemas:  # each is looked at again, in case it has changed
+        return Policy(options)
+    load_rules(options.plugins, optional=False)
+    named = (options.select, options.enable, options.disable, options.severities.items())
+    key = (*map(tuple, named), *map(id, RULES.values()))
+    if key not in _policies:
+        if len(_policies) >= MOST_POLICIES:
+            _policies.clear()
+        _policies[key] = Policy(options)
+    return _policies[key]

@@ -6,7 +6,7 @@ import os
 from collections.abc import Sequence
 from typing import IO, TypeAlias
 
-from foliavalidator.api.policy import Policy
+from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Report
 from foliavalidator.engine.inspection import Inspection, refusal
 from foliavalidator.engine.registry import Rule
@@ -35,7 +35,7 @@ def validate(document: Input, options: Options | None = None, *, name: str | Non
 
 def inspect(source: Source, options: Options, observers: Sequence[Rule] = ()) -> Inspection:
     """Runs the rules that the options choose, and keeps more than a report does."""
-    return Inspection(source, options, Policy(options).rule_set, observers)
+    return Inspection(source, options, policy_for(options).rule_set, observers)
 
 
 def _name_of(document: Input) -> str:

@@ -1,7 +1,8 @@
-"""Reads the command line, through typer."""
+"""Reads the command line. typer does that, but for the plainest calls."""
 
 import os
 import sys
+from collections.abc import Callable
 from dataclasses import fields, replace
 from inspect import Parameter, Signature
 from typing import Any, get_type_hints
@@ -9,14 +10,31 @@ from typing import Any, get_type_hints
 from foliavalidator.cli.flags import Flags
 from foliavalidator.cli.incumbent import with_full_names
 from foliavalidator.options import UsageError
+from foliavalidator.reporters import Format
 
 HELP = "Validate FoLiA documents: every fault once, at its place, with what to do about it."
 EPILOG = "Exit status: 0 valid, 1 invalid, 2 wrong call or internal failure, 3 unreadable path."
+PLAIN_SWITCHES = (
+    "--cache",
+    "--corpus",
+    "--deep",
+    "--fix",
+    "--no-config",
+    "--offline",
+    "--skip-unrelated",
+    "--strict",
+    "--tracked",
+)
+PLAIN_OPTIONS: dict[str, Callable[[str], object]] = {
+    "--baseline": str,
+    "--config": str,
+    "--format": Format,
+    "--jobs": int,
+}
 
 
 def parse(arguments: list[str]) -> Flags:
-    has_flags = any(argument.startswith("-") for argument in arguments)
-    flags = _with_typer(arguments) if has_flags else Flags(paths=arguments)
+    flags = without_typer(arguments) or with_typer(arguments)
     if sys.platform == "win32" and flags.paths:
         return replace(flags, paths=[path for each in flags.paths for path in _expanded(each)])
     return flags
@@ -32,7 +50,30 @@ def _expanded(path: str) -> list[str]:
     return sorted(glob(pattern, recursive=True)) or [path]
 
 
-def _with_typer(arguments: list[str]) -> Flags:
+def without_typer(arguments: list[str]) -> Flags | None:
+    """The calls of hooks and CI jobs, for which loading typer would take a fifth of the time."""
+    values: dict[str, Any] = {}
+    paths, rest = [], iter(arguments)
+    for argument in rest:
+        flag, equals, value = argument.partition("=")
+        name = flag.removeprefix("--").replace("-", "_")
+        if not argument.startswith("-"):
+            paths.append(argument)
+        elif argument in PLAIN_SWITCHES:
+            values[name] = True
+        elif flag in PLAIN_OPTIONS and not (
+            value := value if equals else next(rest, "-")
+        ).startswith("-"):
+            try:
+                values[name] = PLAIN_OPTIONS[flag](value)
+            except ValueError:
+                return None
+        else:
+            return None
+    return Flags(paths=paths or None, **values)
+
+
+def with_typer(arguments: list[str]) -> Flags:
     import typer
 
     def receive(**values: Any) -> Flags:

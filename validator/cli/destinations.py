@@ -2,7 +2,6 @@
 
 import io
 import os
-import shutil
 import sys
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -40,6 +39,8 @@ class Destinations:
             for format, path in list(map(_format_and_path, flags.report or ()))
         ]
         if self._stream.isatty():
+            import shutil
+
             style = style._replace(width=shutil.get_terminal_size().columns, wraps=True)
         if flags.format not in FOR_PEOPLE and isinstance(self._stream, io.TextIOWrapper):
             self._stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -45,9 +45,7 @@ def _run(arguments: list[str]) -> ExitStatus:
     from foliavalidator.cli.command import parse
     from foliavalidator.cli.run import run
 
-    flags = parse(arguments)
-    gc.freeze()  # what has been imported is here to stay, so collections can pass it over
-    return run(flags)
+    return run(parse(arguments))
 
 
 def _is_closed_pipe(error: Exception) -> bool:

@@ -1,5 +1,6 @@
 """The flags that print something and validate nothing."""
 
+from foliavalidator.api.plugins import load_rules
 from foliavalidator.api.policy import rules_named
 from foliavalidator.cli.flags import Flags
 from foliavalidator.engine.registry import RULES
@@ -29,6 +30,7 @@ def about_the_rules(flags: Flags) -> str | None:
         return "\n\n\n".join(map(plain_text_of, rules_named([flags.explain]))) + "\n"
     if not flags.list_rules:
         return None
+    load_rules()
     lines, width = [], max(map(len, RULES))
     for family in dict.fromkeys(rule.family for rule in RULES.values()):
         lines.append(f"{family}:")

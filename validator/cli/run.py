@@ -1,5 +1,6 @@
 """One run of the command, from its flags to its exit status."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterable
@@ -97,6 +98,7 @@ class _Run:
     def validate(self, paths: Iterable[str]) -> ExitStatus:
         flags, baseline, progress = self._flags, self._baseline, ProgressBar(self._count_files)
         runner = self._runner(progress)
+        gc.freeze()  # what has been loaded is here to stay, so collections can pass it over
         with ExitStack() as stack:
             destinations = Destinations(flags, self._settings.strict, stack)
             stack.callback(progress.hide)

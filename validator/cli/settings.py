@@ -38,7 +38,7 @@ class Settings:
         self.excludes += [Patterns(config.exclude, folder)] if config.exclude else []
         self._overrides = [Patterns(each.paths, folder) for each in config.overrides]
         self._base = self._common_options()
-        load_rules(self._base.plugins)
+        load_rules(self._base.plugins, optional=False)
         self._options: dict[tuple[int, ...], Options] = {}
         self.options = self._merged(())
         for number in range(len(self._overrides)):  # a mistake shows even if no path matches
@@ -145,6 +145,7 @@ class Settings:
 
     def _ids(self, names: list[str]) -> list[str]:
         if self._has_ignored_plugins:  # their rules are unknown, and no mistake
+            load_rules()
             families = {rule.family for rule in RULES.values()}
             names = [name for name in names if name in RULES or name in families]
         try:

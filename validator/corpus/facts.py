@@ -2,7 +2,6 @@
 
 import re
 from typing import NamedTuple
-from urllib.parse import unquote
 
 from foliavalidator.engine.registry import observer
 from foliavalidator.model.block import name_of
@@ -52,6 +51,8 @@ LINK_OBSERVER = observer(_collect_links)
 
 
 def _links_of(element: Element, document: Document) -> list[Link]:
+    from urllib.parse import unquote
+
     name = name_of(element)
     attribute, key = ("src", "src") if name == "external" else ("xlink:href", XLINK_HREF)
     address, _, fragment = element.get(key, "").partition("#")

@@ -2,7 +2,7 @@
 
 import gc
 import os
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 from foliavalidator.api import inspect
@@ -14,11 +14,10 @@ from foliavalidator.reading.errors import InputError
 from foliavalidator.reading.source import Source
 from foliavalidator.wording import shorten
 
-GARBAGE_THRESHOLD = 20_000  # new objects
+FULL_COLLECTION_EVERY = 100
 
 
-@dataclass(frozen=True, kw_only=True)
-class Action:
+class Action(NamedTuple):
     """What to do besides checking."""
 
     fix: bool = False
@@ -74,9 +73,13 @@ class Slot:
 
 
 def collect_garbage() -> None:
-    """For between documents, where automatic collection is off."""
-    if not gc.isenabled() and gc.get_count()[0] > GARBAGE_THRESHOLD:
-        gc.collect()
+    """For between documents, where automatic collection is off.
+
+    A parser and its tree refer to each other. They are few objects, but hold much of libxml2's
+    memory, so the young are collected each time.
+    """
+    if not gc.isenabled():
+        gc.collect(2 if gc.get_count()[1] >= FULL_COLLECTION_EVERY else 0)
 
 
 def perform(task: Task) -> Outcome:

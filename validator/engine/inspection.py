@@ -1,9 +1,10 @@
 """One document's way through the reader and the rules."""
 
 import gc
+import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import repeat
 from typing import TYPE_CHECKING
 
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 
 _TEXTS = tags("t", "ph")
 NO_RULES = RuleSet((), (), (), {})
+MOST_HELD = 1 << 20
 RECURSION_LIMIT = 20_000  # several calls for each level of the deepest document
 
 
@@ -46,7 +48,7 @@ class Inspection:
         rules: RuleSet = NO_RULES,
         observers: Sequence[Rule] = (),
     ):
-        self.source, self.options = source, options
+        self.source, self.options = _held_if_small(source), options
         self._rule_set = rules
         chosen = (*rules.running, *observers)
         self._whole = frozenset(name for rule in chosen for name in rule.whole)
@@ -193,6 +195,16 @@ class Inspection:
                     self._collector.add(rule, result)
         document.end_block()
         document.ids.make_room()
+
+
+def _held_if_small(source: Source) -> Source:
+    """A faulty file is read several times."""
+    if source.data is None and source.path:
+        with suppress(OSError):  # it is reported when the file is read
+            if os.path.getsize(source.path) <= MOST_HELD:
+                with source.open_raw() as file:
+                    return Source(source.name, source.path, file.read())
+    return source
 
 
 def refusal(name: str, error: InputError, source: Source | None, options: Options) -> Report:

@@ -4,7 +4,6 @@ import os
 import re
 import sys
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from textwrap import dedent
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from foliavalidator.diagnostics import Severity
@@ -54,6 +53,8 @@ class Rule(NamedTuple):
 
     @property
     def explanation(self) -> Explanation:
+        from textwrap import dedent
+
         summary, _, rest = self.text.strip().partition("\n")
         reason, *examples = re.split(r"(?m)^(Bad|Good):$", dedent(rest))
         found = dict(zip(examples[::2], map(dedent, examples[1::2]), strict=True))

@@ -15,7 +15,8 @@ from foliavalidator.reading.source import Source
 Element: TypeAlias = etree._Element
 PROBE_SIZE = 256
 _EMPTY_VALUE = re.compile(b'""').search  # faster than `in`, which stops at every quote
-_DECLARED_ENCODING = re.compile(
+_UTF_8_STARTS = (b'<?xml version="1.0" encoding="UTF-8"', b"<?xml version='1.0' encoding='utf-8'")
+_DECLARED_ENCODING = (
     rb"""<\?xml\s+version\s*=\s*\S+\s+(encoding\s*=\s*(["'])[A-Za-z][\w.-]*\2)"""
     rb"(?:\s*\?>|\s+standalone)"
 )
@@ -54,11 +55,16 @@ def _without_declared_encoding(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
     Spaces take its place, so that lines, columns and the sizes of the chunks stay.
     """
-    head, sizes = bytearray(), []
+    first = next(chunks, b"")
+    if first.startswith(_UTF_8_STARTS):  # as nearly always
+        yield first
+        yield from chunks
+        return
+    chunks, head, sizes = chain([first], chunks), bytearray(), []
     while len(head) < HEAD_SIZE and b">" not in head and (chunk := next(chunks, b"")):
         head += chunk
         sizes.append(len(chunk))
-    if found := _DECLARED_ENCODING.match(head):
+    if found := re.match(_DECLARED_ENCODING, head):
         head[found.start(1) : found.end(1)] = re.sub(rb"\S", b" ", found[1])
     for size in sizes:
         yield bytes(head[:size])
@@ -67,7 +73,7 @@ def _without_declared_encoding(chunks: Iterator[bytes]) -> Iterator[bytes]:
 
 
 class Malformed(Exception):
-    """libxml2's first error, for `causes` to explain."""
+    """libxml2's first error, for the recovery to explain."""
 
     def __init__(self, parser: etree.XMLPullParser, error: etree.XMLSyntaxError) -> None:
         logged = parser.feed_error_log.filter_from_errors()
@@ -151,7 +157,7 @@ class GrowingTree:
             is_empty = _EMPTY_VALUE(chunk) or (b"'" in chunk and b"''" in chunk)
             self.has_empty_value = bool(is_empty) or seam in (b'""', b"''")
         if not self.has_special_markup and (b"!" in chunk or b"?" in chunk):
-            window = previous[-1:] + chunk if previous else chunk[1:]  # not the XML declaration
+            window = previous[-1:] + chunk if previous else chunk[_after_instructions(chunk) :]
             self.has_special_markup = b"<!" in window or b"<?" in window
 
     def _check_stall(self, size: int, newest: Element | None) -> None:
@@ -166,6 +172,16 @@ class TextTooLong(Exception):
     def refusal(self, limits: Limits, element: int | None) -> LimitExceeded:
         what = "a text, attribute or comment has too many bytes"
         return LimitExceeded.of("text", limits.text, what, element)
+
+
+def _after_instructions(head: bytes) -> int:
+    """The XML declaration and a stylesheet come before the root, where they change nothing."""
+    at = 0
+    while (start := head.find(b"<", at)) >= 0 and head.startswith(b"<?", start):
+        if (end := head.find(b"?>", start)) < 0:
+            return at or 1
+        at = end + 2
+    return at
 
 
 def _last_descendant(element: Element) -> Element:

@@ -84,6 +84,8 @@ class Claims:
         self, group: Group, model: TextModel, right: list[_Right], document: Document
     ) -> None:
         parts, name, reference_in = model.parts, group.shape.name, cache(_reference)
+        texts = model.texts
+        tiers = {each: (name, each or "current") for each in set(group.optional_values("class"))}
         columns = (
             group.values("offset"),
             group.optional_values("class"),
@@ -94,17 +96,18 @@ class Claims:
         ):
             assert parent is not None and written is not None
             offset = int(written) if written.isdecimal() and len(written) < 19 else _number(written)
-            tier, text, owner = (name, class_ or "current"), model.texts[element], parts.get(parent)
+            tier, text, owner = tiers[class_], texts[element], parts.get(parent)
             if owner is not None and owner.name not in OWNERS:
                 parent, owner = _corrected(parent, parts)
             if offset is None or owner is None or owner.name not in OWNERS:
                 continue
             if (owner.texts.get(tier) or owner.own_text(tier)) is not text:
                 continue
-            above = None if ref else parts.get(parent.getparent())
-            if not ref and (above is None or above.name not in REFERENCES):
-                around = (parts.get(ancestor) for ancestor in parent.iterancestors())
-                above = next((part for part in around if part and part.name in REFERENCES), None)
+            above = None
+            while not ref and (parent := parent.getparent()) is not None:
+                if (part := parts.get(parent)) and part.name in REFERENCES:
+                    above = part
+                    break
             if above is not None and (
                 whole := above.texts.get(tier) or model.held_text(above, tier)
             ):

@@ -15,6 +15,8 @@ def stored_texts(parts: list[Part]) -> list[StoredTexts]:
 
 def _stored(part: Part) -> StoredTexts:
     texts = part.texts
+    if not part.children and CURRENT not in texts:
+        return {tier: (text.value, text.raw) for tier, text in texts.items()} or None
     if len(texts) == 1 and (text := texts.get(CURRENT)) and text.value == text.raw:
         if not part.children or "correction" not in map(attrgetter("name"), part.children):
             return text.value
