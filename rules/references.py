@@ -10,6 +10,7 @@ from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import Edit, Fix, Remove, RemoveAttribute, SetAttribute
 from foliavalidator.schemas.table import ELEMENTS, OLD_NAMES, REFERABLE
 from foliavalidator.shapes import Deferred, Document, Finding, Group, Place, rule, the_root
+from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.parts import CURRENT
 from foliavalidator.text.stored import stored_text
 from foliavalidator.text.wrefs import Wref, leaves_the_document, misdirected_wrefs, suspect_wrefs
@@ -163,6 +164,7 @@ def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Findin
     from foliavalidator.text.neighbours import Neighbours, numbered_next_to
 
     neighbours = Neighbours(document.ids, (wref.hint or "" for wref, _ in stale))
+    blamed = document.state(TextMemory).blamed
     for wref, text in stale:
         assert wref.hint and wref.word
         others = neighbours.named(wref.hint, wref.word[0], wref.id) or [
@@ -175,7 +177,7 @@ def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Findin
             f"<wref> says {quote(wref.hint)}, but the word {quote(wref.id)} is {quote(text)}",
             f"{advice}: t fits {quoted_listing(others)}" if others else advice,
             ((Place(wref.word[0]), "the word is here"),),
-            None if others else fix,
+            None if others or wref.word[0] in blamed else fix,
             group=f"{wref.id} {wref.hint}",
             what=f"wref t={wref.hint[:80]}",
         )

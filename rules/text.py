@@ -169,6 +169,8 @@ def _mismatches(
         account = narrator.broken_word(difference) or narrator.account(difference)
         culprit = account.culprit
         memory.blamed.update(alignment.owner(n).element for n in difference.words)
+        if len(difference.words) == 1 and culprit.name == "w" and difference.end > difference.start:
+            memory.counterparts[culprit.element] = alignment.key[difference.start : difference.end]
         # One wrong sentence is one error, and so is a row of words that have nothing in common.
         is_one = culprit.name != "w" or not difference.is_alone
         unit = culprit if culprit.name != "w" else parent

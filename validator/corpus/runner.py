@@ -22,7 +22,7 @@ WORTH_BYTES = 2 << 20
 WORTH_FILES = 64
 
 
-@dataclass(kw_only=True)
+@dataclass(kw_only=True, eq=False, repr=False)
 class Runner:
     options_for: Callable[[str], Options]
     action: Action

@@ -18,7 +18,7 @@ BUILT_IN_SETS = {
 }
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Declaration:
     """All declarations of one type and set, merged."""
 

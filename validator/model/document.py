@@ -30,7 +30,7 @@ _INLINE = names(Kind.INLINE)
 _XML_ID = XML_ID.encode()  # lxml looks bytes up faster
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class ReadingPlan:
     """What the reader has to keep, as far as earlier attempts have shown."""
 

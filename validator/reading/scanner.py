@@ -35,7 +35,7 @@ class Piece(NamedTuple):
     elements: int = 0  # that an entity stands for
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False)
 class Extent:
     """Where an element is. What follows its start tag is filled in only on request."""
 

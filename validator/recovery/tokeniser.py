@@ -20,6 +20,7 @@ from foliavalidator.schemas.table import BY_TAG
 from foliavalidator.wording import quote, shorten
 
 _NAME = re.compile(NAME)
+_TARGET = re.compile(rf"{NAME}(?={BLANK}|\?>)")
 _END_TAG = re.compile(rf"</({BLANK}*+)({NAME})({BLANK}*+>|[^<>\r\n]{{0,200}}>)?")
 _ENTITY = re.compile(r"""<!ENTITY\s+([^\s%]+)\s+["']""")
 _LOOKS_LIKE_A_TAG = re.compile(rf"""{BLANK}*+/?>|{BLANK}++{NAME}{BLANK}*+=""")
@@ -86,7 +87,7 @@ class Tokeniser:
             return self._read_comment(at)
         if text.startswith("<![CDATA[", at):
             return self._read_until(at, "]]>", "CDATA section", "</")
-        if text.startswith("<?", at) and (target := _NAME.match(text, at + 2)):
+        if text.startswith("<?", at) and (target := _TARGET.match(text, at + 2)):
             if target[0].lower() != "xml":
                 return self._read_until(at, "?>", "processing instruction", "<")
             end = text.find(">", at) + 1 or len(text)

@@ -23,7 +23,7 @@ class Call(NamedTuple):
     paths: tuple[str, ...] = ("PATH...",)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Cause:
     rule: str
     severity: Severity

@@ -8,7 +8,7 @@ from foliavalidator.reporters.causes import Call, Causes
 from foliavalidator.wording import plural
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Summary:
     statuses: Counter[Status] = field(default_factory=Counter)
     findings: Counter[tuple[str, Severity]] = field(default_factory=Counter)

@@ -22,6 +22,7 @@ class TextMemory:
         self.blamed: set[int] = set()  # texts and their owners that a mismatch pointed at
         self.spelt: dict[tuple[int, Tier], str] = {}  # what the parts of a faulty element spell
         self.near_mismatch: set[int] = set()  # release 0.1 passed over the offsets of these
+        self.counterparts: dict[int, str] = {}  # by blamed word, what the text above has for it
         self.vouched: set[int] = set()  # faulty elements whose own text the level above repeats
         self.hints: dict[int, str] = {}  # by word, the t of a <wref> that differs from it
 

@@ -37,7 +37,10 @@ class Wref(NamedTuple):
 
     def right_hint(self, document: Document) -> str | None:
         """The text of the word, if the hint is stale and no other fault explains that."""
-        if not self.hint or not self.word or self.word[0] in document.state(TextMemory).blamed:
+        if not self.hint or not self.word:
+            return None
+        memory, word = document.state(TextMemory), self.word[0]
+        if word in memory.blamed and memory.counterparts.get(word, self.hint) == self.hint:
             return None
         stored = (stored_text(self.word[2], ("t", name)) for name in (self.text_class, "current"))
         values = [texts[0] for texts in stored if texts and key_of(texts[0])]

@@ -59,8 +59,12 @@ def wrong_series(claims: list[Claim], document: Document) -> list[Series]:
 def _is_explained(claim: Claim, reference: Reference, memory: TextMemory) -> bool:
     """Whether this follows from a mismatch or other fault of the texts that is reported."""
     owner = claim.owner.element
-    if not memory.blamed.isdisjoint((owner, claim.text.element, reference.element)):
+    if not memory.blamed.isdisjoint((claim.text.element, reference.element)):
         return True
+    if owner in memory.blamed and reference.texts:
+        counterpart = memory.counterparts.get(owner)
+        if counterpart is None or stands_at(counterpart, reference.texts[0], claim.offset):
+            return True
     if reference.element in memory.doubtful or owner in memory.doubtful:
         return True
     if (owner, claim.tier) in memory.spelt:
