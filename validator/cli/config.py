@@ -11,6 +11,7 @@ from foliavalidator.options import UsageError
 from foliavalidator.wording import did_you_mean, listing, quote, visible
 
 FILE_NAME = "foliavalidator.toml"
+PROJECT_FILE = "pyproject.toml"
 OFF = "off"
 PATH_KEYS = ("schemas", "set-dirs", "plugins")
 OVERRIDE_KEYS = ("paths", "select", "enable", "disable", "severity", "schemas", "deep")
@@ -42,13 +43,13 @@ class Config:
 _KEYS = [each.name.replace("_", "-") for each in fields(Config) if each.name != "paths"]
 
 
-def find_config() -> str | None:
-    """The nearest, from the current folder upwards."""
-    here = Path.cwd()
+def find_config(start: str | None = None) -> str | None:
+    """The nearest, from this folder or the current one upwards."""
+    here = Path(start) if start else Path.cwd()
     for folder in (here, *here.parents):
         if os.path.isfile(own := folder / FILE_NAME):
             return str(own)
-        project = folder / "pyproject.toml"
+        project = folder / PROJECT_FILE
         if os.path.isfile(project) and os.access(project, os.R_OK):
             if "foliavalidator" in _text(project) and _is_configured(str(project)):
                 return str(project)
@@ -65,7 +66,7 @@ def _is_configured(project: str) -> bool:
 def read_config(path: str) -> Config:
     content = _parsed(path)
     table = _own_table(content)
-    if table is None and os.path.basename(path) == "pyproject.toml":
+    if table is None and os.path.basename(path) == PROJECT_FILE:
         raise UsageError(f"{visible(path)} has no [tool.foliavalidator]")
     try:
         return _config(content if table is None else table, _KEYS, os.path.dirname(path))

@@ -20,12 +20,19 @@ from foliavalidator.wording import did_you_mean, listing, quote, visible
 UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30}
 
 
+def _print_warning(message: str) -> None:
+    print(f"foliavalidator: warning: {message}", file=sys.stderr)
+
+
 class Settings:
     """Flags outweigh an override, and that outweighs the top of the configuration."""
 
-    def __init__(self, flags: Flags) -> None:
-        self._flags = flags
-        self._path = flags.config or (None if flags.no_config else find_config())
+    def __init__(
+        self, flags: Flags, start: str | None = None, warn: Callable[[str], None] = _print_warning
+    ) -> None:
+        """The configuration is sought from the folder `start`, or else from the current one."""
+        self._flags, self._warn = flags, warn
+        self._path = flags.config or (None if flags.no_config else find_config(start))
         self._config = config = read_config(self._path) if self._path else Config()
         self._has_ignored_plugins = bool(config.plugins) and not flags.config
         if not flags.config and (config.plugins or config.allow_hosts):
@@ -76,18 +83,14 @@ class Settings:
         if all(idle.values()):
             raise UsageError(f"nothing would be checked: the selected rules need {needed}")
         if needed and self._flags.select:
-            print(
-                f"foliavalidator: warning: some of the selected rules need {needed}",
-                file=sys.stderr,
-            )
+            self._warn(f"some of the selected rules need {needed}")
 
     def _distrust(self) -> None:
         """A configuration that was only found may come from a stranger's pull request."""
         self._config.plugins, self._config.allow_hosts = [], []
-        print(
-            f"foliavalidator: warning: plugins and allow-hosts in {visible(self._path or '')} are "
-            "ignored; name the file with --config to trust it",
-            file=sys.stderr,
+        self._warn(
+            f"plugins and allow-hosts in {visible(self._path or '')} are "
+            "ignored; name the file with --config to trust it"
         )
 
     def options_for(self, path: str) -> Options:
