@@ -66,6 +66,7 @@ class Flags:
     print_schema: Annotated[
         SchemaKind | None, general("--print-schema", "Print a schema for XML editors.", "rng|xsd")
     ] = None
+    lsp: Annotated[bool, general("--lsp", "Be a language server for an editor.")] = False
     config: Annotated[
         str | None, general("--config", "Use this configuration, and trust it.", "FILE")
     ] = None

@@ -32,6 +32,10 @@ def run(flags: Flags) -> ExitStatus:
     if text := about_the_tool(flags):
         sys.stdout.write(text)
         return ExitStatus.VALID
+    if flags.lsp:
+        from foliavalidator.cli.lsp import serve
+
+        return serve(flags)
     if (
         flags.prune_baseline
         and not flags.baseline
