@@ -37,6 +37,20 @@ def test_a_wrong_sentence_hides_no_other_difference_of_its_paragraph():
     ]
 
 
+def test_a_wrong_word_hides_neither_its_wrong_offset_nor_a_wrong_hint():
+    word = '<w xml:id="w"><t offset="{}">dxg</t></w><entities><entity><wref id="w" t="{}"/></entity></entities>'
+    found = [
+        [
+            each.rule
+            for each in faults(
+                document(f"<s><t>a dog</t><w><t>a</t></w>{word.format(*values)}</s>")
+            )
+        ]
+        for values in ((2, "dog"), (9, "cat"))
+    ]
+    assert found == [["text-mismatch"], ["text-mismatch", "wrong-offset", "wref-text-mismatch"]]
+
+
 def test_an_unknown_element_hides_no_difference_beside_it():
     body = sentence("a b c dog", "a", "b", "c", "dxg").replace(
         "<w><t>a</t></w>", "<verse>a</verse>"

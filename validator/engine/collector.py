@@ -1,7 +1,6 @@
 """Gathers a document's findings: merges those with one cause, and counts those past the limit."""
 
 from collections import Counter
-from collections.abc import Collection
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -9,6 +8,7 @@ from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import Splice
 from foliavalidator.engine.registry import RULES, RuleSet
 from foliavalidator.findings import ENCODING, WHOLE_DOCUMENT, Deferred, Finding, Result
+from foliavalidator.recovery.unread import Unread
 
 
 class Judged(NamedTuple):
@@ -30,9 +30,9 @@ class _Hold(IntEnum):
 
 
 class Collector:
-    def __init__(self, rules: RuleSet, most: int, incomplete: Collection[int] = ()) -> None:
-        """`incomplete` has the elements of which a part could not be read."""
-        self._incomplete = incomplete
+    def __init__(self, rules: RuleSet, most: int, unread: Unread | None = None) -> None:
+        unread = unread or Unread()
+        self._incomplete, self._mangled = unread.elements, unread.mangled
         self._rules, self._most = rules, most
         self._is_invalid = False
         self._deferred: list[tuple[str, Deferred]] = []
@@ -44,7 +44,7 @@ class Collector:
     def add(self, rule: str, result: Result) -> None:
         if not isinstance(result, Finding):
             self._deferred.append((rule, result))
-        elif self._incomplete and RULES[rule].of_absence and self._is_in_incomplete(result):
+        elif self._is_about_the_unread(rule, result):
             return
         elif result.cause is None or result.group:
             self._keep(rule, result)
@@ -69,9 +69,12 @@ class Collector:
             self._kept = list(map(self._held_back, self._kept))
         return sorted(self._kept, key=_document_order)
 
-    def _is_in_incomplete(self, finding: Finding) -> bool:
-        places = (finding.place, *(place for place, _ in finding.related))
-        return any(place.element in self._incomplete for place in places)
+    def _is_about_the_unread(self, rule: str, finding: Finding) -> bool:
+        if self._incomplete and RULES[rule].of_absence:
+            places = (finding.place, *(place for place, _ in finding.related))
+            if any(place.element in self._incomplete for place in places):
+                return True
+        return finding.place.element in self._mangled
 
     def _keep(self, rule: str, finding: Finding) -> None:
         severity = self._rules.severities.get(rule) or finding.severity or RULES[rule].severity

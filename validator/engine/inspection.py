@@ -93,7 +93,7 @@ class Inspection:
     def report(self) -> Report:
         name, limits = self.source.name, self.options.limits
         if self.error:
-            return refusal(name, self.error, self.source, self.options)
+            return refusal(name, self.error, self.source, self.options, self.mended)
         try:
             with _without_garbage_collection():
                 diagnostics = to_diagnostics(self.findings, self.source, limits, self.mended)
@@ -144,7 +144,7 @@ class Inspection:
         self.close()
         self.document = None
         most = self.options.limits.diagnostics
-        self._collector = Collector(self._rule_set, most, plan.unread.elements)
+        self._collector = Collector(self._rule_set, most, plan.unread)
 
     def _recover(self, error: Malformed | InputError) -> Unread | None:
         """None if there is no reading on."""
@@ -207,8 +207,14 @@ def _held_if_small(source: Source) -> Source:
     return source
 
 
-def refusal(name: str, error: InputError, source: Source | None, options: Options) -> Report:
-    return Report(name, (input_diagnostic(error, source, options.limits),), error.status)
+def refusal(
+    name: str,
+    error: InputError,
+    source: Source | None,
+    options: Options,
+    mended: "Mended | None" = None,
+) -> Report:
+    return Report(name, (input_diagnostic(error, source, options.limits, mended),), error.status)
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 from operator import attrgetter
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from foliavalidator.diagnostics import Diagnostic, Excerpt, FixOffer, Mark, Related, Severity
 from foliavalidator.engine.collector import Judged
@@ -17,14 +17,16 @@ from foliavalidator.reading.errors import InputError
 from foliavalidator.reading.lines import AFTER, Point, find_points
 from foliavalidator.reading.scanner import Extent, find_elements
 from foliavalidator.reading.source import Source
-from foliavalidator.recovery.mended import Mended
+
+if TYPE_CHECKING:
+    from foliavalidator.recovery.mended import Mended
 
 # The line and column of the start and of the end. A plain tuple, because there can be millions.
 Location: TypeAlias = tuple[int, int, int, int, Excerpt | None]
 
 
 def locate(
-    places: Sequence[Place], source: Source, limits: Limits, mended: Mended | None = None
+    places: Sequence[Place], source: Source, limits: Limits, mended: "Mended | None" = None
 ) -> list[Location]:
     """An element's location is that of its start tag. Its excerpt marks the attribute, if any."""
     if not places:
@@ -80,7 +82,7 @@ def _location(points: dict[int, Point], start: int, tag: str, at: int, size: int
 
 
 def to_diagnostics(
-    found: list[Judged], source: Source, limits: Limits, mended: Mended | None = None
+    found: list[Judged], source: Source, limits: Limits, mended: "Mended | None" = None
 ) -> list[Diagnostic]:
     groups = grouped(found)
     findings = [group.judged.finding for group in groups]
@@ -117,12 +119,14 @@ def to_diagnostics(
     return diagnostics
 
 
-def input_diagnostic(error: InputError, source: Source | None, limits: Limits) -> Diagnostic:
+def input_diagnostic(
+    error: InputError, source: Source | None, limits: Limits, mended: "Mended | None" = None
+) -> Diagnostic:
     location: Location = (1, 1, 1, 1, None)
     related = []
     with suppress(InputError):  # a file that cannot be read has no lines to point at
         if source and error.element is not None:
-            location = locate([Place(error.element)], source, limits)[0]
+            location = locate([Place(error.element)], source, limits, mended)[0]
         elif source and error.offset is not None:
             others = [error.related] if error.related else []
             offsets = [error.offset, *(offset for offset, _ in others)]

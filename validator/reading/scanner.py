@@ -173,7 +173,7 @@ class _Scan:
         """Notes the start tags on the way, which is all that is wanted of most elements."""
         starts, wanted = _START_TAG.finditer(text, at), self._wanted
         while wanted and (index := wanted[-1]) < index_after:
-            start = next(islice(starts, index - self._index, None), None)
+            start = next(islice(starts, max(0, index - self._index), None), None)
             at, self._index = start.start() if start else len(text), index
             if index in self._whole or (tag := TAG.match(text, at)) is None:
                 break

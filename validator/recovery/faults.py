@@ -38,6 +38,7 @@ class Faults:
         self.given_up: list[range] = []
         self.set_aside: list[Splice] = []  # blanks in place of the markers of a conflict
         self.incomplete: list[int] = []  # where elements start of which something was given up
+        self.mangled: list[int] = []  # where tags start whose attributes are a guess
         self.closers: set[int] = set()  # where a comment or the like has been closed
         self.is_cut_off = False
         self.has_lost_tags = False  # whose IDs are unknown

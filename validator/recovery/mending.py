@@ -146,6 +146,7 @@ class Recovery:
             frozenset(chain.from_iterable(found)),
             faults.is_cut_off,
             faults.has_lost_tags,
+            mangled=self.mended.elements_at(faults.mangled),
             has_gaps=bool(faults.given_up or faults.incomplete),
         )
 
@@ -164,9 +165,11 @@ def _as_it_is(cause: Malformed | InputError, source: Source, limits: Limits) -> 
 
 
 def _in_order(mends: Iterable[Splice]) -> list[Splice]:
-    """Insertions at one place keep their order. A mend inside another is left out."""
+    """Insertions at one place keep their order. Of a mend inside another, only a tag stays."""
     result: list[Splice] = []
     for mend in sorted(mends, key=itemgetter(0, 1)):
         if not result or result[-1].end <= mend.start:
             result.append(mend)
+        elif mend.start == mend.end and mend.text.lstrip().startswith("<"):
+            result.append(Splice(result[-1].end, result[-1].end, mend.text))
     return result

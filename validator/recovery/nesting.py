@@ -69,6 +69,11 @@ class Nesting:
         self._foresight = 0
 
     def start(self, element: Open, is_empty: bool) -> None:
+        if element.unended and not is_empty and self.open and _refuses(self.open[-1], element):
+            is_twin = element.name == self.open[-1].name and self._is_half_typed(element)
+            if is_twin or self._next_unmatched(element.end) != element.name:
+                self._make_empty(element)
+                return
         while len(self.open) > 1 and _refuses(self.open[-1], element):
             top = self.open[-1]
             is_bare = not is_empty and self._is_bare(element) and element.name == top.name
@@ -95,6 +100,11 @@ class Nesting:
             parent.children.append(element.start)
             if parent.misfit is None and self._is_misfit(element, parent):
                 parent.misfit = element.start
+
+    def _is_half_typed(self, element: Open) -> bool:
+        """It breaks off after its name, or within an attribute."""
+        is_name = element.end == element.start + 1 + len(element.name)
+        return bool(element.unended and (is_name or element.unended.certainty is Certainty.A_GUESS))
 
     def _is_bare(self, element: Open) -> bool:
         return self._text[element.start : element.end] == f"<{element.name}>"
@@ -286,7 +296,8 @@ class Nesting:
             self._add_slash(element)
             self._hand_over(element, element.start)
             return
-        if element.type is None and parent and parent.type and parent.type.holds_text:
+        is_in_text = parent and parent.type and parent.type.holds_text
+        if element.type is None and is_in_text and not element.unended:
             message = f"<{name}> in a text is never closed"
             advice = "if it is part of the text, write its < as &lt;"
             faults.add(
@@ -300,6 +311,15 @@ class Nesting:
             return
         end = element.misfit or at
         is_void = element.type is not None and element.type.name == "br"
+        is_void = (
+            is_void
+            or self._is_half_typed(element)
+            or bool(
+                element.unended
+                and end == content_end
+                and not (element.type and element.type.holds_text)
+            )
+        )
         if is_void or (end == content_end and not text[element.end : end].strip(XML_WHITESPACE)):
             self._make_empty(element)
             self._hand_over(element, element.end)
@@ -340,7 +360,11 @@ class Nesting:
     def _make_empty(self, element: Open) -> None:
         name = shorten(element.name)
         if fault := element.unended:
-            fault.help, fault.mends[0] = "add the />", fault.mends[0]._replace(text="/>")
+            if self._is_half_typed(element):
+                fault.help, fault.certainty = "finish it, or remove it", Certainty.A_GUESS
+                fault.mends = [Splice(element.start, element.end, "")]
+            else:
+                fault.help, fault.mends[0] = "add the />", fault.mends[0]._replace(text="/>")
             return
         mend = Splice(element.end - 1, element.end - 1, "/")
         message, advice = f"<{name}> is never closed", "end the tag with />, since it holds nothing"

@@ -27,6 +27,7 @@ class Tag(NamedTuple):
     is_empty: bool
     attributes: dict[str, str]
     unended: Fault | None = None  # its mend adds the >, and may have to become />
+    is_mangled: bool = False  # so much is wrong that its attributes cannot be trusted
 
 
 class TagReader:
@@ -34,7 +35,18 @@ class TagReader:
         self._faults, self._text, self._characters = faults, faults.text, characters
 
     def read(self, start: int, name: str) -> Tag | None:
-        """None if the file ends in it."""
+        """None if the file ends in it. A tag that breaks off is one fault, whatever it lacks."""
+        found, earlier = self._faults.found, len(self._faults.found)
+        tag = self._read(start, name)
+        if tag and tag.unended and (others := found[earlier:-1]):
+            tag.unended.mends += (mend for fault in others for mend in fault.mends)
+            tag.unended.mends.append(tag.unended.mends.pop(0))  # the > comes after a quote
+            tag.unended.certainty, tag.unended.help = Certainty.A_GUESS, "finish it"
+            del found[earlier:-1]
+            return tag._replace(is_mangled=True)
+        return tag
+
+    def _read(self, start: int, name: str) -> Tag | None:
         faults, text, at = self._faults, self._text, start + 1 + len(name)
         attributes: dict[str, str] = {}
         while not faults.is_full:
@@ -90,9 +102,9 @@ class TagReader:
 
     def _own_end(self, at: int) -> int | None:
         """Where the stray characters end, if the tag goes on after them."""
-        found = re.compile(rf"[^<>]{{1,{REACH}}}?(?={BLANK}++{NAME}=|{BLANK}*+/?>)").match(
-            self._text, at
-        )
+        found = re.compile(
+            rf"(?:<[/!-]{{0,3}}?|[^<>]{{1,{REACH}}}?)(?={BLANK}++{NAME}=|{BLANK}*+/?>)"
+        ).match(self._text, at)
         return found.end() if found else None
 
     def _unended(

@@ -13,9 +13,9 @@ from foliavalidator.recovery.faults import Certainty, Fault, Faults
 from foliavalidator.recovery.namespaces import Namespaces
 from foliavalidator.recovery.nesting import Nesting, Open
 from foliavalidator.recovery.patterns import BLANK, NAME, WRITTEN_ID, plain_token
-from foliavalidator.recovery.prolog import read_declaration
+from foliavalidator.recovery.prolog import LONGEST_PROLOG, ROOT, read_declaration
 from foliavalidator.recovery.tags import TagReader
-from foliavalidator.schemas.model import FOLIA
+from foliavalidator.schemas.model import FOLIA, Kind
 from foliavalidator.schemas.table import BY_TAG
 from foliavalidator.wording import quote, shorten
 
@@ -73,12 +73,30 @@ class Tokeniser:
         self._nesting.start(Open(name, start, end, anchor), is_empty)
 
     def _read_text(self, start: int, end: int) -> None:
-        if self._nesting.open:
+        around = self._nesting.open[-1].type if self._nesting.open else None
+        if around and not around.holds_text and self._text[start:end].strip() == "&":
+            at = self._text.index("&", start)
+            self._faults.add(
+                at,
+                at + 1,
+                "a bare ampersand (&) stands between elements",
+                "remove it",
+                "",
+                Certainty.LIKELIEST,
+            )
+        elif self._nesting.open:
             if not self._characters.check(start, end):
-                self._faults.incomplete += (each.start for each in self._nesting.open[-2:])
+                self._doubt_text()
         elif stray := self._text[start:end].strip(" \t\r\n"):
             at, advice = self._text.index(stray[0], start), "move it, or make it a comment"
             self._faults.add(at, end, "there is text before the root element", advice, "")
+
+    def _doubt_text(self) -> None:
+        """The text here is not known for sure, nor that of the element which it belongs to."""
+        for element in reversed(self._nesting.open[-6:]):
+            self._faults.incomplete.append(element.start)
+            if element.type and element.type.kind in (Kind.STRUCTURE, Kind.SUBTOKEN):
+                break
 
     def _read_markup(self, at: int) -> int | None:
         """Returns where it ends, or None if the file ends in it."""
@@ -105,6 +123,15 @@ class Tokeniser:
             return doctype.end()
         if self._nesting.open and (tag := _END_TAG.match(text, at)):
             return self._read_end_tag(tag)
+        if (
+            not self.root
+            and (root := ROOT.search(text, at + 1, LONGEST_PROLOG))
+            and ">" not in text[at : root.start()]
+        ):
+            self._faults.add(
+                at, root.start(), "a tag before the root element is not ended", "remove it", ""
+            )
+            return root.start()
         if (name := _NAME.match(text, at + 1)) and not self._is_text(name):
             return self._read_start_tag(at, name[0])
         if self._find(">", at) < 0:
@@ -148,6 +175,8 @@ class Tokeniser:
             # Markup that is mangled, such as <!- or </>, may look like this too.
             is_certain = is_certain and text[at + 1] not in "!?/<" and bool(self._nesting.open)
             certainty = Certainty.ONLY if is_certain else Certainty.LIKELIEST
+            if not is_certain:
+                self._doubt_text()
             faults.add(
                 at,
                 at + 1,
@@ -163,7 +192,8 @@ class Tokeniser:
         faults.add(
             *junk.span(), message, "a tag starts with < and a name", ""
         ).topic = "a < starts no tag"
-        faults.incomplete.append(self._nesting.open[-1].start)
+        if junk[0].endswith(">"):  # it may have been an element
+            faults.incomplete.append(self._nesting.open[-1].start)
         return junk.end()
 
     def _read_start_tag(self, at: int, name: str) -> int | None:
@@ -179,6 +209,8 @@ class Tokeniser:
         self._namespaces.check(name, at, tag)
         element = Open(name, at, tag.end, anchor)
         element.unended = tag.unended
+        if tag.is_mangled:
+            faults.mangled.append(at)
         self._nesting.start(element, tag.is_empty)
         self._last_tag_end = tag.end
         return tag.end

@@ -9,3 +9,4 @@ class Unread(NamedTuple):
     is_cut_off: bool = False
     has_lost_tags: bool = False  # so an ID may be missing for that reason
     has_gaps: bool = False  # anything at all was given up
+    mangled: frozenset[int] = frozenset()  # elements that are reported for their tag alone

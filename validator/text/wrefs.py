@@ -40,6 +40,8 @@ class Wref(NamedTuple):
         if not self.hint or not self.word:
             return None
         memory, word = document.state(TextMemory), self.word[0]
+        if word in memory.doubtful:
+            return None
         if word in memory.blamed and memory.counterparts.get(word, self.hint) == self.hint:
             return None
         stored = (stored_text(self.word[2], ("t", name)) for name in (self.text_class, "current"))
