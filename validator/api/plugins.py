@@ -2,7 +2,7 @@
 
 import os
 import sys
-import threading
+from _thread import RLock  # threading itself takes a millisecond to load
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from importlib import import_module
@@ -13,7 +13,7 @@ from foliavalidator.options import StrPath, UsageError
 from foliavalidator.wording import visible
 
 ENTRY_POINT_GROUP = "foliavalidator.rules"
-_loading = threading.RLock()
+_loading = RLock()
 
 
 def load_rules(files: Iterable[StrPath] = (), *, optional: bool = True) -> None:

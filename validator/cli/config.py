@@ -3,7 +3,6 @@
 import os
 from collections.abc import Collection
 from dataclasses import dataclass, field, fields
-from pathlib import Path
 from typing import Any
 
 from foliavalidator.diagnostics import Severity
@@ -17,7 +16,7 @@ PATH_KEYS = ("schemas", "set-dirs", "plugins")
 OVERRIDE_KEYS = ("paths", "select", "enable", "disable", "severity", "schemas", "deep")
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Config:
     """The file's keys are these names, with hyphens. An override has `OVERRIDE_KEYS` only."""
 
@@ -45,14 +44,15 @@ _KEYS = [each.name.replace("_", "-") for each in fields(Config) if each.name != 
 
 def find_config(start: str | None = None) -> str | None:
     """The nearest, from this folder or the current one upwards."""
-    here = Path(start) if start else Path.cwd()
-    for folder in (here, *here.parents):
-        if os.path.isfile(own := folder / FILE_NAME):
-            return str(own)
-        project = folder / PROJECT_FILE
+    folder, below = os.path.abspath(start or os.curdir), None
+    while folder != below:
+        if os.path.isfile(own := os.path.join(folder, FILE_NAME)):
+            return own
+        project = os.path.join(folder, PROJECT_FILE)
         if os.path.isfile(project) and os.access(project, os.R_OK):
-            if "foliavalidator" in _text(project) and _is_configured(str(project)):
-                return str(project)
+            if "foliavalidator" in _text(project) and _is_configured(project):
+                return project
+        folder, below = os.path.dirname(folder), folder
     return None
 
 
@@ -60,7 +60,7 @@ def _is_configured(project: str) -> bool:
     try:
         return _own_table(_parsed(project)) is not None
     except UsageError:  # a broken file is our concern only if it speaks to us
-        return "tool.foliavalidator" in _text(Path(project))
+        return "tool.foliavalidator" in _text(project)
 
 
 def read_config(path: str) -> Config:
@@ -74,8 +74,9 @@ def read_config(path: str) -> Config:
         raise UsageError(f"{visible(path)}: {error}") from None
 
 
-def _text(path: Path) -> str:
-    content = path.read_bytes()
+def _text(path: str) -> str:
+    with open(path, "rb") as file:
+        content = file.read()
     codec = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     return content.decode(codec, "surrogateescape" if codec != "utf-16" else "replace")
 
@@ -84,7 +85,7 @@ def _parsed(path: str) -> dict[str, Any]:
     import tomllib
 
     try:
-        return tomllib.loads(_text(Path(path)))
+        return tomllib.loads(_text(path))
     except OSError as error:
         raise UsageError(
             f"cannot read the configuration {visible(path)}: {error.strerror}"

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from foliavalidator.api import inspect
@@ -24,19 +25,23 @@ class Fixed(NamedTuple):
     patch: bytes = b""
 
 
+def chosen_fix(
+    judged: Judged, at_start: Collection[str], *, policy: Policy, unsafe: bool
+) -> Fix | None:
+    offer = judged.finding.fix
+    is_wanted = policy.enables(judged.rule) or is_uncovered(judged, at_start, policy)
+    return offer if offer and (offer.safe or unsafe) and is_wanted else None
+
+
+def is_uncovered(judged: Judged, at_start: Collection[str], policy: Policy) -> bool:
+    """What a chosen repair uncovers is part of it, such as the declarations of new metadata."""
+    is_new = judged.rule not in at_start and judged.rule not in policy.rule_set.disabled
+    return is_new and judged.severity is Severity.ERROR
+
+
 def fix(source: Source, options: Options, *, unsafe: bool, write: bool) -> Fixed:
     """The report is about the file as it is afterwards."""
-    policy = Policy(options)
-
-    def choose(judged: Judged, at_start: Collection[str]) -> Fix | None:
-        offer = judged.finding.fix
-        # What a chosen repair uncovers is part of it, such as the declarations of new metadata.
-        is_uncovered = judged.rule not in at_start and judged.rule not in policy.rule_set.disabled
-        is_wanted = policy.enables(judged.rule) or (
-            is_uncovered and judged.severity is Severity.ERROR
-        )
-        return offer if offer and (offer.safe or unsafe) and is_wanted else None
-
+    choose = partial(chosen_fix, policy=Policy(options), unsafe=unsafe)
     repair = Repair(source, options, choose)
     notes = [_refusal(rule, harm) for rule, harm in repair.refused.items()]
     if repair.original is None or repair.draft.text is None:

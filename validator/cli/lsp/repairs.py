@@ -10,6 +10,7 @@ from foliavalidator.cli.lsp.minimal import changes
 from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import Fix, Splice
 from foliavalidator.engine.collector import Judged
+from foliavalidator.fixing.action import chosen_fix, is_uncovered
 from foliavalidator.fixing.repair import Chooser, Repair
 
 
@@ -25,9 +26,7 @@ def repair_all(check: Check) -> Repaired:
 
     def choose(judged: Judged, at_start: Collection[str]) -> Fix | None:
         check.stop()
-        fix = judged.finding.fix
-        is_wanted = policy.enables(judged.rule) or _is_uncovered(judged, at_start, policy)
-        return fix if fix and fix.safe and is_wanted else None
+        return chosen_fix(judged, at_start, policy=policy, unsafe=False)
 
     return _repaired(check, choose)
 
@@ -66,7 +65,7 @@ class _Selection:
             and self._policy.enables(judged.rule)
             and _fault(judged) not in self._known
         )
-        return fix if is_new or _is_uncovered(judged, at_start, self._policy) else None
+        return fix if is_new or is_uncovered(judged, at_start, self._policy) else None
 
 
 def _offer(judged: Judged) -> object:
@@ -76,11 +75,6 @@ def _offer(judged: Judged) -> object:
 
 def _fault(judged: Judged) -> tuple[str, str]:
     return judged.rule, judged.finding.identity
-
-
-def _is_uncovered(judged: Judged, at_start: Collection[str], policy: Policy) -> bool:
-    is_new = judged.rule not in at_start and judged.rule not in policy.rule_set.disabled
-    return is_new and judged.severity is Severity.ERROR
 
 
 def _repaired(check: Check, choose: Chooser) -> Repaired:
