@@ -1,11 +1,12 @@
 """Measures the installed command beside the two other validators, and prints Markdown.
 
-    python tools/benchmark.py --folia-tools PEER/bin/foliavalidator
+    python tools/benchmark.py --folia-tools PEER/bin/foliavalidator [--books FILE ...] [--pages DIR]
 
 folialint is taken from PATH. Compared commands take turns, and the median of each counts.
 """
 
 import argparse
+import gzip
 import os
 import re
 import shutil
@@ -20,10 +21,14 @@ from statistics import median
 from typing import NamedTuple
 
 import peers
+import real_shapes
 from shapes import SHAPES
 
 OURS = [str(Path(sys.executable).with_name("foliavalidator"))]
-BARE_PARSE = "import sys, lxml.etree as e; e.parse(sys.argv[1], e.XMLParser(collect_ids=False))"
+BARE_PARSE = """
+import sys, lxml.etree as e
+for file in sys.argv[1:]: e.parse(file, e.XMLParser(collect_ids=False))
+"""
 MAKE_CORPUS = Path(__file__).with_name("make_corpus.py")
 MEGABYTE = 1e6
 Command = list[str | Path]
@@ -113,6 +118,54 @@ class Benchmark:
             )
             yield f"| {work} | {ours:.2f} s | {tools / ours:.1f} times as long | | |"
 
+    def real(self) -> Iterator[str]:
+        yield "| Work | Our CPU time | Times folialint's speed "
+ "| Ours over a bare lxml parse | Peak memory |"
+        yield "|---|---|---|---|---|"
+        books = {path.name: path.read_bytes() for path in self._arguments.books}
+        for name, content in (
+            books | {"a generated book": real_shapes.book(7_500).encode()}
+        ).items():
+            file = self._folder / "book.xml"
+            file.write_bytes(gzip.decompress(content) if name.endswith(".gz") else content)
+            yield self._beside_folialint(
+                f"{name.removesuffix('.gz')}, {file.stat().st_size / MEGABYTE:.1f} MB", [file]
+            )
+        generated = [self._folder / f"page-{number}.xml" for number in range(3_390)]
+        for number, file in enumerate(generated):
+            file.write_text(real_shapes.page(number), "utf-8")
+        if folder := self._arguments.pages:
+            pages = sorted(folder.glob("*.xml"))
+            yield self._beside_folialint(f"{len(pages):,} pages in {folder.name}", pages)
+        for pages in (generated[:339], generated):
+            yield self._beside_folialint(f"{len(pages):,} generated pages", pages)
+
+    def _beside_folialint(self, name: str, files: list[Path]) -> str:
+        commands = [[*OURS, "--jobs", "1", *files], [sys.executable, "-c", BARE_PARSE, *files]]
+        commands += [["folialint", "--nooutput", *files]] * bool(shutil.which("folialint"))
+        ours, bare, *lint = self.costs(*commands, statuses=(0, 1))
+        speed = f"{lint[0].cpu / ours.cpu:.2f}" if lint else "not on PATH"
+        return f"| {name} | {ours.cpu:.2f} s | {speed} "
+ f"| {ours.cpu / bare.cpu:.1f} | {ours.memory:.0f} MB |"
+
+    def broken(self) -> Iterator[str]:
+        yield "| Broken XML in the 22 MB document | Time |\n|---|---|"
+        clean, file = self.corpus("annotated", 30_000), self._folder / "faulty.xml"
+        text = clean.read_text("utf-8")
+        for name, broken in (
+            ("cut off at nine tenths", text[: len(text) * 9 // 10]),
+            ("9,000 missing end tags", text.replace("</w>", "", 9_000)),
+            ("a bare `&` in every word", text.replace('<lemma class="', '<lemma class="&')),
+        ):
+            file.write_text(broken, "utf-8")
+            base, cost = self.costs([*OURS, clean], [*OURS, file], statuses=(0, 1))
+            yield f"| {name} | {cost.cpu / base.cpu:.1f} times the clean time |"
+
+    def editor(self) -> Iterator[str]:
+        import editor_latency
+
+        yield from editor_latency.measure()
+
     def growth(self) -> Iterator[str]:
         yield "| Shape | Ten times the tokens takes | Peak memory | File |\n|---|---|---|---|"
         for shape in ("annotated", "corrected", "tokenised"):
@@ -201,11 +254,23 @@ def _speed_up(name: str, slow: Cost, fast: Cost) -> str:
 
 
 def main() -> None:
-    parts = ["peers", "growth", "quality", "faults", "fixing", "corpus_runs"]
+    parts = [
+        "peers",
+        "real",
+        "growth",
+        "quality",
+        "faults",
+        "broken",
+        "fixing",
+        "corpus_runs",
+        "editor",
+    ]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
     )
     parser.add_argument("--folia-tools", help=peers.PEER_HELP)
+    parser.add_argument("--books", nargs="+", type=Path, default=[], help="real files of some MB")
+    parser.add_argument("--pages", type=Path, help="a folder of small real files")
     parser.add_argument("--runs", type=int, default=5)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     arguments = parser.parse_args()

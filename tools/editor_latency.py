@@ -12,8 +12,9 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 from lsprotocol import types
-from make_corpus import document
 from pygls.lsp.client import LanguageClient
+
+from make_corpus import document
 
 SIZE = 1_000_000
 RUNS = 7

@@ -13,9 +13,9 @@ import atheris
 
 with atheris.instrument_imports(include=["foliavalidator"]):
     from foliavalidator import Limits, Options, UsageError, validate
+    from foliavalidator.baseline import Baseline
     from foliavalidator.cli.flags import Flags
     from foliavalidator.cli.settings import Settings
-    from foliavalidator.corpus.baseline import Baseline
     from foliavalidator.engine.locator import locate
     from foliavalidator.findings import Place
     from foliavalidator.fixing.action import fix
@@ -27,6 +27,20 @@ with atheris.instrument_imports(include=["foliavalidator"]):
 
 FIXTURES = Path(__file__).resolve().parent.parent / "tests/fixtures"
 SCRATCH = Path(tempfile.mkdtemp())
+SAMPLE = (FIXTURES / "valid/annotated.folia.xml").read_text("utf-8")
+DAMAGE = [
+    "",
+    *"<>&\"'/=!? \n\0",
+    "<!--",
+    "-->",
+    "</",
+    "<![CDATA[",
+    "]]>",
+    "<?",
+    "<w>",
+    "</s>",
+    "<t ",
+]
 FAULTY = validate(FIXTURES / "invalid/faulty.folia.xml")
 
 
@@ -34,6 +48,15 @@ def document(data: bytes) -> None:
     report = validate(data)
     if any(diagnostic.fix for diagnostic in report.diagnostics):
         fix(Source("", data=data), Options(), unsafe=True, write=False)
+
+
+def broken(data: bytes) -> None:
+    """The bytes say where to damage a document, and how. Its XML is then mended, or refused."""
+    text = SAMPLE
+    for first, second, kind in zip(data[::3], data[1::3], data[2::3], strict=False):
+        at = (first * 256 + second) % (len(text) + 1)
+        text = text[:at] + DAMAGE[kind % len(DAMAGE)] + text[at + kind // 64 :]
+    document(text.encode())
 
 
 def locator(data: bytes) -> None:

@@ -6,13 +6,12 @@ from collections.abc import Iterator
 from foliavalidator.rules.compatibility.quirk import FOLIAPY, LIBFOLIA, Quirk
 from foliavalidator.shapes import Document, Place, count_elements, pieces, text_chunks, the_root
 
-_NESTING = re.compile(
+# Few documents need these, so they are left to re's cache.
+_NESTING = (
     r"""<(/?)(?:[\w.-]+:)?(?:provenance|processor)(?=[\s>])(?:[^>"']|"[^"]*"|'[^']*')*?(/?)>"""
 )
-_OPEN_TEXT = re.compile(r"<(?:[\w.-]+:)?t(\s[^<>]*)?(?<!/)>[^<]*\Z")
-_UNDER_ROOT = re.compile(
-    r"(<(?:[\w.-]+:)?FoLiA\s[^<]*|</(?:[\w.-]+:)?(metadata|text|speech)>\s*)\Z"
-)
+_OPEN_TEXT = r"<(?:[\w.-]+:)?t(\s[^<>]*)?(?<!/)>[^<]*\Z"
+_UNDER_ROOT = r"(<(?:[\w.-]+:)?FoLiA\s[^<]*|</(?:[\w.-]+:)?(metadata|text|speech)>\s*)\Z"
 
 
 def in_markup(document: Document) -> Iterator[Quirk]:
@@ -26,11 +25,11 @@ def in_markup(document: Document) -> Iterator[Quirk]:
             last_tag = piece.text[piece.text.rfind("<") :]
             if depth or "provenance" in piece.text:
                 depth += sum(
-                    -1 if end else not empty for end, empty in _NESTING.findall(piece.text)
+                    -1 if end else not empty for end, empty in re.findall(_NESTING, piece.text)
                 )
         elif piece.kind == "comment" and depth == 1:
             yield Quirk(FOLIAPY, place, "an XML comment in <provenance>")
-        elif piece.kind == "instruction" and " " in piece.text and _UNDER_ROOT.match(last_tag):
+        elif piece.kind == "instruction" and " " in piece.text and re.match(_UNDER_ROOT, last_tag):
             yield Quirk(FOLIAPY, Place(0), "a processing instruction directly in the root")
-        elif piece.kind == "cdata" and _OPEN_TEXT.match(last_tag):
+        elif piece.kind == "cdata" and re.match(_OPEN_TEXT, last_tag):
             yield Quirk(LIBFOLIA, place, "CDATA in <t>")

@@ -19,10 +19,10 @@ SPECIAL = re.compile(
     |(?P<entity>&[^;]+;)""",
     re.DOTALL | re.VERBOSE,
 )
-_ENTITY_DECLARATION = re.compile(
-    rf"{_COMMENT_OR_INSTRUCTION}|<!ENTITY\s+(\S+)\s+({_QUOTED})", re.DOTALL
-)
+_ENTITY_DECLARATION = rf"(?s){_COMMENT_OR_INSTRUCTION}|<!ENTITY\s+(\S+)\s+({_QUOTED})"
 _START_TAG = re.compile(r"<[^/]")
+STRIDE = 16  # start tags that are passed in one match, which spares making an object for each
+_STRIDE = re.compile(rf"(?:[^<]*+(?:</[^<]*+)*+<){{{STRIDE}}}")
 TAG = re.compile(rf"""<(?:[^>"']++|{_QUOTED})*+>""")
 ATTRIBUTE = re.compile(rf"""[ \t\r\n]([^ \t\r\n=]++)[ \t\r\n]*+=[ \t\r\n]*+({_QUOTED})""")
 _NOT_BLANK = re.compile(r"[^ \t\r\n]")
@@ -96,7 +96,7 @@ def pieces(chunks: Iterable[str]) -> Iterator[Piece]:
 def _markup_entities(doctype: str) -> dict[str, int]:
     """The number of elements in each entity that has any, by its reference."""
     values: dict[str, str] = {}
-    for name, value in _ENTITY_DECLARATION.findall(doctype):
+    for name, value in re.findall(_ENTITY_DECLARATION, doctype):
         if name:
             values.setdefault(f"&{name};", re.sub(r"&#(0*60|x0*3[cC]);", "<", value))
     counts: dict[str, int] = {}
@@ -171,14 +171,17 @@ class _Scan:
 
     def _skip_to_whole_element(self, text: str, base: int, at: int, index_after: int) -> int:
         """Notes the start tags on the way, which is all that is wanted of most elements."""
-        starts, wanted = _START_TAG.finditer(text, at), self._wanted
+        wanted = self._wanted
         while wanted and (index := wanted[-1]) < index_after:
-            start = next(islice(starts, max(0, index - self._index), None), None)
+            strides, rest = divmod(max(0, index - self._index), STRIDE)
+            while strides and (passed := _STRIDE.match(text, at)):
+                at, strides = passed.end(), strides - 1
+            start = next(islice(_START_TAG.finditer(text, at), rest, None), None)
             at, self._index = start.start() if start else len(text), index
             if index in self._whole or (tag := TAG.match(text, at)) is None:
                 break
             self.found[wanted.pop()] = Extent(base + at, tag[0])
-            self._index += 1
+            at, self._index = tag.end(), index + 1
         return at
 
     def _read_tag(self, tag: str, offset: int) -> None:

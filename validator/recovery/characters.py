@@ -5,11 +5,11 @@ from contextlib import suppress
 from html.entities import html5
 
 from foliavalidator.edits import Splice
-from foliavalidator.recovery.faults import Certainty, Fault, Faults
+from foliavalidator.recovery.faults import Certainty, Faults
 from foliavalidator.recovery.patterns import FORBIDDEN, NAME
 from foliavalidator.wording import describe_character, shorten
 
-_SUSPECT = re.compile(rf"&|\]\]>|[\udc00-\udcff]+|[{FORBIDDEN}]+")
+_SUSPECT = re.compile(rf"&|\]\]>|[{FORBIDDEN}]+")
 _REFERENCE = re.compile(rf"&(?:#([0-9]{{1,20}})|#x([0-9a-fA-F]{{1,20}})|({NAME}));")
 _UNFINISHED = re.compile(r"&(?:amp|lt|gt|quot|apos|#[0-9]+|#[xX][0-9a-fA-F]+)\b")
 _SURROGATE_PAIR = re.compile(r"&#(x?[0-9a-fA-F]{4,5});&#(x?[0-9a-fA-F]{4,5});")
@@ -17,10 +17,9 @@ _PREDEFINED = ("amp", "lt", "gt", "quot", "apos")
 
 
 class Characters:
-    def __init__(self, faults: Faults, codec: str) -> None:
-        self._faults, self._codec = faults, codec.upper()
+    def __init__(self, faults: Faults) -> None:
+        self._faults = faults
         self.entities: set[str] = set()  # that the document defines
-        self._bad_bytes: Fault | None = None
 
     def check(
         self, start: int, end: int, *, is_value: bool = False, is_literal: bool = False
@@ -48,31 +47,10 @@ class Characters:
 
     def _forbidden(self, at: int, run: str) -> None:
         faults, end = self._faults, at + len(run)
-        if "\udc00" <= run[0] <= "\udcff":
-            self._undecodable(at, bytes(ord(char) & 0xFF for char in run))
-            return
         message = f"XML does not allow the control character {describe_character(run[0])}"
         advice = "remove it; it cannot be written as a character reference either"
         mend = " " if any(map(str.isspace, run)) else ""  # a form feed parts words
         faults.add(at, end, message, advice, mend, Certainty.LIKELIEST)
-
-    def _undecodable(self, at: int, run: bytes) -> None:
-        """The wrong encoding is one fault, however many letters show it."""
-        guess = run.decode("cp1252", "replace") if self._codec == "UTF-8" else "\ufffd" * len(run)
-        guess = re.sub(f"[<&\"'{FORBIDDEN}]", "\ufffd", guess)
-        if self._bad_bytes:
-            self._bad_bytes.mends.append(Splice(at, at + len(run), guess))
-            return
-        message = f"byte 0x{run[0]:02X} is not valid in the file's encoding, {self._codec}"
-        advice = "save the file again as UTF-8, or declare the encoding that it really has"
-        if guess[0] != "\ufffd" and guess[0].isprintable():
-            message += f'; it may be "{guess[0]}" in Latin-1 or Windows-1252'
-            advice = (
-                'save the file as UTF-8, or declare encoding="ISO-8859-1" if that is what it is'
-            )
-        self._bad_bytes = self._faults.add(at, at + len(run), message, advice, guess)
-        self._bad_bytes.topic = "the file is not in the encoding that it declares"
-        self._bad_bytes.anchor, self._faults.forbids_repair = None, True
 
     def _ampersand(self, at: int, end: int) -> tuple[int, bool]:
         """Returns where the reference ends, and whether its meaning is known."""

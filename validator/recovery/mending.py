@@ -17,6 +17,7 @@ from foliavalidator.recovery.mended import Mended
 from foliavalidator.recovery.patterns import WRITTEN_ID
 from foliavalidator.recovery.refusals import hopeless, in_its_own_words
 from foliavalidator.recovery.tokeniser import Tokeniser
+from foliavalidator.recovery.undecodable import without_bad_bytes
 from foliavalidator.recovery.unread import Unread
 from foliavalidator.splices import apply
 
@@ -31,21 +32,20 @@ class Recovery:
         self._source, self._limits = source, limits
         if isinstance(cause, Malformed) and (refusal := hopeless(cause, source, limits)):
             raise refusal
-        self._text = _whole_text(source, limits)
-        if self._text is None:
+        if (text := _whole_text(source, limits)) is None:
             raise _as_it_is(cause, source, limits)
         self._encoding = encoding_of(source, limits)
+        self._text, self._bad_bytes = without_bad_bytes(text, self._encoding.codec)
         self._cause, self._last_resorts = cause, list[Fault]()
         self._read()
 
     def _read(self) -> None:
-        assert self._text is not None
         resorts = sorted(mend for fault in self._last_resorts for mend in fault.mends)
         faults = self._faults = Faults(apply(self._text, resorts), self._limits.mends)
         tokeniser = Tokeniser(faults, self._encoding)
         tokeniser.read()
-        faults.found += self._last_resorts
-        faults.forbids_repair |= bool(resorts)
+        faults.found += filter(None, (self._bad_bytes, *self._last_resorts))
+        faults.forbids_repair |= bool(resorts or self._bad_bytes)
         faults.given_up += (range(mend.start, mend.end) for mend in resorts)
         faults.has_lost_tags |= bool(resorts)
         if (tokeniser.root or "").rpartition(":")[2] != "FoLiA":
@@ -66,7 +66,6 @@ class Recovery:
 
         Returns False if that leads nowhere, and the faults so far are all that can be said.
         """
-        assert self._text is not None
         if refusal := hopeless(error, self.mended.source, self._limits):
             refusal.offset = refusal.offset and self.mended.origin(refusal.offset)
             raise refusal
@@ -138,7 +137,7 @@ class Recovery:
         )
 
     def unread(self) -> Unread:
-        faults, text = self._faults, self._text or ""
+        faults, text = self._faults, self._text
         found = (WRITTEN_ID.findall(text, part.start, part.stop) for part in faults.given_up)
         elements = self.mended.elements_at(faults.incomplete)
         return Unread(

@@ -30,7 +30,7 @@ class Tokeniser:
     def __init__(self, faults: Faults, encoding: Encoding) -> None:
         faults.text = without_conflicts(faults)
         self._faults, self._text, self._encoding = faults, faults.text, encoding
-        self._characters = Characters(faults, encoding.codec)
+        self._characters = Characters(faults)
         self._tags = TagReader(faults, self._characters)
         self._nesting, self._namespaces = Nesting(faults), Namespaces(faults)
         self.root: str | None = None

@@ -32,7 +32,7 @@ class Label(NamedTuple):
         return f"the feature {quote(self.subset)}{value}"
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Constraint:
     type: str
     links: list["Link"] = field(default_factory=list)
@@ -41,7 +41,7 @@ class Constraint:
 Link: TypeAlias = Label | Constraint
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class Classes:
     """The main set or a subset."""
 
@@ -56,7 +56,7 @@ class Classes:
         return Vocabulary(self.names)
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, repr=False)
 class SetDefinition:
     main: Classes
     subsets: dict[str, Classes] = field(default_factory=dict)

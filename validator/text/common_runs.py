@@ -3,8 +3,6 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from rapidfuzz.distance import OSA, Levenshtein
-
 # The time goes with the length times the distance. Past this, the texts are aligned in pieces.
 MOST_WORK = 4_000_000_000
 PIECE = 10_000
@@ -18,6 +16,10 @@ class Run(NamedTuple):
 
 
 def common_runs(first: Sequence[Hashable], second: Sequence[Hashable]) -> list[Run]:
+    if first == second:  # as when only spaces differ, and loading RapidFuzz takes a while
+        return [Run(0, 0, len(first))] if first else []
+    from rapidfuzz.distance import Levenshtein
+
     numbers: dict[Hashable, int] = {}  # RapidFuzz would compare hashes, which can collide
     a, b = ([numbers.setdefault(item, len(numbers)) for item in each] for each in (first, second))
     longest = max(len(a), len(b), 1)
@@ -28,6 +30,8 @@ def common_runs(first: Sequence[Hashable], second: Sequence[Hashable]) -> list[R
 
 
 def _runs(a: list[int], b: list[int], distance: int | None = None) -> list[Run]:
+    from rapidfuzz.distance import Levenshtein
+
     blocks = Levenshtein.editops(a, b, score_hint=distance).as_matching_blocks()
     return [Run(block.a, block.b, block.size) for block in blocks if block.size]
 
@@ -77,6 +81,8 @@ def _gathered(runs: list[Run], a: list[int], b: list[int]) -> list[Run]:
 
 def are_alike(first: str, second: str) -> bool:
     """Whether one could be a misspelling of the other."""
+    from rapidfuzz.distance import OSA
+
     if max(len(first), len(second)) > PIECE:
         return False
     return OSA.normalized_similarity(first.casefold(), second.casefold()) >= 0.5
