@@ -119,8 +119,10 @@ class Benchmark:
             yield f"| {work} | {ours:.2f} s | {tools / ours:.1f} times as long | | |"
 
     def real(self) -> Iterator[str]:
-        yield "| Work | Our CPU time | Times folialint's speed "
- "| Ours over a bare lxml parse | Peak memory |"
+        yield (
+            "| Work | Our CPU time | Times folialint's speed "
+            "| Ours over a bare lxml parse | Peak memory |"
+        )
         yield "|---|---|---|---|---|"
         books = {path.name: path.read_bytes() for path in self._arguments.books}
         for name, content in (
@@ -145,8 +147,10 @@ class Benchmark:
         commands += [["folialint", "--nooutput", *files]] * bool(shutil.which("folialint"))
         ours, bare, *lint = self.costs(*commands, statuses=(0, 1))
         speed = f"{lint[0].cpu / ours.cpu:.2f}" if lint else "not on PATH"
-        return f"| {name} | {ours.cpu:.2f} s | {speed} "
- f"| {ours.cpu / bare.cpu:.1f} | {ours.memory:.0f} MB |"
+        return (
+            f"| {name} | {ours.cpu:.2f} s | {speed} "
+            f"| {ours.cpu / bare.cpu:.1f} | {ours.memory:.0f} MB |"
+        )
 
     def broken(self) -> Iterator[str]:
         yield "| Broken XML in the 22 MB document | Time |\n|---|---|"

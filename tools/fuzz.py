@@ -92,6 +92,7 @@ def configuration(data: bytes) -> None:
 
 SEEDS = {
     document: "**/*.folia.xml",
+    broken: "plugins/*",
     locator: "**/*.folia.xml",
     definition: "sets/*",
     baseline: "stored/*/*.json",
