@@ -130,6 +130,7 @@ def test_the_likeliest_reading_is_an_unsafe_repair(body, old, new):
         strings("a b a", ("a", 1)),
         strings("tha cat and the dog", ("the", 0)),
         strings("Re re", ("re", 0)),
+        '<w><t>schote</t><morphology><morpheme><t offset="0">schiet</t></morpheme><morpheme><t offset="6">t</t></morpheme></morphology></w>',
         strings("b a c", ("a", 2), ("b", 3), ("c", 4)),
         '<s><t>a b</t><w><t offset="1" colour="red">a</t></w><w><t>b</t></w></s>',
     ],

@@ -29,6 +29,13 @@ class Placing:
         self._rooms: dict[int, range] = {}  # between the right siblings around each wrong one
         self._chosen: dict[int, int] = {}
         self._carried: list[Edit] = []  # for offsets that meet another occurrence by chance
+        # Morphemes may be given in their base forms. Then a short one can occur by chance.
+        folded = self._whole.casefold() if series.kind in ("morpheme", "phoneme") else None
+        self._is_abstract = folded is not None and any(
+            s.value.casefold() not in folded for s in siblings
+        )
+        if self._is_abstract:
+            return
         self._place_between_right_ones(siblings)
         if len(self._wrong) > 1 and not self._wrong <= self._chosen.keys():
             self._place_all(siblings)
@@ -41,6 +48,11 @@ class Placing:
         if there.casefold() == value.casefold():
             return (
                 "only the case differs, so the offset may be right: make the two texts agree",
+                None,
+            )
+        if self._is_abstract:
+            return (
+                "these parts do not spell the word: write them as they stand, or drop the offsets",
                 None,
             )
         self._effort.searched += len(whole)
