@@ -1,6 +1,7 @@
 """The flags of FoLiA-tools' foliavalidator."""
 
 import os
+from pathlib import Path
 
 import pytest
 from lxml import etree
@@ -35,7 +36,7 @@ def output(*arguments):
 def test_scripts_find_the_verdict_on_standard_error():
     done = run("-r", "-W", "-b", write("c/good.xml", GOOD).parent, write("bad.xml", BAD))
     assert done.stderr.splitlines() == [
-        "Validated successfully: c/good.xml",
+        f"Validated successfully: {Path('c/good.xml')}",
         "VALIDATION ERROR in bad.xml",
     ]
     assert "warning[" not in done.stdout

@@ -212,6 +212,7 @@ def test_a_baseline_of_format_1_knows_every_conformance_case():
     assert path.read_bytes() == before
 
 
+@pytest.mark.rdf
 def test_format_1_is_followed_pruned_and_strict_about_new_faults():
     shutil.copytree(FIXTURES / "stored/1", ".", dirs_exist_ok=True)
     os.renames("corpus/faulty.folia.xml", "corpus/moved/faulty.folia.xml")

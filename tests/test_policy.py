@@ -123,6 +123,7 @@ def test_what_is_no_baseline_is_refused_and_kept(content, flag):
     assert "cannot use the baseline" in done.stderr
 
 
+@pytest.mark.rdf
 def test_files_of_format_version_1_open_whole():
     """Users have stored such files. Never regenerate these."""
     shutil.copytree(STORED, ".", dirs_exist_ok=True)
@@ -135,3 +136,13 @@ def test_files_of_format_version_1_open_whole():
         == sum(sum(ids.values()) for each in files for ids in each.values())
         > 10
     )
+
+
+@pytest.mark.rdf
+def test_a_baseline_of_format_version_2_opens_whole():
+    """Users have stored such files. Never regenerate it."""
+    shutil.copytree(STORED, ".", dirs_exist_ok=True)
+    shutil.copy(FIXTURES / "stored/baseline-2.json", "baseline.json")
+    done = run("--format", "json", "--config", "foliavalidator.toml", "corpus")
+    summary = json.loads(done.stdout)["summary"]
+    assert (done.returncode, summary["baselined"], summary["stale"]) == (0, 15, 0)

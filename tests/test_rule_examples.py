@@ -14,7 +14,11 @@ load_rules()
 WITH_EXAMPLES = [rule for rule in RULES.values() if rule.explanation.bad and rule.explanation.good]
 
 
-@pytest.mark.parametrize("rule", WITH_EXAMPLES, ids=lambda rule: rule.id)
+def case(rule):
+    return pytest.param(rule, id=rule.id, marks=pytest.mark.rdf if rule.family == "sets" else ())
+
+
+@pytest.mark.parametrize("rule", [case(rule) for rule in WITH_EXAMPLES])
 def test_the_bad_example_has_this_fault_and_the_good_one_passes(rule):
     options = Options(deep=rule.family == "sets", set_dirs=[FIXTURES / "sets"], offline=True)
     assert list(failures_of(rule, options)) == []
