@@ -222,10 +222,3 @@ async def test_wrong_calls_name_their_cause():
     done = subprocess.run([sys.executable, "-c", code, "--lsp"], capture_output=True, text=True)
     assert done.returncode == 2
     assert "foliavalidator[lsp]" in done.stderr and "Traceback" not in done.stderr
-
-
-async def test_a_plain_run_imports_none_of_it():
-    done = run(write("a.xml", GOOD), env={"PYTHONVERBOSE": "1"})
-    assert "import 'foliavalidator.cli.run'" in done.stderr
-    for module in ("pygls", "lsprotocol", "foliavalidator.cli.lsp"):
-        assert f"import '{module}" not in done.stderr

@@ -139,3 +139,11 @@ def test_a_terminal_gets_colour_and_a_progress_bar(corpus, monkeypatch):
     os.close(ours)
     assert b"Validating" in shown and b"/30" in shown and b"\x1b[1;31merror" in shown
     assert b"Validated successfully" not in shown
+
+
+def test_a_plain_run_imports_only_what_it_needs():
+    done = run(write("a.xml", GOOD), env={"PYTHONVERBOSE": "1"})
+    assert "import 'foliavalidator.cli.run'" in done.stderr
+    libraries = ["pygls", "lsprotocol", "rich", "xmlschema", "rapidfuzz", "pyoxigraph", "ftfy"]
+    for module in [*libraries, "foliavalidator.cli.lsp", "foliavalidator.recovery.tokeniser"]:
+        assert f"import '{module}'" not in done.stderr
