@@ -10,6 +10,7 @@ HEAD = (
     'xmlns:xlink="http://www.w3.org/1999/xlink" xml:id="{}"{}>\n'
     "<metadata><annotations>{}</annotations></metadata>\n<text>\n"
 )
+ASCII_SYLLABLES = list(filter(str.isascii, SYLLABLES))
 BOOK_TYPES = ("token", "pos", "lemma", "morphological", "chunking", "dependency")
 
 
@@ -52,8 +53,8 @@ def page(number: int) -> str:
     """OCR: strings that link to their source, with offsets in bytes and no version."""
     chance, lines = random.Random(number), []
     for block in range(12):
-        words = ["".join(chance.choices(SYLLABLES[:12], k=2)) for _ in range(15)]
-        words = words if block < 3 else [word.encode("ascii", "ignore").decode() for word in words]
+        syllables = SYLLABLES if block < 2 else ASCII_SYLLABLES
+        words = ["".join(chance.choices(syllables, k=2)) for _ in range(15)]
         lines += (f'<p xml:id="page.{number}.p.{block}">', f'<t class="OCR">{" ".join(words)}</t>')
         for n, word in enumerate(words):
             id_, offset = f"String{15 * block + n}", len(" ".join([*words[:n], ""]).encode())
