@@ -18,6 +18,7 @@ Converter: TypeAlias = Callable[[Series], Callable[[Sibling], int | None]]
 class System(NamedTuple):
     message: str
     converter: Converter
+    may_explain: Callable[[Series], bool]
     is_misread: bool = False  # the offsets are right, and the file's encoding is not
 
 
@@ -64,10 +65,24 @@ def _misread(codec: str) -> Converter:
     return converter
 
 
+def _beyond_ascii(series: Series) -> bool:
+    return not series.whole.isascii()
+
+
+def _beyond_16_bits(series: Series) -> bool:
+    return _beyond_ascii(series) and len(series.whole.encode("utf-16-le")) > 2 * len(series.whole)
+
+
+def _starts_after_zero(series: Series) -> bool:
+    return all(each.offset > 0 for each in series.siblings)
+
+
 SYSTEMS = (
-    System("the offsets count UTF-16 units, not characters", _in_units("utf-16-le", 2)),
-    System("the offsets count UTF-8 bytes, not characters", _in_units("utf-8", 1)),
-    System("the offsets count from 1, not from 0", _from_one),
+    System(
+        "the offsets count UTF-16 units, not characters", _in_units("utf-16-le", 2), _beyond_16_bits
+    ),
+    System("the offsets count UTF-8 bytes, not characters", _in_units("utf-8", 1), _beyond_ascii),
+    System("the offsets count from 1, not from 0", _from_one, _starts_after_zero),
 )
 
 
@@ -76,10 +91,14 @@ def recognise(faulty: list[Series], document: Document) -> dict[Series, Conversi
     systems = list(SYSTEMS)
     if codec := document.state(Misreading).declared(document):
         message = f"the file declares {codec} but is saved in UTF-8, which shifts its offsets"
-        systems = [System(message, _misread(document.encoding.codec), is_misread=True)]
+        systems = [
+            System(message, _misread(document.encoding.codec), _beyond_ascii, is_misread=True)
+        ]
     best: dict[Series, Conversion] = {}
-    most = 0
+    most, wrong = 0, sum(len(series.wrong) for series in faulty)
     for system in systems:
+        if most == wrong:
+            break
         found = {
             s: Conversion(system, offsets) for s in faulty if (offsets := _converted(s, system))
         }
@@ -95,7 +114,7 @@ def recognise(faulty: list[Series], document: Document) -> dict[Series, Conversi
 
 def _converted(series: Series, system: System) -> dict[int, int]:
     """Empty unless every right offset fits the system too, and most of the wrong ones do."""
-    if series.whole.isascii() and system.converter is not _from_one:
+    if not system.may_explain(series):
         return {}
     convert = system.converter(series)
     offsets = {each.element: at for each in series.siblings if (at := convert(each)) is not None}
