@@ -60,6 +60,12 @@ def test_other_spellings_of_the_same_xml_change_nothing(form):
     assert found == expected
 
 
+@pytest.mark.parametrize("marks", [0, 3, 50])
+def test_cdata_is_noticed_after_any_number_of_exclamation_marks(marks):
+    body = f"<s><t>Oh{'!' * marks}</t></s><s><t><![CDATA[salt & pepper]]></t></s>"
+    assert [d.rule for d in check(document(body)).diagnostics] == ["libfolia-cannot-load"]
+
+
 def test_columns_count_characters_on_one_long_line():
     text = re.sub(r">\s+<", "><", BAD).replace("<text>", f"<text><!--{'語' * 2_000_000}-->")
     starts = ('<pos set="univeral"', "<t>harbor", "<wref")

@@ -156,6 +156,28 @@ def test_offsets_of_another_system_are_one_fault_and_one_safe_repair(system, off
     assert fixed(content) == right
 
 
+def test_offsets_that_start_at_zero_do_not_count_from_one():
+    """Morphemes in their dictionary form push the later ones along."""
+    morphemes = "".join(
+        f'<morpheme><t offset="{offset}">{text}</t></morpheme>'
+        for text, offset in (("lees", 0), ("er", 4), ("s", 6))
+    )
+    found = faults(document(f"<w><t>lezers</t><morphology>{morphemes}</morphology></w>"))
+    assert [each.rule for each in found] == ["wrong-offset"] * 3
+    assert not any("from 1" in each.message for each in found)
+
+
+def test_a_wref_that_is_one_off_is_noticed_in_any_text_class():
+    words = "".join(
+        f'<w xml:id="w{n}"><t class="OCR">{text}</t></w>' for n, text in enumerate(["to", "Rome"])
+    )
+    entity = '<entity textclass="OCR"><wref id="w0" t="Rome"/></entity>'
+    content = document(f"<s>{words}<entities>{entity}</entities></s>")
+    (found,) = faults(content)
+    assert '"w1"' in found.help
+    assert fixed(content) == content
+
+
 def test_a_wrong_encoding_is_settled_before_anything_else():
     body = strings("Zoë à Rome", ("Zoë", 0), ("à", 4), ("Rome", 6)) + span('id="w2" t="x"').replace(
         "Rome", "Ròme"

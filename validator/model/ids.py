@@ -11,8 +11,11 @@ if TYPE_CHECKING:
 MOST_IN_MEMORY = 80_000
 FEWEST_IN_MEMORY = 10_000  # references mostly point a short way back
 
-# An element's own texts: the value if it has one plain <t>, else (value, raw) by tag and class.
-StoredTexts: TypeAlias = str | dict[tuple[str, str], tuple[str, str]] | None
+# An element's own texts. One that stands as it is written is its value, with its tag and class
+# unless it is a current <t>. Otherwise they are (value, raw) by tag and class.
+StoredTexts: TypeAlias = (
+    str | tuple[tuple[str, str], str] | dict[tuple[str, str], tuple[str, str]] | None
+)
 # The element's index, name and texts. A plain tuple, because there is one for every ID.
 Target: TypeAlias = tuple[int, str, StoredTexts]
 

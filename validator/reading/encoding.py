@@ -20,6 +20,7 @@ BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
+UTF_8_STARTS = (b'<?xml version="1.0" encoding="UTF-8"', b"<?xml version='1.0' encoding='utf-8'")
 DECLARED = re.compile(rb"""<\?xml\s[^>]*?encoding\s*=\s*["']([^"'>]*)["']""")
 # Python's codecs for other purposes than character encodings.
 NOT_ENCODINGS = {"idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined", "charmap"}
@@ -47,6 +48,8 @@ class Encoding(NamedTuple):
 
 def detect(head: bytes) -> Encoding:
     """A byte order mark outweighs the declaration, which editors do not update."""
+    if head.startswith(UTF_8_STARTS):  # as nearly always
+        return Encoding("utf-8")
     declared = DECLARED.search(head)  # also after stray text, which is a fault of its own
     is_first = declared and not re.search(rb"<[A-Za-z!]", head[: declared.start()])
     name = declared[1].decode("latin-1") if declared and is_first else "utf-8"

@@ -8,14 +8,14 @@ from typing import Any, TypeAlias
 from lxml import etree
 
 from foliavalidator.options import Limits
-from foliavalidator.reading.encoding import HEAD_SIZE, parser_chunks
+from foliavalidator.reading.encoding import HEAD_SIZE, UTF_8_STARTS, parser_chunks
 from foliavalidator.reading.errors import LimitExceeded
 from foliavalidator.reading.source import Source
 
 Element: TypeAlias = etree._Element
 PROBE_SIZE = 256
+FEW_MARKS = 20
 _EMPTY_VALUE = re.compile(b'""').search  # faster than `in`, which stops at every quote
-_UTF_8_STARTS = (b'<?xml version="1.0" encoding="UTF-8"', b"<?xml version='1.0' encoding='utf-8'")
 _DECLARED_ENCODING = (
     rb"""<\?xml\s+version\s*=\s*\S+\s+(encoding\s*=\s*(["'])[A-Za-z][\w.-]*\2)"""
     rb"(?:\s*\?>|\s+standalone)"
@@ -56,7 +56,7 @@ def _without_declared_encoding(chunks: Iterator[bytes]) -> Iterator[bytes]:
     Spaces take its place, so that lines, columns and the sizes of the chunks stay.
     """
     first = next(chunks, b"")
-    if first.startswith(_UTF_8_STARTS):  # as nearly always
+    if first.startswith(UTF_8_STARTS):  # as nearly always
         yield first
         yield from chunks
         return
@@ -158,7 +158,7 @@ class GrowingTree:
             self.has_empty_value = bool(is_empty) or seam in (b'""', b"''")
         if not self.has_special_markup and (b"!" in chunk or b"?" in chunk):
             window = previous[-1:] + chunk if previous else chunk[_after_instructions(chunk) :]
-            self.has_special_markup = b"<!" in window or b"<?" in window
+            self.has_special_markup = _has_opening(window, b"!") or _has_opening(window, b"?")
 
     def _check_stall(self, size: int, newest: Element | None) -> None:
         if size > self._limits.text:
@@ -172,6 +172,17 @@ class TextTooLong(Exception):
     def refusal(self, limits: Limits, element: int | None) -> LimitExceeded:
         what = "a text, attribute or comment has too many bytes"
         return LimitExceeded.of("text", limits.text, what, element)
+
+
+def _has_opening(window: bytes, mark: bytes) -> bool:
+    """Whether the mark follows a `<`. Seeking the rarer of the two is many times faster."""
+    at = 0
+    for _ in range(FEW_MARKS):
+        if (at := window.find(mark, at + 1)) < 0:
+            return False
+        if window[at - 1] == ord("<"):
+            return True
+    return b"<" + mark in window
 
 
 def _after_instructions(head: bytes) -> int:

@@ -17,7 +17,7 @@ from foliavalidator.schemas.model import XML_ID, XML_SPACE, Kind
 from foliavalidator.schemas.table import names
 from foliavalidator.text.memory import TextMemory
 from foliavalidator.text.parts import Branch, Part, Text, Tier
-from foliavalidator.text.stored import stored_texts
+from foliavalidator.text.stored import to_store
 
 LINKED = names(Kind.STRUCTURE) | BRANCHES | {"correction"}
 PARTS = LINKED | names(Kind.SUBTOKEN) | {"str"}
@@ -54,7 +54,7 @@ class TextModel:
         """The own texts of each element, in the form that the index of IDs keeps."""
         if group.shape.name not in PARTS:
             return repeat(None, len(group.elements))
-        return stored_texts(list(map(self.parts.__getitem__, group.elements)))
+        return map(to_store, map(self.parts.__getitem__, group.elements))
 
     def with_children_named(self, wanted: frozenset[str]) -> list[Part]:
         """The finished parts that have such a child."""

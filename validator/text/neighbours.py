@@ -9,6 +9,7 @@ from itertools import islice
 from foliavalidator.model.ids import IdIndex
 from foliavalidator.model.text_value import plain_value
 from foliavalidator.schemas.table import REFERABLE
+from foliavalidator.text.stored import stored_values
 
 NEARBY = 60  # words
 MOST = 3
@@ -25,12 +26,7 @@ class Neighbours:
         for id_, (index, name, stored) in ids if self._by_text else ():
             if name in REFERABLE:
                 positions.append(index)
-                own = (
-                    [stored]
-                    if isinstance(stored, str)
-                    else [value for value, _ in (stored or {}).values()]
-                )
-                for text in self._by_text.keys() & own:
+                for text in self._by_text.keys() & stored_values(stored):
                     self._by_text[text].append((index, id_))
         self._positions = array("q", sorted(positions))
         for words in self._by_text.values():

@@ -1,6 +1,6 @@
 """Collects the offsets that are not plainly right, with those that count in the same text."""
 
-from functools import cache
+from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.findings import Place
@@ -16,6 +16,7 @@ from foliavalidator.text.stored import stored_text
 
 OWNERS = names(Kind.STRUCTURE, Kind.SUBTOKEN) - {"hiddenw"} | {"str"}
 REFERENCES = OWNERS - {"row", "tablehead", "table"} | {"hiddenw"}
+MOST_DIGITS = 18
 
 
 class Reference(NamedTuple):
@@ -83,43 +84,41 @@ class Claims:
     def _read_group(
         self, group: Group, model: TextModel, right: list[_Right], document: Document
     ) -> None:
-        parts, name, reference_in = model.parts, group.shape.name, cache(_reference)
-        texts = model.texts
+        parts, name = model.parts, group.shape.name
         tiers = {each: (name, each or "current") for each in set(group.optional_values("class"))}
         columns = (
-            group.values("offset"),
-            group.optional_values("class"),
+            map(parts.get, group.parents),
+            map(model.texts.__getitem__, group.elements),
+            _numbers(group.values("offset")),
+            map(tiers.__getitem__, group.optional_values("class")),
             group.optional_values("ref"),
         )
-        for element, parent, written, class_, ref in zip(
+        # Siblings count in the same text, so the last one's is at hand.
+        last_holder = last_tier = above = whole = enclosing = None
+        for element, parent, owner, text, offset, tier, ref in zip(
             group.elements, group.parents, *columns, strict=True
         ):
-            assert parent is not None and written is not None
-            offset = int(written) if written.isdecimal() and len(written) < 19 else _number(written)
-            tier, text, owner = tiers[class_], texts[element], parts.get(parent)
-            if owner is not None and owner.name not in OWNERS:
-                parent, owner = _corrected(parent, parts)
-            if offset is None or owner is None or owner.name not in OWNERS:
+            assert parent is not None
+            if owner is None or offset is None:
                 continue
+            if owner.name not in OWNERS:
+                parent, owner = _corrected(parent, parts)
+                if owner is None or owner.name not in OWNERS:
+                    continue
             if (owner.texts.get(tier) or owner.own_text(tier)) is not text:
                 continue
-            above = None
-            while not ref and (parent := parent.getparent()) is not None:
-                if (part := parts.get(parent)) and part.name in REFERENCES:
-                    above = part
-                    break
-            if above is not None and (
-                whole := above.texts.get(tier) or model.held_text(above, tier)
-            ):
-                if (
-                    offset >= 0
-                    and whole.value.startswith(text.value, offset)
-                    and above.name != "hiddenw"
-                ):
-                    right.append((above, tier, owner, text, offset))
-                    continue
+            holder = None if ref else parent.getparent()
+            if holder is not last_holder or tier is not last_tier:
+                last_holder, last_tier, enclosing = holder, tier, None
+                above = _nearest_reference(holder, parts)
+                whole = _text_to_count_in(above, tier, model) if above else None
+            if above and whole and offset >= 0 and whole.value.startswith(text.value, offset):
+                right.append((above, tier, owner, text, offset))
+                continue
+            if above and enclosing is None:
+                enclosing = _reference(above, tier)
             series = self._join(ref or (above.element if above else -1), tier, owner, text, offset)
-            reference = ref or (reference_in(above, tier) if above else None)
+            reference = ref or enclosing
             claim = Claim(
                 document.place(element, "offset"), owner, tier, text, offset, reference, series
             )
@@ -136,11 +135,18 @@ def claims(document: Document) -> list[Claim]:
     return [] if document.block.containers else collected.found
 
 
+def _numbers(written: list[str]) -> Iterator[int | None]:
+    are_plain = all(map(str.isdecimal, written)) and max(map(len, written)) <= MOST_DIGITS
+    return map(int, written) if are_plain else map(_number, written)
+
+
 def _number(written: str) -> int | None:
     """None if it is not a number, which another rule reports."""
+    if written.isdecimal() and len(written) <= MOST_DIGITS:
+        return int(written)
     if not OFFSET.accepts(written):
         return None
-    digits = written.strip().lstrip("+-").lstrip("0")[:19] or "0"
+    digits = written.strip().lstrip("+-").lstrip("0")[: MOST_DIGITS + 1] or "0"
     return -int(digits) if "-" in written else int(digits)
 
 
@@ -151,6 +157,18 @@ def _corrected(element: Element, parts: dict[Element | None, Part]) -> tuple[Ele
             break
         element = parent
     return element, parts.get(element)
+
+
+def _nearest_reference(element: Element | None, parts: dict[Element | None, Part]) -> Part | None:
+    while element is not None:
+        if (part := parts.get(element)) and part.name in REFERENCES:
+            return part
+        element = element.getparent()
+    return None
+
+
+def _text_to_count_in(part: Part, tier: Tier, model: TextModel) -> Text | None:
+    return None if part.name == "hiddenw" else part.texts.get(tier) or model.held_text(part, tier)
 
 
 def _reference(part: Part, tier: Tier) -> Reference:
