@@ -11,6 +11,10 @@ from support import check, document, sentence, write
 W = '<w xml:id="w1"><t>a</t></w>'
 PROCESSOR = '<provenance><processor xml:id="p" name="P"/></provenance>'
 LISTED = '<annotator processor="p"/>'
+SPANNED_HYPHEN = (
+    '<s><{0} xml:id="w0"><t>\xad</t></{0}><w><t>a</t></w>'
+    '<syntax><su><wref id="w0"/></su></syntax></s>'
+)
 PY, LIB, BOTH, NEITHER = {"FoLiApy"}, {"libfolia"}, {"FoLiApy", "libfolia"}, set()
 CASES = [
     (LIB, document('<w><t>a</t><alt exclusive="yes"><pos class="N"/></alt></w>')),
@@ -19,6 +23,8 @@ CASES = [
     (NEITHER, document(metadata=PROCESSOR.replace("/>", "><!-- c --></processor>"))),
     (PY, document().replace("<metadata>", "<?pi x?><metadata>")),
     (PY, document(version="2.5.3-dev")),
+    (PY, document(SPANNED_HYPHEN.format("w"))),
+    (NEITHER, document(SPANNED_HYPHEN.format("hiddenw"))),
     (PY, document('<s xml:id="वाक्य"/>')),
     (BOTH, document('<s xml:id="\u1200"/>')),
     (NEITHER, document('<s xml:id="één"/>')),

@@ -106,7 +106,7 @@ def in_spans(document: Document) -> Iterator[Quirk]:
     for element in model.blank:
         owner = model.parts.get(element.getparent())
         if owner and owner.id and owner.texts.get(CURRENT) is model.texts[element]:
-            if not model.texts[element].value.strip(SOFT_HYPHEN):
+            if owner.name != "hiddenw" and not model.texts[element].value.strip(SOFT_HYPHEN):
                 hyphens.add(owner.id)
     for group in document.block.groups_named(_WREF) if hyphens else ():
         for wref, id_ in zip(group.elements, group.optional_values("id"), strict=True):
