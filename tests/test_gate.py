@@ -20,7 +20,19 @@ from foliavalidator.reading.source import Source
 from cases import CASE_PATHS, SCENARIO_PATHS
 from faults import choose, with_faults
 from recall import valid_texts
-from support import BAD, FIXTURES, GOOD, check, document, pack, run, run_json, sentence, write
+from support import (
+    BAD,
+    FIXTURES,
+    GOOD,
+    check,
+    document,
+    faults,
+    pack,
+    run,
+    run_json,
+    sentence,
+    write,
+)
 
 RED, LOST = '<s colour="red"/>', '<entity><wref id="gone"/></entity>'
 KNOWN = ("--baseline", "known.json")
@@ -88,6 +100,38 @@ def paragraph(*words):
 )
 def test_no_known_fault_hides_a_new_one(before, after, rule):
     assert [each.rule for each in new_faults(document(before), document(after))] == [rule]
+
+
+def test_an_empty_misplaced_element_in_a_word_does_not_hide_a_stale_hint():
+    body = '<s><w xml:id="w"><t>a</t><row/></w><entities><entity><wref id="w" t="a"/></entity></entities></s>'
+    (found,) = new_faults(document(body), document(body.replace('t="a"', 't="b"')))
+    assert found.rule == "wref-text-mismatch"
+
+
+def test_two_broken_tags_that_cancel_out_do_not_hide_the_words_between_them():
+    before = document("""
+  <s>
+    <t>one two three</t>
+    <w>
+      <t>one</t>
+      <pos class="N">
+    </w>
+    <w>
+      <t>two</t>
+    </w>
+      <t>three</t>
+    </w>
+  </s>""")
+    assert [each.rule for each in faults(before)] == ["malformed-xml"] * 2
+    (found,) = new_faults(before, before.replace("<t>two", "<t>twx"))
+    assert found.rule == "text-mismatch"
+
+
+def test_a_missing_end_tag_and_the_misspelt_one_after_it_are_repaired_one_by_one():
+    both = document("<s><w><t>a</t></sx>")
+    assert len(faults(both)) == 2
+    for repaired in ("</w></sx>", "</s>"):
+        assert new_faults(both, both.replace("</sx>", repaired)) == []
 
 
 def test_the_new_place_of_a_known_cause_is_the_one_that_is_shown():

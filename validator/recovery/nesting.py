@@ -123,9 +123,16 @@ class Nesting:
             return
         ahead, is_open = self._next_unmatched(end), self._names[name] > 0
         around = self.open[-2].name if len(self.open) > 1 else None
-        if is_open and (ahead not in (top.name, around) or self._is_around(name, ahead)):
+        if is_open and (
+            ahead not in (top.name, around)
+            or self._is_around(name, ahead)
+            or self._lines_up(name, start)
+        ):
             while self.open and self.open[-1].name != name:
                 self._close_early(start)
+        elif around and self._is_meant_for_outer(name, around, ahead):
+            self._close_early(start)
+            self._misnamed(self.open[-1], name, start, end)
         elif self._is_stray(name, start, ahead, around):
             self._stray(name, start, end)
             return
@@ -133,6 +140,27 @@ class Nesting:
             self._misnamed(top, name, start, end)
         if self.open:
             self._pop(start)
+
+    def _lines_up(self, name: str, at: int) -> bool:
+        """With its start tag. The tags ahead can mislead, since they may have faults too."""
+        nearest = islice(reversed(self.open), FORESIGHT)
+        opened = next((each for each in nearest if each.name == name), None)
+        own, inner = self._indentation(at), self._indentation(self.open[-1].start)
+        if opened is None or own is None or inner is None:
+            return False
+        return self._indentation(opened.start) == own < inner
+
+    def _is_meant_for_outer(self, name: str, around: str, ahead: str | None) -> bool:
+        """A misspelt end tag right after a missing one."""
+        inner = self.open[-1]
+        if (
+            _type_named(name)
+            or self._names[name]
+            or not inner.type
+            or ahead in (inner.name, around)
+        ):
+            return False
+        return _is_slip_for(around, name) and not _is_slip_for(inner.name, name)
 
     def _is_stray(self, name: str, at: int, ahead: str | None, around: str | None) -> bool:
         """Or else the end tag is meant for the innermost element."""

@@ -208,10 +208,11 @@ class TextModel:
                 continue
             owner = next((self.parts[a] for a in element.iterancestors() if a in self.parts), None)
             is_linked = part is not None and part.name in LINKED and parent in self.parts
-            if owner is None or not (is_linked or any(map(str.strip, element.itertext()))):
+            has_text = any(map(str.strip, element.itertext()))
+            if owner is None or not (is_linked or has_text):
                 continue
             doubtful.add(index := self._block.index_of[element])
-            if owner.name == "w" or host.holds_text:
+            if has_text and (owner.name == "w" or host.holds_text):
                 doubtful.add(owner.element)
             elif not is_linked:
                 owner.children.append(Part(index, "part", None, False))
