@@ -8,6 +8,7 @@ from foliavalidator.shapes import Document, Element, Place, name_of, without_inv
 from foliavalidator.text.joining import Layout
 from foliavalidator.text.matching import spelt
 from foliavalidator.text.model import TextModel, text_model
+from foliavalidator.text.offsets import MOST_DIGITS
 from foliavalidator.text.parts import COMPARED, CURRENT, Reading
 
 _BREAKS = frozenset(["br", "t-whitespace"])
@@ -62,7 +63,7 @@ def _of_unusual_text(element: Element, model: TextModel, document: Document) -> 
     offset = element.get("offset", "")
     if (
         offset.isdecimal()
-        and len(offset) < 19
+        and len(offset) <= MOST_DIGITS
         and not element.get("ref")
         and owner.name != "morpheme"
     ):

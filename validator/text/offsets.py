@@ -1,6 +1,6 @@
 """Collects the offsets that are not plainly right, with those that count in the same text."""
 
-from collections.abc import Iterator
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.findings import Place
@@ -85,16 +85,17 @@ class Claims:
         self, group: Group, model: TextModel, right: list[_Right], document: Document
     ) -> None:
         parts, name = model.parts, group.shape.name
+        reference_in = cache(_reference)  # which may search all of an element's children
         tiers = {each: (name, each or "current") for each in set(group.optional_values("class"))}
         columns = (
             map(parts.get, group.parents),
             map(model.texts.__getitem__, group.elements),
-            _numbers(group.values("offset")),
+            map(_number, group.values("offset")),
             map(tiers.__getitem__, group.optional_values("class")),
             group.optional_values("ref"),
         )
         # Siblings count in the same text, so the last one's is at hand.
-        last_holder = last_tier = above = whole = enclosing = None
+        last_holder = last_tier = above = whole = None
         for element, parent, owner, text, offset, tier, ref in zip(
             group.elements, group.parents, *columns, strict=True
         ):
@@ -109,16 +110,14 @@ class Claims:
                 continue
             holder = None if ref else parent.getparent()
             if holder is not last_holder or tier is not last_tier:
-                last_holder, last_tier, enclosing = holder, tier, None
+                last_holder, last_tier = holder, tier
                 above = _nearest_reference(holder, parts)
                 whole = _text_to_count_in(above, tier, model) if above else None
             if above and whole and offset >= 0 and whole.value.startswith(text.value, offset):
                 right.append((above, tier, owner, text, offset))
                 continue
-            if above and enclosing is None:
-                enclosing = _reference(above, tier)
             series = self._join(ref or (above.element if above else -1), tier, owner, text, offset)
-            reference = ref or enclosing
+            reference = ref or (reference_in(above, tier) if above else None)
             claim = Claim(
                 document.place(element, "offset"), owner, tier, text, offset, reference, series
             )
@@ -133,11 +132,6 @@ def claims(document: Document) -> list[Claim]:
     collected = document.state(Claims)
     collected.read_block(document)
     return [] if document.block.containers else collected.found
-
-
-def _numbers(written: list[str]) -> Iterator[int | None]:
-    are_plain = all(map(str.isdecimal, written)) and max(map(len, written)) <= MOST_DIGITS
-    return map(int, written) if are_plain else map(_number, written)
 
 
 def _number(written: str) -> int | None:

@@ -13,7 +13,9 @@ def to_store(part: Part) -> StoredTexts:
             return only.value if tier == CURRENT else (tier, only.value)
     elif (plain := part.plain_text()) and plain.value == plain.raw:
         return plain.value
-    own = {tier: found for tier in part.own_tiers() if (found := part.own_text(tier))}
+    own = part.texts
+    if part.children:
+        own = {tier: found for tier in part.own_tiers() if (found := part.own_text(tier))}
     return {tier: (text.value, text.raw) for tier, text in own.items()} or None
 
 
