@@ -3,7 +3,8 @@
   description: Checks FoLiA documents, and passes over other XML.
   entry: foliavalidator --skip-unrelated
   language: python
-  files: &documents (?i)\.(xml|folia)(\.gz|\.bz2|\.xz|\.zst)?$
+  # Set definitions are skipped unless the family `definitions` is enabled.
+  files: &documents (?i)\.(xml|folia|ttl|n3|rdf|foliaset)(\.gz|\.bz2|\.xz|\.zst)?$
   require_serial: true # it starts its own workers
 
 - id: foliavalidator-fix

@@ -5,7 +5,9 @@ inputs:
     description: Files, folders or archives, one to a line.
     default: .
   args:
-    description: More flags, separated by spaces or lines, such as --baseline baseline.json.
+    description: >-
+      More flags, separated by spaces or lines, such as --exclude "old drafts/*.xml".
+      Quotes work as in a shell, but variables, wildcards and commands are not expanded.
     default: ""
   python:
     description: The Python to install with. By default, one of the runner's that is 3.11 or later.
@@ -49,15 +51,39 @@ runs:
         FOLIA_PATHS: ${{ inputs.paths }}
         FOLIA_ARGS: ${{ inputs.args }}
       run: |
+        bin=("$RUNNER_TEMP"/foliavalidator/[bS]*)
+        # Each use of the action has a folder of its own, so that it keeps its report.
+        folder=$(mktemp -d "$RUNNER_TEMP/foliavalidator-report.XXXXXX")
+        sarif="$folder/foliavalidator.sarif"
+        finish() {
+          [ -s "$sarif" ] || sarif= # the run ended before it had a report
+          printf 'status=%s\nsarif=%s\n' "$1" "$sarif" >> "$GITHUB_OUTPUT"
+          exit "$1"
+        }
+
         paths=()
         while IFS= read -r path; do [ -z "$path" ] || paths+=("$path"); done <<< "$FOLIA_PATHS"
-        read -r -d '' -a args <<< "$FOLIA_ARGS" || true
-        sarif="$RUNNER_TEMP/foliavalidator.sarif"
-        rm -f "$sarif" # an earlier step's
+
+        # Python reads the quotes in args, because the shell would also run $(...) in there.
+        "${bin[0]}/python" -I - > "$folder/args" <<'PYTHON' || finish 2
+        import os, shlex, sys
+
+        # A backslash at the end of a line continues the line, as it does in a script.
+        lexer = shlex.shlex(os.environ["FOLIA_ARGS"].replace("\\\n", ""), posix=True)
+        lexer.whitespace_split = True
+        lexer.commenters = ""
+        if os.name == "nt":
+            lexer.escape = ""  # a backslash is part of a path there
+        try:
+            words = list(lexer)
+        except ValueError as error:
+            sys.exit(f"::error::foliavalidator cannot read the input args: {error}")
+        sys.stdout.buffer.write(b"".join(os.fsencode(word) + b"\0" for word in words))
+        PYTHON
+        args=()
+        while IFS= read -r -d '' word; do args+=("$word"); done < "$folder/args"
+
         status=0
-        bin=("$RUNNER_TEMP"/foliavalidator/[bS]*)
         "${bin[0]}/foliavalidator" --format github --report "sarif=$sarif" \
           "${args[@]}" -- "${paths[@]}" || status=$?
-        [ -s "$sarif" ] || sarif= # the run ended before it had a report
-        printf 'status=%s\nsarif=%s\n' "$status" "$sarif" >> "$GITHUB_OUTPUT"
-        exit "$status"
+        finish "$status"

@@ -17,6 +17,7 @@ FAMILIES = (
     "ids",
     "inline",
     "spans",
+    "schema",
     "alternatives",
     "corrections",
     "text",
@@ -26,7 +27,15 @@ FAMILIES = (
     "corpus",
     "compatibility",
 )
-OPTIONAL_FAMILIES = ("quality", "treebank", "coverage")
+# These are imported only when the options ask for a rule that the others do not have.
+OPTIONAL_FAMILIES = (
+    "requirements",
+    "quality",
+    "treebank",
+    "coverage",
+    "consistency",
+    "definitions",
+)
 
 for family in FAMILIES:
     import_module(f"{__name__}.{family}")

@@ -1,130 +1,62 @@
-"""Alternatives. An exclusive one replaces all of its parent's annotation, so it has to be whole."""
+"""Alternatives. An exclusive one replaces all its parent's annotation, so it must be complete."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from foliavalidator.diagnostics import Severity
-from foliavalidator.edits import AppendCopy, Fix
-from foliavalidator.schemas.model import FOLIA, Kind
-from foliavalidator.schemas.table import ELEMENTS, names
-from foliavalidator.shapes import (
+from foliavalidator import (
+    ELEMENTS,
+    AppendCopy,
     Document,
     Element,
     Finding,
-    Place,
-    authoritative_children,
+    Fix,
+    Kind,
+    Severity,
+    listing,
     name_of,
+    quote,
     rule,
     type_of,
 )
-from foliavalidator.wording import listing, quote
 
 SPEC = "alternative_annotation"
-LAYERS = names(Kind.LAYER)
-Key: TypeAlias = tuple[str, str | None]  # the name of an annotation or layer, and its set
+MAX_RELATED = 5
+INLINE = [name for name, element in ELEMENTS.items() if element.kind is Kind.INLINE]
+# What each kind of exclusive alternative has to repeat from its parent: all that it can hold.
+MUST_REPEAT = {
+    "alt": [*INLINE, "morphology", "phonology"],
+    "altlayers": [name for name, element in ELEMENTS.items() if element.kind is Kind.LAYER],
+}
 
 
-class Streamed(dict[int, dict[Key, Place]]):
-    """By container, the layers and spans that went ahead of it in earlier blocks."""
+class Annotation(NamedTuple):
+    """A kind of annotation, such as <pos> of one set."""
 
+    name: str  # of the inline annotation, or of the layer
+    set: str | None
 
-class Exclusive(NamedTuple):
-    element: Element
-    lacking: dict[Key, Place]
+    def __str__(self) -> str:
+        return f"<{self.name}> of the set {quote(self.set)}" if self.set else f"<{self.name}>"
 
 
 def is_exclusive(alternative: Element) -> bool:
     return alternative.get("exclusive") in ("yes", "true")
 
 
-def _keys(element: Element, document: Document, *, empty_counts: bool = False) -> set[Key]:
-    """A layer has the sets of its spans."""
-    found = type_of(element)
-    if found is None or found.kind not in (Kind.INLINE, Kind.LAYER):
-        return set()
-    if found.kind is Kind.INLINE:
-        return {(found.name, document.set_of(element))}
-    keys = set(document.state(Streamed).get(document.block.index_of[element], ()))
-    has_one_set = (
-        document.header and len(document.header.by_annotation.get(found.annotation or "", ())) < 2
-    )
-    for span in authoritative_children(element):
-        if (member := type_of(span)) and member.annotation == found.annotation:
-            keys.add((found.name, document.set_of(span)))
-            if has_one_set:
-                break
-    return keys or ({(found.name, document.set_of(element))} if empty_counts else set())
-
-
-def _remember_streamed(document: Document) -> None:
-    block, streamed = document.block, document.state(Streamed)
-    for top in block.subtrees if block.containers else ():
-        parent, found = top.getparent(), type_of(top)
-        if parent is None or found is None or top.get("auth") == "no":
-            continue
-        keys: set[Key] = _keys(top, document) if found.kind is Kind.LAYER else set()
-        if (layer := name_of(parent)) in LAYERS:
-            spans = authoritative_children(top) if found.name == "correction" else [top]
-            annotation = ELEMENTS[layer].annotation
-            own = (s for s in spans if (member := type_of(s)) and member.annotation == annotation)
-            keys = {(layer, document.set_of(span)) for span in own}
-        known = streamed.setdefault(block.index_of[parent], {}) if keys else {}
-        for key in keys.difference(known):
-            known[key] = document.place(top)
-
-
-def incomplete_alternatives(document: Document) -> list[Exclusive]:
-    _remember_streamed(document)
-    block, found = document.block, []
-    of_parent: dict[Element, dict[Key, Place]] = {}
-    for alternative in filter(is_exclusive, block.elements(block.groups_having("exclusive"))):
-        parent = alternative.getparent()
-        if (
-            parent is None or parent not in block.index_of or not all(map(type_of, alternative))
-        ):  # an unknown child may be what is missing
-            continue
-        if parent not in of_parent:
-            of_parent[parent] = dict(document.state(Streamed).get(block.index_of[parent], {}))
-            for child in authoritative_children(parent):
-                for key in _keys(child, document).difference(of_parent[parent]):
-                    of_parent[parent][key] = document.place(child)
-        can_hold = ELEMENTS[name_of(alternative)].children
-        children = authoritative_children(alternative)
-        held = {key for child in children for key in _keys(child, document, empty_counts=True)}
-        lacking = {
-            key: place
-            for key, place in sorted(
-                of_parent[parent].items(), key=lambda e: (e[1].element, str(e[0]))
-            )
-            if key[0] in can_hold and key not in held and not _is_covered(key, held, document)
-        }
-        if lacking:
-            found.append(Exclusive(alternative, lacking))
-    return found
-
-
-def _is_covered(key: Key, held: set[Key], document: Document) -> bool:
-    """An annotation whose set does not resolve is a fault of its own, and may be meant for any."""
-    annotation, header = ELEMENTS[key[0]].annotation or "", document.header
-    same_type = [name for element, name in held if element == key[0]]
-    sets = (*same_type, key[1]) if same_type else ()
-    return header is not None and any(header.resolve(annotation, name) is None for name in sets)
-
-
 @rule(
     "incomplete-alternative",
-    on=incomplete_alternatives,
-    of_absence=True,
+    on="alt altlayers",
+    of_absence=True,  # The rule is silent where broken XML may have swallowed a child.
     spec=SPEC,
     fix="unsafe: copies the authoritative annotations into the alternative",
 )
-def incomplete_alternative(found: list[Exclusive], document: Document) -> Iterator[Finding]:
+def incomplete_alternative(alternatives: list[Element], document: Document) -> Iterator[Finding]:
     """An exclusive alternative lacks a type and set that its parent has.
 
     An ordinary alternative shares the annotations that it does not mention. An exclusive one shares
     nothing, so it has to repeat even those that stay the same. Corrected annotations count; those
-    in suggestions, originals and other alternatives do not. <altlayers> is held to the layers
-    likewise.
+    in suggestions, originals and other alternatives do not. In the same way, <altlayers> has to
+    repeat the layers.
 
     Bad:
         <w><t>saw</t><pos class="V"/><lemma class="see"/>
@@ -133,31 +65,91 @@ def incomplete_alternative(found: list[Exclusive], document: Document) -> Iterat
         <w><t>saw</t><pos class="V"/><lemma class="see"/>
           <alt exclusive="yes"><pos class="N"/><lemma class="saw"/></alt></w>
     """
-    for element, lacking in found:
-        named = [
-            f"<{name}>" + (f" of the set {quote(set_)}" if set_ else "") for name, set_ in lacking
-        ]
-        index = document.block.index_of[element]
-        originals = dict.fromkeys(place.element for place in lacking.values())
-        yield document.finding(
-            element,
-            f"the exclusive <{name_of(element)}> lacks {listing(named)}",
-            'repeat what is missing in it, or remove exclusive="yes"',
-            related=[(place, f"the authoritative <{key[0]}>") for key, place in lacking.items()][
-                :5
-            ],
-            fix=Fix("copy what is missing", tuple(AppendCopy(index, each) for each in originals)),
-        )
+    required: dict[tuple[Element, str], dict[Annotation, Element]] = {}  # a cache, by parent
+    for alternative in alternatives:
+        parent = alternative.getparent()
+        if parent is None or not is_exclusive(alternative):
+            continue
+        if not all(name_of(child) for child in alternative):
+            continue  # An unknown child is reported for itself, and may be what seems missing.
+        name = name_of(alternative)
+        if (parent, name) not in required:
+            required[parent, name] = _annotations_of(parent, MUST_REPEAT[name], document)
+        present = _annotations_of(alternative, MUST_REPEAT[name], document, with_empty_layers=True)
+        missing = {
+            annotation: original
+            for annotation, original in required[parent, name].items()
+            if not any(_may_be_the_same(annotation, other, document) for other in present)
+        }
+        if missing:
+            yield _finding_for_missing(alternative, missing, document)
 
 
-@rule(
-    "alternative-without-text",
-    on="@exclusive",
-    of_absence=True,
-    severity=Severity.WARNING,
-    spec=SPEC,
-)
-def alternative_without_text(found: list[Element], document: Document) -> Iterator[Finding]:
+def _annotations_of(
+    element: Element, names: list[str], document: Document, *, with_empty_layers: bool = False
+) -> dict[Annotation, Element]:
+    """Return each kind of annotation among the children with these names, with its first child.
+
+    An empty layer in the parent need not be repeated, but in an alternative it is a valid repeat.
+    """
+    annotations: dict[Annotation, Element] = {}
+    for child in document.children(element, *names):
+        name = name_of(child)
+        if name in INLINE:
+            sets = {document.set_of(child)}
+        else:
+            sets = _sets_in_layer(child, document)
+            if not sets and with_empty_layers:
+                sets = {document.set_of(child)}
+        for set_name in sorted(sets, key=str):
+            annotations.setdefault(Annotation(name, set_name), child)
+    return annotations
+
+
+def _sets_in_layer(layer: Element, document: Document) -> set[str | None]:
+    annotation_type = ELEMENTS[name_of(layer)].annotation or ""
+    has_several_sets = len(document.declarations.by_annotation.get(annotation_type, [])) > 1
+    sets = set()
+    for span in document.children(layer):
+        span_type = type_of(span)
+        if span_type and span_type.annotation == annotation_type:
+            sets.add(document.set_of(span))
+            if not has_several_sets:
+                break
+    return sets
+
+
+def _may_be_the_same(first: Annotation, second: Annotation, document: Document) -> bool:
+    """A set that is not declared is a fault of its own, and may be meant for any other set."""
+    if first.name != second.name:
+        return False
+    if first.set == second.set:
+        return True
+    annotation_type = ELEMENTS[first.name].annotation or ""
+    resolve = document.declarations.resolve
+    return not resolve(annotation_type, first.set) or not resolve(annotation_type, second.set)
+
+
+def _finding_for_missing(
+    alternative: Element, missing: dict[Annotation, Element], document: Document
+) -> Finding:
+    missing_names = listing([str(annotation) for annotation in missing])
+    related = [(child, f"the authoritative <{name_of(child)}>") for child in missing.values()]
+    copies = [
+        AppendCopy(document.position(alternative), document.position(child))
+        for child in dict.fromkeys(missing.values())
+    ]
+    return document.finding(
+        alternative,
+        f"the exclusive <{name_of(alternative)}> lacks {missing_names}",
+        'repeat what is missing in it, or remove exclusive="yes"',
+        related=related[:MAX_RELATED],
+        fix=Fix("copy what is missing", tuple(copies)),
+    )
+
+
+@rule("alternative-without-text", on="alt", of_absence=True, severity=Severity.WARNING, spec=SPEC)
+def alternative_without_text(alternatives: list[Element], document: Document) -> Iterator[Finding]:
     """An exclusive alternative has no text, while its parent has.
 
     The documentation wants the text repeated, but the official schema rejects <t> in <alt>. So this
@@ -168,40 +160,24 @@ def alternative_without_text(found: list[Element], document: Document) -> Iterat
     Good:
         <w><t>saw</t><alt exclusive="yes"><t>saw</t><pos class="N"/></alt></w>
     """
-    texts: dict[Element, Element | None] = {}
-    for alt in filter(is_exclusive, found):
-        parent = alt.getparent()
-        if parent is None or name_of(alt) != "alt" or _first_text(alt) is not None:
+    texts: dict[Element, list[Element]] = {}  # a cache, by parent
+    for alternative in alternatives:
+        parent = alternative.getparent()
+        if parent is None or not is_exclusive(alternative) or document.children(alternative, "t"):
             continue
         if parent not in texts:
-            texts[parent] = _first_text(parent)
-        if (text := texts[parent]) is not None:
+            texts[parent] = document.children(parent, "t")
+        if texts[parent]:
             yield document.finding(
-                alt,
+                alternative,
                 "the exclusive <alt> has no <t>, so it has no text",
                 "repeat the text in it (which FoLiA-tools rejects), or disable this rule",
-                related=[(text, "the authoritative text")],
+                related=[(texts[parent][0], "the authoritative text")],
             )
 
 
-def _first_text(parent: Element) -> Element | None:
-    return next((c for c in authoritative_children(parent) if name_of(c) == "t"), None)
-
-
-def texts_in_alternatives(document: Document) -> list[tuple[Element, Element]]:
-    return [
-        (text, parent)
-        for group in document.block.groups_named(frozenset(["t"]))
-        if f"{FOLIA}alt" in group.parent_tags
-        for text, parent in zip(group.elements, group.parents, strict=True)
-        if parent is not None and name_of(parent) == "alt"
-    ]
-
-
-@rule("text-in-alternative", on=texts_in_alternatives, spec=SPEC)
-def text_in_alternative(
-    found: list[tuple[Element, Element]], document: Document
-) -> Iterator[Finding]:
+@rule("text-in-alternative", on="alt", spec=SPEC)
+def text_in_alternative(alternatives: list[Element], document: Document) -> Iterator[Finding]:
     """An alternative that is not exclusive holds text.
 
     Bad:
@@ -209,17 +185,19 @@ def text_in_alternative(
     Good:
         <w><t>saw</t><correction><suggestion><t>sew</t></suggestion></correction></w>
     """
-    for text, alt in found:
-        if not is_exclusive(alt):
-            advice = "remove it, or offer another text in a <suggestion> of a <correction>"
-            yield document.finding(
-                text, "<t> cannot stand in an <alt> that is not exclusive", advice
-            )
+    for alternative in alternatives:
+        for child in alternative:
+            if name_of(child) == "t" and not is_exclusive(alternative):
+                yield document.finding(
+                    child,
+                    "<t> cannot stand in an <alt> that is not exclusive",
+                    "remove it, or offer another text in a <suggestion> of a <correction>",
+                )
 
 
-@rule("text-in-exclusive-alternative", on=texts_in_alternatives, severity=Severity.NOTE, spec=SPEC)
+@rule("text-in-exclusive-alternative", on="alt", severity=Severity.NOTE, spec=SPEC)
 def text_in_exclusive_alternative(
-    found: list[tuple[Element, Element]], document: Document
+    alternatives: list[Element], document: Document
 ) -> Iterator[Finding]:
     """An exclusive alternative repeats the text, which FoLiApy and libfolia cannot load.
 
@@ -230,8 +208,12 @@ def text_in_exclusive_alternative(
     Good:
         <w><t>saw</t><alt><pos class="N"/></alt></w>
     """
-    for text, alt in found:
-        if is_exclusive(alt):
-            message = "FoLiApy 2.5 and libfolia 2.22 cannot load <t> in an exclusive <alt>"
-            advice = "the documentation asks for it, but the official schema rejects it"
-            yield document.finding(text, message, advice)._replace(cause="t")
+    for alternative in filter(is_exclusive, alternatives):
+        for child in alternative:
+            if name_of(child) == "t":
+                yield document.finding(
+                    child,
+                    "FoLiApy 2.5 and libfolia 2.22 cannot load <t> in an exclusive <alt>",
+                    "the documentation asks for it, but the official schema rejects it",
+                    cause="t",
+                )

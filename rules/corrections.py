@@ -1,52 +1,81 @@
-"""Which of new, original, current and suggestion a correction has, and what they hold."""
+"""Which of <new>, <original>, <current> and <suggestion> a correction has, and what they hold."""
 
 from collections.abc import Iterator
 
-from foliavalidator.diagnostics import Severity
-from foliavalidator.edits import Append, Fix, New
-from foliavalidator.schemas.model import Kind
-from foliavalidator.schemas.table import names, tags
-from foliavalidator.shapes import (
-    BRANCHES,
-    CORRECTING_TAGS,
-    SIDE_NOTES,
-    Correction,
+from foliavalidator import (
+    ELEMENTS,
+    Append,
     Document,
     Element,
     Finding,
-    misfits,
+    Fix,
+    Kind,
+    New,
+    Severity,
     name_of,
     rule,
     type_of,
-    unusual_corrections,
 )
 
 SPEC = "correction_annotation"
-STRUCTURE = names(Kind.STRUCTURE, Kind.SUBTOKEN)
+BRANCHES = {"new", "original", "current", "suggestion"}
+# In a branch, these say something about the correction, and are not its content.
+SIDE_NOTES = {"desc", "comment", "metric", "feat", "foreign-data", "correction"}
+CONTENT = ELEMENTS["new"].children - SIDE_NOTES
+STRUCTURE = {
+    name for name, element in ELEMENTS.items() if element.kind in (Kind.STRUCTURE, Kind.SUBTOKEN)
+}
+Children = dict[str, Element]  # the first child of each name
 
 
-def _holds_structure(branch: Element) -> bool:
-    return any(name_of(child) in STRUCTURE for child in branch)
+def _unusual(corrections: list[Element], document: Document) -> list[tuple[Element, Children]]:
+    """Return the corrections that do not simply have <new> and <original>, with their children."""
+    cache = document.per_block(_new_cache)  # Six rules ask this about the same corrections.
+    if corrections[0] not in cache:
+        cache[corrections[0]] = [
+            (correction, children)
+            for correction in corrections
+            if _is_unusual(children := {name_of(child): child for child in correction[::-1]})
+        ]
+    return cache[corrections[0]]
 
 
-def _add_empty(name: str, correction: Element, beside: Element, document: Document) -> Fix | None:
-    """An empty branch is the right one for inserted or deleted structure, and a guess otherwise."""
-    host = type_of(_host(correction))
-    held = {name_of(child) for child in beside}.difference(SIDE_NOTES)
-    if host is None or not held <= (STRUCTURE & host.children) or not (held or name == "current"):
+def _new_cache(_: Document) -> dict[Element, list[tuple[Element, Children]]]:
+    return {}
+
+
+def _is_unusual(children: Children) -> bool:
+    if "new" in children and "original" in children and "current" not in children:
+        if len(children["new"]):
+            return False
+    # An unknown or misplaced child is reported for itself, and may be the missing branch.
+    return children.keys() <= ELEMENTS["correction"].children
+
+
+def _changes_nothing(children: Children) -> bool:
+    if children.keys() & {"errordetection", "current", "suggestion"}:
+        return False
+    return all(len(children[name]) == 0 for name in children.keys() & BRANCHES)
+
+
+def _fix_with_empty_branch(
+    name: str, correction: Element, other_branch: Element, document: Document
+) -> Fix | None:
+    """An empty branch is right for inserted or deleted structure. Otherwise it is a guess."""
+    host_type = type_of(document.host(correction))
+    content = {name_of(child) for child in other_branch} - SIDE_NOTES
+    if host_type is None or not content <= STRUCTURE & host_type.children:
         return None
-    edit = Append(document.block.index_of[correction], New(name))
+    if not content and name != "current":
+        return None
+    edit = Append(document.position(correction), New(name))
     return Fix(f"add an empty <{name}/>", (edit,), safe=True)
 
 
-def _host(element: Element | None) -> Element | None:
-    while element is not None and element.tag in CORRECTING_TAGS:
-        element = element.getparent()
-    return element
-
-
-@rule("current-with-new-or-original", on=unusual_corrections, spec=SPEC)
-def current_with_new_or_original(found: list[Correction], document: Document) -> Iterator[Finding]:
+@rule("current-with-new-or-original", on="correction", spec=SPEC)
+def current_with_new_or_original(
+    corrections: list[Element], document: Document
+) -> Iterator[Finding]:
     """A correction has <current> beside <new> or <original>.
 
     <current> belongs to a correction that is only suggested; <new> and <original> belong to one
@@ -57,19 +86,19 @@ def current_with_new_or_original(found: list[Correction], document: Document) ->
     Good:
         <w><correction><original><t>teh</t></original><new><t>the</t></new></correction></w>
     """
-    for _, children in found:
-        others = [name for name in ("new", "original") if name in children]
-        if "current" in children and others:
+    for _, children in _unusual(corrections, document):
+        other = "new" if "new" in children else "original"
+        if "current" in children and other in children:
             yield document.finding(
                 children["current"],
-                f"<current> cannot stand beside <{others[0]}>",
+                f"<current> cannot stand beside <{other}>",
                 "use <new> and <original> if it is made, <current> and <suggestion> if not",
-                related=[(children[others[0]], f"<{others[0]}> is here")],
+                related=[(children[other], f"<{other}> is here")],
             )
 
 
-@rule("current-without-suggestion", on=unusual_corrections, of_absence=True, spec=SPEC)
-def current_without_suggestion(found: list[Correction], document: Document) -> Iterator[Finding]:
+@rule("current-without-suggestion", on="correction", of_absence=True, spec=SPEC)
+def current_without_suggestion(corrections: list[Element], document: Document) -> Iterator[Finding]:
     """A correction has <current>, but suggests nothing.
 
     A suggested deletion has an empty <suggestion/>.
@@ -79,10 +108,10 @@ def current_without_suggestion(found: list[Correction], document: Document) -> I
     Good:
         <s><correction><current><w><t>the</t></w></current><suggestion/></correction></s>
     """
-    for element, children in found:
+    for correction, children in _unusual(corrections, document):
         if children.keys() & BRANCHES == {"current"}:
             yield document.finding(
-                element,
+                correction,
                 "<correction> has <current> but no <suggestion>",
                 "add a <suggestion>; an empty one suggests deleting what is current",
                 related=[(children["current"], "<current> is here")],
@@ -91,12 +120,12 @@ def current_without_suggestion(found: list[Correction], document: Document) -> I
 
 @rule(
     "suggestion-without-current",
-    on=unusual_corrections,
+    on="correction",
     of_absence=True,
     spec=SPEC,
     fix="safe: adds an empty <current/>, where the suggested structure fits beside the correction",
 )
-def suggestion_without_current(found: list[Correction], document: Document) -> Iterator[Finding]:
+def suggestion_without_current(corrections: list[Element], document: Document) -> Iterator[Finding]:
     """A change of structure is suggested, but the correction does not say what it would replace.
 
     A suggestion is structural if it holds structure, or has merge or split. A suggested insertion
@@ -107,36 +136,30 @@ def suggestion_without_current(found: list[Correction], document: Document) -> I
     Good:
         <s><correction><suggestion><w><t>the</t></w></suggestion><current/></correction></s>
     """
-    for element, children in found:
+    for correction, children in _unusual(corrections, document):
         if children.keys() & BRANCHES != {"suggestion"}:
             continue
-        for suggestion in element.iterchildren(*tags("suggestion")):
-            if _holds_structure(suggestion) or {"merge", "split"} & set(suggestion.keys()):
-                yield document.finding(
-                    element,
-                    "<correction> suggests a change of structure, but has no <current>",
-                    "put what would be replaced in <current>, or add <current/> for an insertion",
-                    related=[(suggestion, "the structural suggestion")],
-                    fix=_add_empty("current", element, suggestion, document),
-                )
-                break
+        structural = [child for child in correction if _is_structural_suggestion(child)]
+        if structural:
+            yield document.finding(
+                correction,
+                "<correction> suggests a change of structure, but has no <current>",
+                "put what would be replaced in <current>, or add <current/> for an insertion",
+                related=[(structural[0], "the structural suggestion")],
+                fix=_fix_with_empty_branch("current", correction, structural[0], document),
+            )
 
 
-def _is_empty(correction: Correction) -> bool:
-    branches = correction.children.keys() & BRANCHES
-    if "errordetection" in correction.children or not branches <= {"new", "original"}:
+def _is_structural_suggestion(element: Element) -> bool:
+    if name_of(element) != "suggestion":
         return False
-    return not any(len(correction.children[name]) for name in branches)
+    if element.get("merge") is not None or element.get("split") is not None:
+        return True
+    return any(name_of(child) in STRUCTURE for child in element)
 
 
-@rule(
-    "empty-correction",
-    on=unusual_corrections,
-    of_absence=True,
-    severity=Severity.WARNING,
-    spec=SPEC,
-)
-def empty_correction(found: list[Correction], document: Document) -> Iterator[Finding]:
+@rule("empty-correction", on="correction", of_absence=True, severity=Severity.WARNING, spec=SPEC)
+def empty_correction(corrections: list[Element], document: Document) -> Iterator[Finding]:
     """A correction changes and suggests nothing.
 
     Bad:
@@ -144,35 +167,21 @@ def empty_correction(found: list[Correction], document: Document) -> Iterator[Fi
     Good:
         <w><t>teh</t><correction><suggestion><t>the</t></suggestion></correction></w>
     """
-    for correction in filter(_is_empty, found):
-        advice = "add <new> and <original>, or a <suggestion>; or remove it"
-        yield document.finding(correction.element, "<correction> corrects nothing", advice)
-
-
-def _lone_branch(
-    found: list[Correction], present: str, absent: str, meaning: str, document: Document
-) -> Iterator[Finding]:
-    for correction in found:
-        element, children = correction
-        if present in children and not {absent, "current"} & children.keys():
-            if not _is_empty(correction):
-                yield document.finding(
-                    element,
-                    f"<correction> has <{present}> but no <{absent}>",
-                    f"add <{absent}>; an empty one marks {meaning}",
-                    fix=_add_empty(absent, element, children[present], document),
-                )
+    for correction, children in _unusual(corrections, document):
+        if _changes_nothing(children):
+            advice = "add <new> and <original>, or a <suggestion>; or remove it"
+            yield document.finding(correction, "<correction> corrects nothing", advice)
 
 
 @rule(
     "new-without-original",
-    on=unusual_corrections,
+    on="correction",
     of_absence=True,
     severity=Severity.WARNING,
     spec=SPEC,
     fix="safe: adds an empty <original/> where <new> holds structure",
 )
-def new_without_original(found: list[Correction], document: Document) -> Iterator[Finding]:
+def new_without_original(corrections: list[Element], document: Document) -> Iterator[Finding]:
     """A correction does not keep what it replaced.
 
     Bad:
@@ -180,18 +189,25 @@ def new_without_original(found: list[Correction], document: Document) -> Iterato
     Good:
         <s><correction><new><w><t>the</t></w></new><original/></correction></s>
     """
-    return _lone_branch(found, "new", "original", "an insertion", document)
+    for correction, children in _unusual(corrections, document):
+        if _lone_branch(children) == "new":
+            yield document.finding(
+                correction,
+                "<correction> has <new> but no <original>",
+                "add <original>; an empty one marks an insertion",
+                fix=_fix_with_empty_branch("original", correction, children["new"], document),
+            )
 
 
 @rule(
     "original-without-new",
-    on=unusual_corrections,
+    on="correction",
     of_absence=True,
     severity=Severity.WARNING,
     spec=SPEC,
     fix="safe: adds an empty <new/> where <original> holds structure",
 )
-def original_without_new(found: list[Correction], document: Document) -> Iterator[Finding]:
+def original_without_new(corrections: list[Element], document: Document) -> Iterator[Finding]:
     """A correction does not say what replaces the original.
 
     Bad:
@@ -199,11 +215,28 @@ def original_without_new(found: list[Correction], document: Document) -> Iterato
     Good:
         <s><correction><original><w><t>the</t></w></original><new/></correction></s>
     """
-    return _lone_branch(found, "original", "new", "a deletion", document)
+    for correction, children in _unusual(corrections, document):
+        if _lone_branch(children) == "original":
+            yield document.finding(
+                correction,
+                "<correction> has <original> but no <new>",
+                "add <new>; an empty one marks a deletion",
+                fix=_fix_with_empty_branch("new", correction, children["original"], document),
+            )
 
 
-@rule("correction-misfit", on=misfits, severity=Severity.WARNING, spec=SPEC)
-def correction_misfit(found: list[tuple[Element, str]], document: Document) -> Iterator[Finding]:
+def _lone_branch(children: Children) -> str | None:
+    """Return the name of the only branch besides suggestions, unless the correction is empty."""
+    branches = children.keys() & {"new", "original", "current"}
+    if len(branches) != 1 or _changes_nothing(children):
+        return None
+    return branches.pop()
+
+
+@rule(
+    "correction-misfit", on="new original current suggestion", severity=Severity.WARNING, spec=SPEC
+)
+def correction_misfit(branches: list[Element], document: Document) -> Iterator[Finding]:
     """A correction holds something that the corrected element itself would not accept.
 
     Bad:
@@ -211,8 +244,23 @@ def correction_misfit(found: list[tuple[Element, str]], document: Document) -> I
     Good:
         <div><correction><new><p/></new><original/></correction></div>
     """
-    for element, host in found:
-        message = f"this correction puts <{name_of(element)}> in <{host}>, which does not accept it"
-        yield document.finding(
-            element, message, "move the correction to the level that it corrects"
-        )
+    hosts: dict[Element | None, Element | None] = {}  # a cache, for deeply nested corrections
+    for branch in branches:
+        correction = branch.getparent()
+        outer_branch = None if correction is None else correction.getparent()
+        is_nested = outer_branch in hosts and name_of(correction) == "correction"
+        hosts[branch] = hosts[outer_branch] if is_nested else document.host(branch)
+        host_type = type_of(hosts[branch])
+        if host_type is None:
+            continue
+        for child in branch[:]:
+            name = name_of(child)
+            if name in host_type.children or name not in CONTENT:
+                continue
+            if name_of(correction) == "correction":  # Otherwise the branch is misplaced.
+                yield document.finding(
+                    child,
+                    f"this correction puts <{name}> in <{host_type.name}>, "
+                    "which does not accept it",
+                    "move the correction to the level that it corrects",
+                )

@@ -1,30 +1,51 @@
-"""The declarations in <annotations>, each by itself and against each other."""
+"""The declarations in <annotations>, each by itself and compared with each other."""
 
 from collections.abc import Iterator
 from functools import partial
+from typing import NamedTuple
 
-from foliavalidator import Deferred, Fix, Place, SetAttribute
-from foliavalidator.diagnostics import Severity
-from foliavalidator.schemas.table import NEEDS_SET
-from foliavalidator.shapes import (
-    SPAN_TYPES,
-    Declaration,
+from foliavalidator import (
+    ELEMENTS,
+    Deferred,
     Document,
     Element,
     Finding,
-    Tally,
-    declarations,
+    Fix,
+    Kind,
+    Place,
+    SetAttribute,
+    Severity,
+    quote,
     rule,
+    type_of,
 )
-from foliavalidator.wording import quote
 
 SPEC = "annotation_declarations"
+SPAN_TYPES = {element.annotation for element in ELEMENTS.values() if element.kind is Kind.SPAN}
+NEEDS_SET = {element.annotation for element in ELEMENTS.values() if "class" in element.required}
+
+
+def _declarations_in(parents: list[Element], document: Document) -> Iterator[tuple[Element, str]]:
+    """Yield each declaration with its annotation type, such as "pos".
+
+    Only the first <annotations> counts, since a second one is reported as one fault.
+    """
+    first = document.declarations.annotations_place
+    for parent in parents:
+        if first and document.position(parent) == first.element:
+            for child in parent:
+                child_type = type_of(child)
+                if child_type and child_type.kind is Kind.DECLARATION:
+                    yield child, child_type.name.removesuffix("-annotation")
 
 
 @rule(
-    "missing-set", on=declarations, spec=SPEC, fix="unsafe: adds the one set that its elements name"
+    "missing-set",
+    on="annotations",
+    spec=SPEC,
+    fix="unsafe: adds the one set that its elements name",
 )
-def missing_set(found: list[tuple[Element, str]], document: Document) -> Iterator[Deferred]:
+def missing_set(parents: list[Element], document: Document) -> Iterator[Deferred]:
     """A type whose elements require a class is declared without a set.
 
     These are the inline annotations and semantic roles. Before FoLiA 2.0 this was allowed.
@@ -34,32 +55,27 @@ def missing_set(found: list[tuple[Element, str]], document: Document) -> Iterato
     Good:
         <pos-annotation set="universal"/>
     """
-
-    def judge(place: Place, declaration: Declaration | None, annotation: str) -> Finding:
-        message = f"<{annotation}-annotation> needs a set"
-        if declaration and (name := document.state(Tally).set_meant_for(declaration)):
-            fix = Fix(f"add set={quote(name)}", (SetAttribute(place.element, "set", name),))
-            return Finding(
-                place,
-                message,
-                f"{fix.description}, which its elements name",
-                fix=fix,
-                unsettles=True,
-            )
-        advice = 'add set="...", with the URL or the name of the set of classes'
-        return Finding(place, message, advice, unsettles=True)
-
-    assert document.header
-    for element, annotation in found:
-        if annotation in NEEDS_SET and not element.get("set") and not document.is_legacy:
-            declaration = document.header.resolve(annotation, None)
-            yield partial(judge, document.place(element), declaration, annotation)
+    if document.is_legacy:
+        return
+    for element, annotation in _declarations_in(parents, document):
+        if annotation in NEEDS_SET and not element.get("set"):
+            # The finding is made at the end, when it is known which sets the elements name.
+            yield partial(_finding_for_missing_set, document.place(element), annotation, document)
 
 
-@rule("duplicate-declaration", on=declarations, severity=Severity.WARNING, spec=SPEC)
-def duplicate_declaration(
-    found: list[tuple[Element, str]], document: Document
-) -> Iterator[Finding]:
+def _finding_for_missing_set(place: Place, annotation: str, document: Document) -> Finding:
+    advice = 'add set="...", with the URL or the name of the set of classes'
+    fix = None
+    declaration = document.declarations.resolve(annotation, None)
+    if declaration and (name := document.usage.set_meant_for(declaration)):
+        advice = f"add set={quote(name)}, which its elements name"
+        fix = Fix(f"add set={quote(name)}", (SetAttribute(place.element, "set", name),))
+    message = f"<{annotation}-annotation> needs a set"
+    return document.finding(place, message, advice, fix=fix, blocks_other_fixes=True)
+
+
+@rule("duplicate-declaration", on="annotations", severity=Severity.WARNING, spec=SPEC)
+def duplicate_declaration(parents: list[Element], document: Document) -> Iterator[Finding]:
     """A type is declared twice with the same set.
 
     The two count as one, with the annotators of both.
@@ -70,17 +86,65 @@ def duplicate_declaration(
         <pos-annotation set="universal"/>
     """
     firsts: dict[tuple[str, str], Element] = {}
-    for element, annotation in found:
+    for element, annotation in _declarations_in(parents, document):
         name = element.get("set", "")
-        if (first := firsts.setdefault((annotation, name), element)) is not element:
+        first = firsts.setdefault((annotation, name), element)
+        if first is not element:
             which = f"with the set {quote(name)}" if name else "without a set"
-            message = f"{annotation}-annotation is declared again {which}"
-            related = [(first, "first declared here")]
-            yield document.finding(element, message, "merge the two", related=related)
+            yield document.finding(
+                element,
+                f"{annotation}-annotation is declared again {which}",
+                "merge the two",
+                related=[(first, "first declared here")],
+            )
 
 
-@rule("alias-conflict", on=declarations, spec=SPEC)
-def alias_conflict(found: list[tuple[Element, str]], document: Document) -> Iterator[Finding]:
+class Conflict(NamedTuple):
+    earlier: Element
+    message: str
+    severity: Severity | None = None
+
+
+class EarlierDeclarations:
+    """The declarations of one annotation type that have been seen so far."""
+
+    def __init__(self) -> None:
+        self._by_set: dict[str, Element] = {}
+        self._by_alias: dict[str, Element] = {}
+
+    def add(self, declaration: Element) -> None:
+        name = declaration.get("set", "")
+        alias = declaration.get("alias")
+        if alias:
+            self._by_alias.setdefault(alias, declaration)
+        if name not in self._by_set or (alias and not self._by_set[name].get("alias")):
+            self._by_set[name] = declaration
+
+    def conflict_with(self, declaration: Element) -> Conflict | None:
+        name = declaration.get("set", "")
+        alias = declaration.get("alias")
+        earlier = self._by_alias.get(name)
+        if earlier is not None and earlier.get("set") != name:
+            return Conflict(earlier, f"the set {quote(name)} is already an alias for another set")
+        if not alias:
+            return None
+        earlier = self._by_alias.get(alias)
+        if earlier is not None and earlier.get("set", "") != name:
+            return Conflict(earlier, f"the alias {quote(alias)} already stands for another set")
+        earlier = self._by_set.get(name)
+        if earlier is not None and earlier.get("alias") not in (None, alias):
+            return Conflict(earlier, f"the set {quote(name)} already has another alias")
+        earlier = self._by_set.get(alias)
+        if earlier is not None and alias != name:
+            severity = None if earlier.get("alias") else Severity.WARNING
+            return Conflict(
+                earlier, f"the alias {quote(alias)} is also the name of a set", severity
+            )
+        return None
+
+
+@rule("alias-conflict", on="annotations", spec=SPEC)
+def alias_conflict(parents: list[Element], document: Document) -> Iterator[Finding]:
     """Within one type, an alias stands for two sets, or a set has two aliases.
 
     An alias that is also the name of an earlier set without an alias gets a warning only.
@@ -90,37 +154,22 @@ def alias_conflict(found: list[tuple[Element, str]], document: Document) -> Iter
     Good:
         <pos-annotation set="universal" alias="un"/><pos-annotation set="uralic" alias="ur"/>
     """
-    by_alias: dict[tuple[str, str], Element] = {}
-    by_set: dict[tuple[str, str], Element] = {}
-    for element, annotation in found:
-        name, alias = element.get("set", ""), element.get("alias", "")
-        same_set, same_alias = by_set.get((annotation, name)), by_alias.get((annotation, alias))
-        shadowed = by_set.get((annotation, alias)) if alias and alias != name else None
-        other, severity = by_alias.get((annotation, name)), None
-        if other is not None and other.get("set") != name:
-            message = f"the set {quote(name)} is already an alias for another set"
-        elif (other := same_alias) is not None and other.get("set", "") != name:
-            message = f"the alias {quote(alias)} already stands for another set"
-        elif alias and (other := same_set) is not None and other.get("alias") not in (None, alias):
-            message = f"the set {quote(name)} already has another alias"
-        elif (other := shadowed) is not None:
-            message = f"the alias {quote(alias)} is also the name of a set"
-            severity = None if other.get("alias") else Severity.WARNING
-        else:
-            other, message = None, ""
-        if other is not None:
-            advice, related = "give each set one alias of its own", [(other, "declared here")]
-            yield document.finding(element, message, advice, related=related, severity=severity)
-        if alias:
-            by_alias.setdefault((annotation, alias), element)
-        if same_set is None or (alias and not same_set.get("alias")):
-            by_set[annotation, name] = element
+    by_type: dict[str, EarlierDeclarations] = {}
+    for element, annotation in _declarations_in(parents, document):
+        earlier = by_type.setdefault(annotation, EarlierDeclarations())
+        if conflict := earlier.conflict_with(element):
+            yield document.finding(
+                element,
+                conflict.message,
+                "give each set one alias of its own",
+                related=[(conflict.earlier, "declared here")],
+                severity=conflict.severity,
+            )
+        earlier.add(element)
 
 
-@rule("ineffective-declaration", on=declarations, severity=Severity.WARNING, spec=SPEC)
-def ineffective_declaration(
-    found: list[tuple[Element, str]], document: Document
-) -> Iterator[Finding]:
+@rule("ineffective-declaration", on="annotations", severity=Severity.WARNING, spec=SPEC)
+def ineffective_declaration(parents: list[Element], document: Document) -> Iterator[Finding]:
     """An attribute of a declaration has no effect.
 
     groupannotations is for span types only, and annotatortype is auto or manual.
@@ -130,12 +179,12 @@ def ineffective_declaration(
     Good:
         <entity-annotation groupannotations="yes"/>
     """
-    for element, annotation in found:
+    for element, annotation in _declarations_in(parents, document):
         if element.get("groupannotations") in ("yes", "true") and annotation not in SPAN_TYPES:
             message = f"groupannotations has no effect on {annotation}-annotation"
             yield document.finding(element, message, "remove it", attribute="groupannotations")
-        if (kind := element.get("annotatortype", "auto")) not in ("auto", "manual"):
-            message = f"annotatortype {quote(kind)} means nothing"
-            yield document.finding(
-                element, message, "write auto or manual", attribute="annotatortype"
-            )
+        annotator_type = element.get("annotatortype", "auto")
+        if annotator_type not in ("auto", "manual"):
+            message = f"annotatortype {quote(annotator_type)} means nothing"
+            advice = "write auto or manual"
+            yield document.finding(element, message, advice, attribute="annotatortype")

@@ -1,19 +1,22 @@
-"""Identifiers."""
+"""The form of IDs, and that each is used once."""
 
 from collections.abc import Iterator
 from itertools import islice
 
+from foliavalidator import Document, Element, Finding, quote, rule
+from foliavalidator.document.suspects import unusual_ids
 from foliavalidator.edits import Fix, Rename
+from foliavalidator.findings import Place
 from foliavalidator.schemas import ncname
 from foliavalidator.schemas.model import XML_ID
-from foliavalidator.shapes import Document, Element, Finding, Place, rule, the_root, unusual_ids
-from foliavalidator.wording import describe_character, quote
+from foliavalidator.wording import describe_character
 
 RENAMES = "unsafe: renames the ID, along with the references to it"
+MAX_ANCESTORS_SEARCHED = 30
 
 
 @rule("invalid-id", on=unusual_ids, spec="introduction", fix=RENAMES)
-def invalid_id(found: list[tuple[Element, str]], document: Document) -> Iterator[Finding]:
+def invalid_id(suspects: list[tuple[Element, str]], document: Document) -> Iterator[Finding]:
     """An xml:id is not an XML name without a colon (an NCName).
 
     An ID starts with a letter or an underscore, and goes on with letters, digits, dots, hyphens and
@@ -24,37 +27,45 @@ def invalid_id(found: list[tuple[Element, str]], document: Document) -> Iterator
     Good:
         <s xml:id="s.1"/>
     """
-    for element, id_ in found:
-        at = ncname.first_offender(id_)
+    for element, id_ in suspects:
+        index = ncname.first_invalid_index(id_)
+        advice = "start with a letter or _, then use letters, digits, ., - and _"
+        topic = None
         if not id_:
             message = "the ID is empty"
-        elif at is None:
+        elif index is None:
             continue
-        elif ncname.is_name_character(id_[at]):
-            message = f"the ID {quote(id_)} cannot start with {describe_character(id_[at])}"
         else:
-            message = f"the ID {quote(id_)} cannot contain {describe_character(id_[at])}"
-        place = document.place(element, "xml:id")
-        advice = "start with a letter or _, then use letters, digits, ., - and _"
-        advice += f", as in {quote(ncname.made_valid(id_))}" * bool(id_)
-        fix = Fix("rename it", (Rename(place.element, id_),))
-        topic = message.replace(f"the ID {quote(id_)}", "an ID") if at else None
-        yield Finding(place, message, advice, fix=fix, group=_origin(element, id_), topic=topic)
+            verb = "start with" if ncname.is_name_character(id_[index]) else "contain"
+            fault = f"cannot {verb} {describe_character(id_[index])}"
+            message = f"the ID {quote(id_)} {fault}"
+            advice += f", as in {quote(ncname.made_valid(id_))}"
+            if index > 0:  # which digit an ID starts with makes no difference to the cause
+                topic = f"an ID {fault}"
+        yield document.finding(
+            element,
+            message,
+            advice,
+            attribute="xml:id",
+            fix=Fix("rename it", (Rename(document.position(element), id_),)),
+            group=_invalid_prefix(element, id_),
+            topic=topic,
+        )
 
 
-def _origin(element: Element, id_: str) -> str | None:
-    """The malformed ID of the outermost element that this ID is built from, or itself."""
-    for ancestor in reversed(
-        [element, *islice(element.iterancestors(), 30), element.getroottree().getroot()]
-    ):
-        start = ancestor.get(XML_ID)
-        if start and id_.startswith(start) and ncname.first_offender(start) is not None:
-            if ncname.first_offender(f"_{id_[len(start) :]}") is None:
-                return start
+def _invalid_prefix(element: Element, id_: str) -> str | None:
+    """Return the invalid ID that this one is built from: that of an ancestor, or else itself."""
+    ancestors = list(islice(element.iterancestors(), MAX_ANCESTORS_SEARCHED))
+    for candidate in (element.getroottree().getroot(), *reversed(ancestors), element):
+        prefix = candidate.get(XML_ID)
+        if prefix and id_.startswith(prefix) and ncname.first_invalid_index(prefix) is not None:
+            rest = id_.removeprefix(prefix)
+            if ncname.first_invalid_index(f"_{rest}") is None:
+                return prefix
     return None
 
 
-@rule("duplicate-id", on=the_root, spec="introduction", fix=RENAMES)
+@rule("duplicate-id", on="/FoLiA", spec="introduction", fix=RENAMES)
 def duplicate_id(roots: list[Element], document: Document) -> Iterator[Finding]:
     """Two elements have the same xml:id.
 
@@ -67,9 +78,13 @@ def duplicate_id(roots: list[Element], document: Document) -> Iterator[Finding]:
         <s xml:id="s.1"/><s xml:id="s.2"/>
     """
     for id_ in document.ids.repeated:
-        (first, _, _), *others = document.ids.all_with(id_, None)
-        related = ((Place(first, id_, attribute="xml:id"), "first used here"),)
-        message, advice = f"the ID {quote(id_)} is used again", "give each element an ID of its own"
-        for index, name, _ in others:
-            fix = Fix("rename this one", (Rename(index, id_),))
-            yield Finding(Place(index, id_, name, "xml:id"), message, advice, related, fix)
+        first, *others = document.ids.all_with(id_, None)
+        first_place = Place(first.position, id_, attribute="xml:id")
+        for other in others:
+            yield document.finding(
+                Place(other.position, id_, other.name, "xml:id"),
+                f"the ID {quote(id_)} is used again",
+                "give each element an ID of its own",
+                related=[(first_place, "first used here")],
+                fix=Fix("rename this one", (Rename(other.position, id_),)),
+            )

@@ -2,25 +2,25 @@
 
 from collections.abc import Iterator
 
-from foliavalidator.diagnostics import Severity
-from foliavalidator.schemas.table import BY_TAG
-from foliavalidator.shapes import (
+from foliavalidator import (
+    ELEMENTS,
     Document,
-    Duplicate,
+    Element,
     Finding,
-    Group,
-    duplicates,
-    host_of,
+    Severity,
     name_of,
+    quote,
     rule,
+    type_of,
 )
-from foliavalidator.wording import quote
+from foliavalidator.document.annotations import Duplicate, duplicates
+from foliavalidator.document.corrections import host_of
 
-_FEAT = frozenset(["feat"])
+PREDEFINED_SUBSETS = {subset for element in ELEMENTS.values() for subset in element.features}
 
 
 @rule("duplicate-annotation", on=duplicates, spec="inline_annotation_category")
-def duplicate_annotation(found: list[Duplicate], document: Document) -> Iterator[Finding]:
+def duplicate_annotation(repeats: list[Duplicate], document: Document) -> Iterator[Finding]:
     """An element has two annotations of one type and set.
 
     This holds for pos, lemma, lang, subjectivity and etymology. Where one of the two is in a
@@ -31,27 +31,28 @@ def duplicate_annotation(found: list[Duplicate], document: Document) -> Iterator
     Good:
         <w><t>saw</t><pos class="V"/><alt><pos class="N"/></alt></w>
     """
-    for element, first, name in found:
-        is_sibling = element.getparent() is first.getparent()
-        by_alias = {each.get("set") not in (None, "", name) for each in (element, first)}
-        which = f" of the set {quote(name)}" if name else ""
+    for element, first, set_name in repeats:
+        are_siblings = element.getparent() is first.getparent()
+        holder = element.getparent() if are_siblings else host_of(element)
+        message = f"<{name_of(holder)}> has a second <{name_of(element)}>"
+        if set_name:
+            message += f" of the set {quote(set_name)}"
+        name_the_set_alike = _uses_alias(element, set_name) == _uses_alias(first, set_name)
         yield document.finding(
             element,
-            f"<{name_of(element.getparent() if is_sibling else host_of(element))}> has a second "
-            f"<{name_of(element)}>{which}",
+            message,
             "keep one, and put the other in an <alt>",
             related=[(first, "the first is here")],
-            severity=None if is_sibling and len(by_alias) == 1 else Severity.WARNING,
+            severity=None if are_siblings and name_the_set_alike else Severity.WARNING,
         )
 
 
-def features(document: Document) -> list[Group]:
-    groups = document.block.groups_named(_FEAT)
-    return [group for group in groups if {"subset", "class"}.issubset(group.shape.attributes)]
+def _uses_alias(element: Element, set_name: str | None) -> bool:
+    return element.get("set") not in (None, "", set_name)
 
 
-@rule("conflicting-feature", on=features, severity=Severity.WARNING, spec="features")
-def conflicting_feature(groups: list[Group], document: Document) -> Iterator[Finding]:
+@rule("conflicting-feature", on="feat", severity=Severity.WARNING, spec="features")
+def conflicting_feature(features: list[Element], document: Document) -> Iterator[Finding]:
     """A predefined subset is given as an attribute and as <feat>, with different values.
 
     Attributes such as head on <pos> are short for a <feat>. Tools read only one of the two.
@@ -61,19 +62,21 @@ def conflicting_feature(groups: list[Group], document: Document) -> Iterator[Fin
     Good:
         <w><t>ran</t><pos class="V(past)" head="V"><feat subset="tense" class="past"/></pos></w>
     """
-    for group in groups:
-        predefined = {
-            name for tag in group.parent_tags & BY_TAG.keys() for name in BY_TAG[tag].features
-        }
-        if not predefined or predefined.isdisjoint(subsets := group.values("subset")):
+    for feature in features:
+        subset = feature.get("subset")
+        if subset not in PREDEFINED_SUBSETS:
             continue
-        for feat, parent, subset in zip(group.elements, group.parents, subsets, strict=True):
-            value = parent.get(subset) if parent is not None and subset in predefined else None
-            if parent is not None and value and value != feat.get("class"):
-                yield document.finding(
-                    feat,
-                    f"the feature {subset} is {quote(feat.get('class', ''))} here, "
-                    f"and {quote(value)} as an attribute",
-                    "keep one of the two",
-                    related=[(document.place(parent, subset), "the attribute is here")],
-                )
+        parent = feature.getparent()
+        parent_type = type_of(parent)
+        if parent is None or parent_type is None or subset not in parent_type.features:
+            continue
+        as_element = feature.get("class")
+        as_attribute = parent.get(subset)
+        if as_attribute and as_element is not None and as_element != as_attribute:
+            yield document.finding(
+                feature,
+                f"the feature {subset} is {quote(as_element)} here, "
+                f"and {quote(as_attribute)} as an attribute",
+                "keep one of the two",
+                related=[(document.place(parent, subset), "the attribute is here")],
+            )

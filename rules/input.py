@@ -1,24 +1,28 @@
-"""Faults of the file and its XML. The reader finds them; they cannot be disabled."""
+"""Describes the faults of a file and of its XML, for --explain and the reports.
+
+They are found while the file is read, and not by rule functions. They cannot be disabled.
+"""
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.shapes import describe
+from foliavalidator.engine.registry import describe
 
 describe(
     "malformed-xml",
     "input",
     """The file is not well-formed XML.
 
-    Each such fault is named at its place: a bare & or <, an HTML entity, a missing quote or tag, a
-    wrong encoding, a merge conflict, a cut-off end. The rest of the file is checked as if the fault
-    were mended. Nothing is blamed for being absent from a part that could not be read.
+    Each such fault is reported at its place. Examples are a bare & or <, an HTML entity, a missing
+    quote or tag, a wrong encoding, a merge conflict and a cut-off end. So is a document that was
+    saved as a printed Python or JSON string. The rest of the file is checked as if the fault were
+    repaired. Nothing is reported as missing from a part that could not be read.
 
     Bad:
         <s><t>salt & pepper</t></s>
     Good:
         <s><t>salt &amp; pepper</t></s>
     """,
-    fix="safe: a mend with one reading, such as &amp; for a bare &; "
-    "unsafe: a quote or tag that is missing or misspelt",
+    fix="safe: a fault with one reading, such as a bare &; "
+    "unsafe: a quote or tag that is missing or misspelt, or a document inside a printed string",
 )
 describe(
     "not-folia",
@@ -44,7 +48,8 @@ describe(
     "input",
     """A compressed file or an archive cannot be unpacked.
 
-    It is truncated, corrupt or encrypted. Members that came before the damage are still checked.
+    It is cut short or corrupt, or a hard link in it has no target. Members that come before the
+    damage are still checked.
     """,
 )
 describe(
@@ -60,8 +65,8 @@ describe(
     "input",
     """--fix could not replace the file, which is left as it was.
 
-    It is read-only or in an archive, the disk is full, or it has changed meanwhile. The exit status
-    is 3.
+    The file is read-only, is in an archive or has changed meanwhile, or the disk is full. The exit
+    status is 3.
     """,
 )
 describe(
@@ -69,15 +74,15 @@ describe(
     "input",
     """--fix left the faults of one rule alone, because repairing them would do harm.
 
-    It would bring a new error, drop a word, or change a text inside a correction. The repairs of
-    other rules are still made.
+    The repairs would bring a new error, drop a word, change a text inside a correction, or undo
+    each other. Those of other rules are still made.
     """,
     Severity.NOTE,
 )
 describe(
     "limit-exceeded",
     "input",
-    """The file is past one of the limits that protect the machine.
+    """The file exceeds one of the limits that protect the machine.
 
     The message names the limit. All are above what real corpora need, and --limit raises them.
     """,
@@ -97,7 +102,7 @@ describe(
     "input",
     """The validator or a plugin failed on this file, or its worker process died.
 
-    The file has not been checked. The other files are, and the exit status is 2. --traceback shows
-    where it went wrong.
+    This file has not been checked. The other files are still checked, and the exit status is 2.
+    --traceback shows where it went wrong.
     """,
 )

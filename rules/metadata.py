@@ -1,64 +1,45 @@
-"""The outline of a document, its metadata block, and foreign data."""
+"""The outline of a document, its metadata, and foreign data."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
-from foliavalidator import Fix, New, Prepend
-from foliavalidator.diagnostics import Severity
-from foliavalidator.schemas.model import FOLIA
-from foliavalidator.schemas.table import ELEMENTS
-from foliavalidator.shapes import (
+from foliavalidator import (
+    ELEMENTS,
+    NAMESPACE,
     Document,
     Element,
     Finding,
+    Fix,
+    New,
     Place,
+    Prepend,
+    Severity,
+    listing,
     name_of,
+    quote,
     rule,
-    type_of,
-    written_name,
+    shorten,
 )
-from foliavalidator.wording import listing, quote, shorten
 
 BODIES = ("text", "speech")
-OUTLINED = frozenset(["FoLiA", "metadata", "submetadata"])
 
 
-class RootChildren(list[tuple[str, Place]]):
-    """They are kept, because the root's children are gone by the time it ends."""
-
-
-Outline = tuple[Element, list[tuple[str, Place]]]
-
-
-def outlines(document: Document) -> list[Outline]:
-    """The finished elements whose children have an order, with the names and places of these."""
-    block, of_root = document.block, document.state(RootChildren)
-    of_root += sorted(
-        (
-            (group.shape.name, document.place(element))
-            for group in block.groups
-            if f"{FOLIA}FoLiA" in group.parent_tags
-            for element, parent in zip(group.elements, group.parents, strict=True)
-            if parent is block.root
-        ),
-        key=lambda child: child[1].element,
-    )
-    return [
-        (element, of_root)
-        if element is block.root
-        else (element, [(name_of(child), document.place(child)) for child in element])
-        for element in block.elements(block.groups_named(OUTLINED))
-    ]
+def _children_of(element: Element, document: Document) -> list[tuple[str, Place]]:
+    """Return each child's name and place. Those of the root are no longer in the tree."""
+    if element.getparent() is None:
+        return list(document.root_children)
+    return [(name_of(child), document.place(child)) for child in element]
 
 
 @rule(
     "missing-metadata",
-    on=outlines,
+    on="FoLiA metadata",
+    whole=False,
     of_absence=True,
     spec="metadata",
     fix="unsafe: adds it, with the declarations that the body needs",
 )
-def missing_metadata(found: list[Outline], document: Document) -> Iterator[Finding]:
+def missing_metadata(parents: list[Element], document: Document) -> Iterator[Finding]:
     """The document has no <metadata>, or that has no <annotations>.
 
     Both are required, even if there is nothing to declare. Until they are there, elements are not
@@ -69,27 +50,28 @@ def missing_metadata(found: list[Outline], document: Document) -> Iterator[Findi
     Good:
         <FoLiA xml:id="d" version="2.5.3"><metadata><annotations/></metadata><text/></FoLiA>
     """
-    for element, children in found:
-        parent, names = ELEMENTS[name_of(element)], {name for name, _ in children}
-        for needed in parent.needs:
-            if needed not in names and not (needed == "metadata" and document.header):
-                inner = "<annotations>" if needed == "metadata" else "the declarations"
-                advice = f"add <{needed}> as its first child, with {inner} in it"
-                added = Prepend(document.position(element), New(needed))
-                # An unknown or misplaced child may be what seems to be missing.
-                fix = (
-                    Fix(f"add <{needed}>", (added,))
-                    if names <= parent.children
-                    and not (document.header and document.header.by_annotation)
-                    else None
-                )
-                yield document.finding(
-                    element, f"<{parent.name}> has no <{needed}>", advice, fix=fix
-                )
+    declarations = document.declarations
+    for parent in parents:
+        parent_type = ELEMENTS[name_of(parent)]
+        (needed,) = parent_type.needs
+        names = {name for name, _ in _children_of(parent, document)}
+        if needed in names or (needed == "metadata" and declarations.metadata_place):
+            continue
+        fix = None
+        # An unknown or misplaced child may be what seems to be missing.
+        if names <= parent_type.children and not declarations.by_annotation:
+            fix = Fix(f"add <{needed}>", (Prepend(document.position(parent), New(needed)),))
+        content = "<annotations>" if needed == "metadata" else "the declarations"
+        yield document.finding(
+            parent,
+            f"<{parent_type.name}> has no <{needed}>",
+            f"add <{needed}> as its first child, with {content} in it",
+            fix=fix,
+        )
 
 
-@rule("metadata-order", on=outlines, spec="metadata")
-def metadata_order(found: list[Outline], document: Document) -> Iterator[Finding]:
+@rule("metadata-order", on="FoLiA metadata submetadata", whole=False, spec="metadata")
+def metadata_order(parents: list[Element], document: Document) -> Iterator[Finding]:
     """The metadata, or a part of it, is out of order.
 
     There is one <metadata>, before the body. It holds <annotations>, <provenance>, <meta>,
@@ -100,22 +82,31 @@ def metadata_order(found: list[Outline], document: Document) -> Iterator[Finding
     Good:
         <FoLiA xml:id="d" version="2.5.3"><metadata><annotations/></metadata><text/></FoLiA>
     """
-    for element, children in found:
-        order = ELEMENTS[name_of(element)].order
-        ranks = {name: rank for rank, step in enumerate(order) for name in step}
-        known = [(name, place) for name, place in children if name in ranks]
-        for (earlier, earlier_place), (name, place) in pairwise(known):
-            if name == "metadata" and (first := known[0])[0] == name:
-                related = ((first[1], "the first is here"),)
-                yield Finding(place, "there is a second <metadata>", "merge the two", related)
-            elif ranks[name] < ranks[earlier]:
-                advice = f"the order is {listing(['/'.join(step) for step in order], 'and then')}"
-                related = ((earlier_place, f"this <{earlier}> is too early"),)
-                yield Finding(place, f"<{name}> has to come before <{earlier}>", advice, related)
+    for parent in parents:
+        order = ELEMENTS[name_of(parent)].order
+        ranks = {name: rank for rank, names in enumerate(order) for name in names}
+        children = [child for child in _children_of(parent, document) if child[0] in ranks]
+        for (previous_name, previous_place), (name, place) in pairwise(children):
+            first_name, first_place = children[0]
+            if name == first_name == "metadata":
+                yield document.finding(
+                    place,
+                    "there is a second <metadata>",
+                    "merge the two",
+                    related=[(first_place, "the first is here")],
+                )
+            elif ranks[name] < ranks[previous_name]:
+                steps = ["/".join(names) for names in order]
+                yield document.finding(
+                    place,
+                    f"<{name}> has to come before <{previous_name}>",
+                    f"the order is {listing(steps, 'and then')}",
+                    related=[(previous_place, f"this <{previous_name}> is too early")],
+                )
 
 
-@rule("body-count", on=outlines, of_absence=True, severity=Severity.WARNING, spec="introduction")
-def body_count(found: list[Outline], document: Document) -> Iterator[Finding]:
+@rule("body-count", on="/FoLiA", of_absence=True, severity=Severity.WARNING, spec="introduction")
+def body_count(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The document has no <text> or <speech>, or more than one.
 
     Bad:
@@ -123,21 +114,21 @@ def body_count(found: list[Outline], document: Document) -> Iterator[Finding]:
     Good:
         <FoLiA xml:id="d" version="2.5.3"><metadata><annotations/></metadata><text/></FoLiA>
     """
-    for element, children in found:
-        if element is document.block.root:
-            bodies = [place for name, place in children if name in BODIES]
-            if all(name == "metadata" for name, _ in children):
-                yield document.finding(
-                    element, "the document has no body", "add <text> or <speech>"
-                )
-            for place in bodies[1:]:
-                advice = "tools may read only one: merge them, with a <div> for each"
-                related = ((bodies[0], "the first is here"),)
-                yield Finding(place, "the document has more than one body", advice, related)
+    # An unknown child of the root may be meant as the body.
+    if all(child.name == "metadata" for child in document.root_children):
+        yield document.finding(roots[0], "the document has no body", "add <text> or <speech>")
+    bodies = [child.place for child in document.root_children if child.name in BODIES]
+    for place in bodies[1:]:
+        yield document.finding(
+            place,
+            "the document has more than one body",
+            "tools may read only one: merge them, with a <div> for each",
+            related=[(bodies[0], "the first is here")],
+        )
 
 
 @rule("metadata-conflict", on="metadata submetadata", spec="metadata")
-def metadata_conflict(blocks: list[Element], document: Document) -> Iterator[Finding]:
+def metadata_conflict(containers: list[Element], document: Document) -> Iterator[Finding]:
     """A metadata block holds something that its src or type rules out.
 
     Metadata with src lives in that other file. In <submetadata>, the type native (the default)
@@ -148,25 +139,37 @@ def metadata_conflict(blocks: list[Element], document: Document) -> Iterator[Fin
     Good:
         <submetadata xml:id="m"><meta id="genre">news</meta></submetadata>
     """
-    for block in blocks:
-        name, kind = name_of(block), block.get("type") or "native"
-        for child in block.iterchildren(f"{FOLIA}meta", f"{FOLIA}foreign-data"):
-            if block.get("src") and (name == "metadata" or name_of(child) == "meta"):
-                attribute, reason, advice = "src", "has src", "remove src, or the inline metadata"
-            elif name == "submetadata" and (kind == "native") != (name_of(child) == "meta"):
-                attribute, reason = "type", f"is of type {quote(kind)}"
-                advice = 'use <meta> with type="native", and <foreign-data> with any other type'
-            else:
-                continue
-            message = f"<{name}> {reason}, so it cannot hold <{name_of(child)}>"
-            related = [(child, "held here")]
-            yield document.finding(block, message, advice, attribute=attribute, related=related)
-            break
+    for container in containers:
+        for child in container:
+            if finding := _conflict(container, child, document):
+                yield finding
+                break
+
+
+def _conflict(container: Element, child: Element, document: Document) -> Finding | None:
+    name = name_of(container)
+    child_name = name_of(child)
+    if child_name not in ("meta", "foreign-data"):
+        return None
+    metadata_type = container.get("type") or "native"
+    allowed_by_type = "meta" if metadata_type == "native" else "foreign-data"
+    if container.get("src") and (name == "metadata" or child_name == "meta"):
+        attribute = "src"
+        message = f"<{name}> has src, so it cannot hold <{child_name}>"
+        advice = "remove src, or the inline metadata"
+    elif name == "submetadata" and child_name != allowed_by_type:
+        attribute = "type"
+        message = f"<{name}> is of type {quote(metadata_type)}, so it cannot hold <{child_name}>"
+        advice = 'use <meta> with type="native", and <foreign-data> with any other type'
+    else:
+        return None
+    related = [(child, "held here")]
+    return document.finding(container, message, advice, attribute=attribute, related=related)
 
 
 @rule("duplicate-meta", on="meta", severity=Severity.WARNING, spec="metadata")
 def duplicate_meta(entries: list[Element], document: Document) -> Iterator[Finding]:
-    """Two <meta> elements of one block have the same key.
+    """Two <meta> elements with one parent have the same key.
 
     Bad:
         <meta id="author">Ada</meta><meta id="author">Bo</meta>
@@ -175,8 +178,9 @@ def duplicate_meta(entries: list[Element], document: Document) -> Iterator[Findi
     """
     firsts: dict[tuple[Element | None, str], Element] = {}
     for meta in entries:
-        key = meta.get("id")
-        if key and (first := firsts.setdefault((meta.getparent(), key), meta)) is not meta:
+        key = meta.get("id", "")
+        first = firsts.setdefault((meta.getparent(), key), meta)
+        if key and first is not meta:
             yield document.finding(
                 meta,
                 f"the metadata key {quote(key)} is used again",
@@ -202,16 +206,17 @@ def folia_in_foreign_data(wrappers: list[Element], document: Document) -> Iterat
         pending = list(wrapper)
         while pending:
             element = pending.pop()
-            if not str(element.tag).startswith(FOLIA):
+            if not str(element.tag).startswith(f"{{{NAMESPACE}}}"):
                 pending.extend(element)
                 continue
-            is_tolerated = element.getparent() is not wrapper and not len(element)
-            message = (
-                f"<{shorten(written_name(element))}> in foreign data is in the FoLiA namespace"
-            )
+            name = shorten(document.written_name(element))
+            message = f"<{name}> in foreign data is in the FoLiA namespace"
+            is_tolerated = element.getparent() is not wrapper and len(element) == 0
             yield document.finding(
                 element,
                 message,
-                "move it out" if type_of(element) else 'give it a namespace with xmlns="..."',
+                "move it out" if name_of(element) else 'give it a namespace with xmlns="..."',
                 severity=Severity.WARNING if is_tolerated else None,
-            )._replace(group=message, topic=message)
+                group=message,
+                topic=message,
+            )

@@ -1,158 +1,161 @@
-"""Deep validation: classes and features against their set definitions. It needs --deep."""
+"""Checks classes and features against their set definitions. These rules run under --deep."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from foliavalidator.diagnostics import Severity
+from foliavalidator import Document, Element, Finding, Severity, name_of, quote, rule
+from foliavalidator.document.declarations import Declaration
 from foliavalidator.schemas.model import FOLIA, Kind
-from foliavalidator.sets.model import Classes, Label, SetDefinition, Unusable, described
-from foliavalidator.shapes import (
-    LEGACY_SET,
-    Declaration,
-    Document,
-    Element,
-    Finding,
-    Selector,
-    Tally,
-    Usage,
-    rule,
-    the_root,
-    usages,
-)
-from foliavalidator.wording import did_you_mean, quote, quoted_listing
+from foliavalidator.schemas.table import BY_TAG, ELEMENTS
+from foliavalidator.wording import did_you_mean, quoted_listing
+
+if TYPE_CHECKING:  # A run without --deep does not load this.
+    from foliavalidator.sets.model import Classes, Label, SetDefinition, UnusableSet
 
 SPEC = "set_definitions"
-MOST_LISTED = 12
+MAX_LISTED_CLASSES = 12
+MAX_LISTED_REQUIREMENTS = 4
+FEAT = f"{FOLIA}feat"
+# The elements whose class comes from a set. Branches and roles go with their parent.
+CLASSIFIED = {
+    name
+    for name, element in ELEMENTS.items()
+    if element.annotation and "class" in element.attributes
+    if element.kind not in (Kind.CONTENT, Kind.BRANCH, Kind.ROLE)
+}
+WITH_CLASSES = " ".join(sorted(CLASSIFIED))
+# A feature is a <feat>, or an attribute that abbreviates one, such as head.
+WITH_FEATURES = " ".join(["feat", *sorted(name for name in CLASSIFIED if ELEMENTS[name].features)])
 
 
-class Labelled(set[Declaration]):
-    """The declarations under which some element has a class or a feature."""
+class DeclaredSet(NamedTuple):
+    declaration: Declaration
+    definition: "SetDefinition"
+
+    def __str__(self) -> str:
+        return f"the set {quote(self.declaration.set or '')}"
 
 
-class Written(NamedTuple):
-    """A label of an element, and where it stands."""
+class Feature(NamedTuple):
+    subset: str
+    class_: str
+    element: Element  # the <feat>, or the annotation that has the feature as an attribute
+    attribute: str  # that holds the class
 
-    label: Label
-    element: Element
-    attribute: str
+
+class KnownSets(dict[tuple[object, str | None], DeclaredSet | None]):
+    """The result of `_set_of` for each tag and set attribute in a document."""
 
 
-def _definition(declaration: Declaration, document: Document) -> SetDefinition | Unusable | None:
+class ReportedSets(set[Declaration]):
+    """The declarations that unchecked-set has reported."""
+
+
+def _definition_of(
+    declaration: Declaration, document: Document
+) -> "SetDefinition | UnusableSet | None":
+    """Return the definition, or why it cannot be used, or None if the set is only a name."""
     from foliavalidator.sets.library import library_of
 
-    key = (declaration.set or "", document.source.folder)
-    found = library_of(document.options).find(*key)
-    document.dependencies[key] = found.fingerprint
-    return found.definition
+    name = declaration.set or ""
+    folder = document.source.folder
+    lookup = library_of(document.options).find(name, folder)
+    document.dependencies[name, folder] = lookup.fingerprint
+    return lookup.definition
 
 
-def _is_checked(declaration: Declaration) -> bool:
-    name = declaration.set or "_"
-    return not name.startswith("_") and declaration.annotation not in ("text", "phon")
+def _checked_declarations(document: Document) -> list[Declaration]:
+    from foliavalidator.sets.library import is_checked
 
-
-def _labels(element: Element, usage: Usage) -> list[Written]:
-    found = [
-        Written(Label(None if name == "class" else name, value), element, name)
-        for name in ("class", *usage.type.features)
-        if (value := element.get(name))
+    return [
+        declaration
+        for declarations in document.declarations.by_annotation.values()
+        for declaration in declarations
+        if declaration.set and is_checked(declaration.annotation, declaration.set)
     ]
-    for feat in element.iterchildren(f"{FOLIA}feat") if len(element) else ():
-        if (subset := feat.get("subset")) and (value := feat.get("class")):
-            found.append(Written(Label(subset, value), feat, "class"))
-    return found
 
 
-def _set_faults(document: Document) -> list[tuple[str, Finding]]:
-    faults: list[tuple[str, Finding]] = []
-    for usage in document.per_block(usages) if document.options.deep else ():
-        declaration = usage.declaration
-        if declaration is None or not _is_checked(declaration):
-            continue
-        if usage.type.kind is Kind.CONTENT or "class" not in usage.type.attributes:
-            continue
-        definition, fine = _definition(declaration, document), set()
-        for element in usage.elements:
-            written = _labels(element, usage)
-            labels = tuple(each.label for each in written)
-            if labels and labels not in fine:
-                document.state(Labelled).add(declaration)
-                before = len(faults)
-                if isinstance(definition, SetDefinition):
-                    faults += _judge(element, written, definition, declaration, document)
-                if len(faults) == before:
-                    fine.add(labels)
-    return faults
+def _set_of(element: Element, document: Document) -> DeclaredSet | None:
+    """Return the element's set, if it has one with a usable definition."""
+    known_sets = document.state(KnownSets)
+    key = (element.tag, element.get("set"))
+    if key not in known_sets:
+        known_sets[key] = None
+        declaration = document.declaration_of(element)
+        if declaration in _checked_declarations(document) and name_of(element) in CLASSIFIED:
+            from foliavalidator.sets.model import SetDefinition
+
+            assert declaration is not None
+            definition = _definition_of(declaration, document)
+            if isinstance(definition, SetDefinition):
+                known_sets[key] = DeclaredSet(declaration, definition)
+    return known_sets[key]
 
 
-def _judge(
-    element: Element,
-    written: list[Written],
-    definition: SetDefinition,
-    declaration: Declaration,
-    document: Document,
-) -> Iterator[tuple[str, Finding]]:
-    the_set, related = f"the set {quote(declaration.set or '')}", [(declaration.place, "the set")]
-    is_known = True
-    for (subset, value), at, attribute in written:
-        classes = definition.main if subset is None else definition.subsets.get(subset)
-        if classes is not None and classes.accepts(value or ""):
-            continue
-        severity = Severity.WARNING if classes and classes.type == "mixed" else None
-        if classes is None:
-            rule_id, message = "unknown-subset", f"{the_set} has no subset {quote(subset or '')}"
-            known = sorted(definition.subsets)
-            advice = f"its subsets are {quoted_listing(known)}" if known else "it has no subsets"
-            advice += did_you_mean(subset or "", known)
-            attribute = attribute if at is element else "subset"
-        else:
-            rule_id = "unknown-class" if subset is None else "unknown-feature-class"
-            where = the_set if subset is None else f"the subset {quote(subset)}"
-            message, advice = f"{quote(value or '')} is not a class of {where}", _choices(classes)
-            advice += classes.vocabulary.hint(value or "")
-            if value in definition.unlisted:
-                advice = (
-                    "the definition has it, but does not list it as a member: add it to skos:member"
-                )
-        is_known = False
-        finding = document.finding(at, message, advice, attribute=attribute, related=related)
-        yield rule_id, finding._replace(severity=severity, topic=message)
-    if is_known:  # or the misspelt label may be the one that a constraint asks for
-        yield from _broken_constraints(element, written, definition, document)
+def _features_at(element: Element) -> list[Feature]:
+    """Return the feature that a <feat> is, or those that an annotation has as attributes."""
+    if element.tag == FEAT:
+        subset = element.get("subset")
+        class_ = element.get("class")
+        return [Feature(subset, class_, element, "class")] if subset and class_ else []
+    return [
+        Feature(name, class_, element, name)
+        for name in BY_TAG[str(element.tag)].features
+        if (class_ := element.get(name))
+    ]
 
 
-def _choices(classes: Classes) -> str:
+def _features_of(annotation: Element) -> list[Feature]:
+    holders = (annotation, *annotation.iterchildren(FEAT))
+    return [feature for holder in holders for feature in _features_at(holder)]
+
+
+def _features_with_sets(
+    elements: list[Element], document: Document
+) -> Iterator[tuple[Feature, DeclaredSet]]:
+    for element in elements:
+        for feature in _features_at(element):
+            annotation = element.getparent() if element.tag == FEAT else element
+            if annotation is not None and (set_ := _set_of(annotation, document)):
+                yield feature, set_
+
+
+def _class_finding(
+    element: Element, attribute: str, subset: str | None, set_: DeclaredSet, document: Document
+) -> Finding:
+    """Make the finding for a class that is not in the main set, or not in a subset."""
+    class_ = element.get(attribute, "")
+    if subset is None:
+        classes = set_.definition.main
+        where = str(set_)
+    else:
+        classes = set_.definition.subsets[subset]
+        where = f"the subset {quote(subset)}"
+    message = f"{quote(class_)} is not a class of {where}"
+    advice = _choices(classes) + classes.vocabulary.hint(class_)
+    if class_ in set_.definition.unlisted:
+        advice = "the definition has it, but does not list it as a member: add it to skos:member"
+    return document.finding(
+        element,
+        message,
+        advice,
+        attribute=attribute,
+        related=[(set_.declaration.place, "the set")],
+        severity=Severity.WARNING if classes.type == "mixed" else None,
+        topic=message,
+    )
+
+
+def _choices(classes: "Classes") -> str:
     if classes.type == "empty" or not classes.names:
         return "it has no classes"
-    if len(classes.names) > MOST_LISTED:
+    if len(classes.names) > MAX_LISTED_CLASSES:
         return f"use one of its {len(classes.names):,} classes"
-    return f"its classes are {quoted_listing(sorted(classes.names), MOST_LISTED)}"
+    return f"its classes are {quoted_listing(sorted(classes.names), MAX_LISTED_CLASSES)}"
 
 
-def _broken_constraints(
-    element: Element, written: list[Written], definition: SetDefinition, document: Document
-) -> Iterator[tuple[str, Finding]]:
-    places = {each.label: each for each in written}
-    places |= {Label(each.label.subset, None): each for each in written if each.label.subset}
-    if broken := definition.broken_links(places):
-        demands = [f"{label} requires {described(link)}" for label, link in broken[:4]]
-        feats = {places[label].element: label for label, _ in broken}
-        finding = document.finding(
-            element,
-            "; ".join(demands),
-            "change the class or the features so that the set's constraints hold",
-            attribute="class",
-            related=[(at, f"{label}") for at, label in feats.items() if at is not element][:4],
-        )
-        yield "broken-constraint", finding
-
-
-def set_faults(rule_id: str) -> Selector:
-    return lambda document: [f for rule, f in document.per_block(_set_faults) if rule == rule_id]
-
-
-@rule("unknown-class", on=set_faults("unknown-class"), spec=SPEC)
-def unknown_class(found: list[Finding], document: Document) -> list[Finding]:
+@rule("unknown-class", on="@class", whole=False, spec=SPEC)
+def unknown_class(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A class is not in its set.
 
     Names are compared exactly, case included. An open set takes any class, and under a mixed set
@@ -166,11 +169,15 @@ def unknown_class(found: list[Finding], document: Document) -> list[Finding]:
         <pos-annotation set="tags.ttl"/>
         <w><t>ran</t><pos class="V"/></w>
     """
-    return found
+    for element in elements:
+        set_ = _set_of(element, document)
+        class_ = element.get("class")
+        if set_ and class_ and not set_.definition.main.accepts(class_):
+            yield _class_finding(element, "class", None, set_, document)
 
 
-@rule("unknown-subset", on=set_faults("unknown-subset"), spec=SPEC)
-def unknown_subset(found: list[Finding], document: Document) -> list[Finding]:
+@rule("unknown-subset", on=WITH_FEATURES, whole=False, spec=SPEC)
+def unknown_subset(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A feature's subset is not in the set.
 
     This holds for an open set too, and for attributes that abbreviate a feature, such as head.
@@ -182,11 +189,24 @@ def unknown_subset(found: list[Finding], document: Document) -> list[Finding]:
         <pos-annotation set="tags.ttl"/>
         <w><t>ran</t><pos class="V"><feat subset="tense" class="past"/></pos></w>
     """
-    return found
+    for feature, set_ in _features_with_sets(elements, document):
+        if feature.subset in set_.definition.subsets:
+            continue
+        known = sorted(set_.definition.subsets)
+        message = f"{set_} has no subset {quote(feature.subset)}"
+        advice = f"its subsets are {quoted_listing(known)}" if known else "it has no subsets"
+        yield document.finding(
+            feature.element,
+            message,
+            advice + did_you_mean(feature.subset, known),
+            attribute="subset" if feature.element.tag == FEAT else feature.attribute,
+            related=[(set_.declaration.place, "the set")],
+            topic=message,
+        )
 
 
-@rule("unknown-feature-class", on=set_faults("unknown-feature-class"), spec=SPEC)
-def unknown_feature_class(found: list[Finding], document: Document) -> list[Finding]:
+@rule("unknown-feature-class", on=WITH_FEATURES, whole=False, spec=SPEC)
+def unknown_feature_class(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A feature's class is not in its subset.
 
     Bad:
@@ -196,11 +216,14 @@ def unknown_feature_class(found: list[Finding], document: Document) -> list[Find
         <pos-annotation set="tags.ttl"/>
         <w><t>ran</t><pos class="V"><feat subset="tense" class="past"/></pos></w>
     """
-    return found
+    for feature, set_ in _features_with_sets(elements, document):
+        classes = set_.definition.subsets.get(feature.subset)
+        if classes and not classes.accepts(feature.class_):
+            yield _class_finding(feature.element, feature.attribute, feature.subset, set_, document)
 
 
-@rule("broken-constraint", on=set_faults("broken-constraint"), spec=SPEC)
-def broken_constraint(found: list[Finding], document: Document) -> list[Finding]:
+@rule("broken-constraint", on=WITH_CLASSES, whole=False, spec=SPEC)
+def broken_constraint(elements: list[Element], document: Document) -> Iterator[Finding]:
     """An element's class and features do not go together, by the constraints of the set.
 
     Bad:
@@ -210,20 +233,40 @@ def broken_constraint(found: list[Finding], document: Document) -> list[Finding]
         <pos-annotation set="tags.ttl"/>
         <w><t>ran</t><pos class="V"><feat subset="tense" class="past"/></pos></w>
     """
-    return found
+    for element in elements:
+        set_ = _set_of(element, document)
+        if set_ is None or not set_.definition.conditions:
+            continue
+        labels = _labels_of(element)
+        unmet = set_.definition.unmet_requirements(labels)
+        # A misspelt class or feature may be the very one that a constraint asks for.
+        if unmet and all(set_.definition.has(label) for label in labels):
+            holders = {labels[each.label]: each.label for each in unmet}
+            features = [(at, str(label)) for at, label in holders.items() if at is not element]
+            yield document.finding(
+                element,
+                "; ".join(str(each) for each in unmet[:MAX_LISTED_REQUIREMENTS]),
+                "change the class or the features so that the set's constraints hold",
+                attribute="class",
+                related=features[:MAX_LISTED_REQUIREMENTS],
+            )
 
 
-def declared_sets(document: Document) -> list[Declaration]:
-    """In the last block, when it is known which of them are used."""
-    if not document.options.deep or not document.header:
-        return []
-    document.per_block(_set_faults)
-    declared = document.header.by_annotation.values() if the_root(document) else ()
-    return [each for same_type in declared for each in same_type if _is_checked(each)]
+def _labels_of(annotation: Element) -> dict["Label", Element]:
+    """Return the annotation's class and features, each with the element where it is written."""
+    from foliavalidator.sets.model import Label
+
+    labels = {}
+    if class_ := annotation.get("class"):
+        labels[Label(None, class_)] = annotation
+    features = _features_of(annotation)
+    labels.update((Label(each.subset, each.class_), each.element) for each in features)
+    labels.update((Label(each.subset, None), each.element) for each in features)
+    return labels
 
 
-@rule("unusable-set", on=declared_sets, spec=SPEC)
-def unusable_set(declarations: list[Declaration], document: Document) -> Iterator[Finding]:
+@rule("unusable-set", on="/FoLiA", spec=SPEC)
+def unusable_set(roots: list[Element], document: Document) -> Iterator[Finding]:
     """A set's definition cannot be found, downloaded or read.
 
     Its classes have not been checked. If nothing uses the set, this is a warning.
@@ -235,21 +278,28 @@ def unusable_set(declarations: list[Declaration], document: Document) -> Iterato
         <pos-annotation set="tags.ttl"/>
         <w><t>ran</t><pos class="V"/></w>
     """
-    used, reported = document.state(Tally).declarations, set()
-    for declaration in sorted(declarations, key=lambda each: each not in used):
-        error, name = _definition(declaration, document), declaration.set or ""
-        if isinstance(error, Unusable) and name not in reported:
+    from foliavalidator.sets.model import UnusableSet
+
+    used = document.usage.declarations
+    reported = set()
+    # Several types can declare one set. It is reported once, at a declaration that is used.
+    for declaration in sorted(_checked_declarations(document), key=lambda each: each not in used):
+        name = declaration.set or ""
+        problem = _definition_of(declaration, document)
+        if isinstance(problem, UnusableSet) and name not in reported:
             reported.add(name)
-            yield Finding(
-                declaration.place._replace(attribute="set", subject=name),
-                f"the definition of the set {quote(name)} cannot be used: {error.message}",
-                error.help,
+            yield document.finding(
+                declaration.place,
+                f"the definition of the set {quote(name)} cannot be used: {problem.message}",
+                problem.help,
+                attribute="set",
+                subject=name,
                 severity=None if declaration in used else Severity.WARNING,
             )
 
 
-@rule("unchecked-set", on=declared_sets, severity=Severity.WARNING, spec=SPEC)
-def unchecked_set(declarations: list[Declaration], document: Document) -> Iterator[Finding]:
+@rule("unchecked-set", on=WITH_CLASSES, whole=False, severity=Severity.WARNING, spec=SPEC)
+def unchecked_set(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A set is only a name, without a definition to check its classes against.
 
     FoLiA allows such ad-hoc sets. One whose name starts with an underscore is passed over.
@@ -261,11 +311,25 @@ def unchecked_set(declarations: list[Declaration], document: Document) -> Iterat
         <pos-annotation set="_my-tags"/>
         <w><t>ran</t><pos class="V"/></w>
     """
-    for declaration in declarations:
-        name = declaration.set or LEGACY_SET
-        if declaration in document.state(Labelled) and not _definition(declaration, document):
-            yield Finding(
-                declaration.place._replace(attribute="set", subject=name),
+    reported = document.state(ReportedSets)
+    without_definition = {
+        declaration
+        for declaration in _checked_declarations(document)
+        if declaration not in reported and _definition_of(declaration, document) is None
+    }
+    for element in elements:
+        if not without_definition:
+            return
+        declaration = document.declaration_of(element)
+        if declaration and declaration in without_definition and _labels_of(element):
+            without_definition.remove(declaration)
+            reported.add(declaration)
+            name = declaration.set or ""
+            yield document.finding(
+                declaration.place,
                 f"the set {quote(name)} has no definition, so its classes are not checked",
-                "name it by the URL of its definition, or put a file of that name in a --set-dir",
+                "name it by the URL of its definition, or put a file of that name in a --set-dir; "
+                "--write-sets writes one from the corpus",
+                attribute="set",
+                subject=name,
             )

@@ -1,47 +1,39 @@
 """Span annotations, their roles and their layers."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
-from foliavalidator.diagnostics import Severity
-from foliavalidator.schemas.model import Kind
-from foliavalidator.schemas.table import ELEMENTS
-from foliavalidator.shapes import (
-    SPAN_TAGS,
-    SPANS,
-    Declaration,
+from foliavalidator import (
+    ELEMENTS,
     Document,
     Element,
     Finding,
-    Group,
-    Place,
-    Usage,
-    annotations_in_spans,
-    host_of,
+    Kind,
+    Severity,
+    listing,
     name_of,
+    quote,
     rule,
     type_of,
-    usages,
 )
-from foliavalidator.wording import listing, quote
+from foliavalidator.document.annotations import annotations_in_spans
+from foliavalidator.document.block import Group
+from foliavalidator.document.corrections import host_of
+from foliavalidator.document.declarations import Declaration
+from foliavalidator.document.wrong_forms import has_words_in_wrong_form
+from foliavalidator.findings import Place
+from foliavalidator.schemas.table import names, tags
 
 SPEC = "span_annotation_category"
-# What gives a span its words. An unknown element, named "", may be meant to.
-SPAN_CONTENT = SPANS | {"wref", "xref", "w", ""}
+SPANS_AND_ROLES = names(Kind.SPAN, Kind.ROLE)
+NEED_ROLES = {name for name in SPANS_AND_ROLES if ELEMENTS[name].needs}
+LAYER_MEMBERS = names(Kind.SPAN, Kind.SUBTOKEN) | {"spanrelation"}
+# These children give a span its words. A <w> is misplaced there, which another rule reports.
+WORD_GIVING_TAGS = tags(*SPANS_AND_ROLES, "wref", "xref", "w")
 
 
-def spans(document: Document) -> list[Group]:
-    return document.block.groups_named(SPANS)
-
-
-def _without_child(
-    elements: list[Element], children: frozenset[str], document: Document
-) -> set[Element]:
-    groups = document.block.groups_named(children)
-    return set(elements).difference(*(group.parents for group in groups))
-
-
-@rule("missing-role", on=spans, of_absence=True, spec="dependency_annotation")
-def missing_role(groups: list[Group], document: Document) -> Iterator[Finding]:
+@rule("missing-role", on=" ".join(NEED_ROLES), of_absence=True, spec="dependency_annotation")
+def missing_role(spans: list[Element], document: Document) -> Iterator[Finding]:
     """A span lacks a role that it requires.
 
     A dependency has exactly one <hd> and one <dep>, and a coreference chain at least one link.
@@ -55,26 +47,29 @@ def missing_role(groups: list[Group], document: Document) -> Iterator[Finding]:
             <hd><wref id="w2"/></hd><dep><wref id="w1"/></dep>
           </dependency></dependencies></s>
     """
-    for group in groups:
-        lacking: dict[Element, list[str]] = {}
-        for role in ELEMENTS[group.shape.name].needs:
-            for span in _without_child(group.elements, frozenset([role, ""]), document):
-                lacking.setdefault(span, []).append(f"<{role}>")
-        for span, roles in lacking.items():
-            message = f"<{group.shape.name}> has no {listing(roles, 'and no')}"
-            yield document.finding(
-                span, message, f"add {listing(roles)}, with a <wref> for each word"
-            )
+    if document.passes_schema:
+        return  # The schema demands the roles too, so there is only a refusal to explain.
+    for span in spans:
+        children = [name_of(child) for child in span]
+        missing = [role for role in ELEMENTS[name_of(span)].needs if role not in children]
+        # An unknown element may be meant as the role, and a misplaced <wref> belongs in one.
+        if not missing or "" in children or "wref" in children:
+            continue
+        if not has_words_in_wrong_form(span, document):
+            roles = [f"<{role}>" for role in missing]
+            message = f"<{name_of(span)}> has no {listing(roles, 'and no')}"
+            advice = f"add {listing(roles)}, with a <wref> for each word"
+            yield document.finding(span, message, advice)
 
 
-def wordless_spans(document: Document) -> list[Element]:
-    optional = (g for g in document.per_block(spans) if not ELEMENTS[g.shape.name].needs)
-    candidates = [span for group in optional for span in group.elements]
-    return list(_without_child(candidates, SPAN_CONTENT, document)) if candidates else []
-
-
-@rule("empty-span", on=wordless_spans, of_absence=True, severity=Severity.WARNING, spec=SPEC)
-def empty_span(found: list[Element], document: Document) -> Iterator[Finding]:
+@rule(
+    "empty-span",
+    on=" ".join(SPANS_AND_ROLES - NEED_ROLES),
+    of_absence=True,
+    severity=Severity.WARNING,
+    spec=SPEC,
+)
+def empty_span(spans: list[Element], document: Document) -> Iterator[Finding]:
     """A span or role covers no words.
 
     Bad:
@@ -82,9 +77,16 @@ def empty_span(found: list[Element], document: Document) -> Iterator[Finding]:
     Good:
         <s><w xml:id="w1"><t>Rome</t></w><entities><entity><wref id="w1"/></entity></entities></s>
     """
-    for span in found:
-        message = f"<{name_of(span)}> refers to no word"
-        yield document.finding(span, message, "add a <wref> for each word, or remove it")
+    for span in spans:
+        if len(span) > 0 and span[-1].tag in WORD_GIVING_TAGS:
+            continue  # This is the usual case, and quicker to see than the next.
+        if any(child.tag in WORD_GIVING_TAGS or type_of(child) is None for child in span):
+            continue
+        if name_of(span.getparent()) == "w":
+            continue  # It is reported as misplaced, with the advice to refer to the word.
+        if not has_words_in_wrong_form(span, document):
+            message = f"<{name_of(span)}> refers to no word"
+            yield document.finding(span, message, "add a <wref> for each word, or remove it")
 
 
 @rule("ungrouped-annotation", on=annotations_in_spans, spec=SPEC)
@@ -100,38 +102,39 @@ def ungrouped_annotation(groups: list[Group], document: Document) -> Iterator[Fi
         <s><w xml:id="w1"><t>Rome</t></w>
           <entities><entity><wref id="w1"/><lemma class="Rome"/></entity></entities></s>
     """
-    for group in groups:
-        for element, span in zip(group.elements, group.parents, strict=True):
-            while span is not None and (found := type_of(span)) and found.kind is Kind.ROLE:
-                span = span.getparent()
-            if span is None or span.tag not in SPAN_TAGS:
-                continue
-            if (declaration := document.declaration_of(span)) and not declaration.allows_groups:
-                yield document.finding(
-                    element,
-                    f"<{group.shape.name}> stands in <{name_of(span)}>, without group annotations",
-                    f'add groupannotations="yes" to <{declaration.annotation}-annotation>',
-                    related=[(declaration.place, "the span's declaration is here")],
-                )._replace(cause=f"{declaration.annotation} {declaration.set or ''}")
+    for annotation in document.block.elements(groups):
+        span = _span_around(annotation)
+        declaration = None if span is None else document.declaration_of(span)
+        if declaration and not declaration.allows_groups:
+            yield document.finding(
+                annotation,
+                f"<{name_of(annotation)}> stands in <{name_of(span)}>, without group annotations",
+                f'add groupannotations="yes" to <{declaration.annotation}-annotation>',
+                related=[(declaration.place, "the span's declaration is here")],
+                cause=f"{declaration.annotation} {declaration.set or ''}",
+            )
 
 
-class LayerSets(dict[int, tuple[Declaration, Place]]):
-    """The set of each layer, and where it shows. A large layer's spans come in several blocks."""
+def _span_around(annotation: Element) -> Element | None:
+    """Return the span that holds the annotation, directly or in one of its roles."""
+    for ancestor in annotation.iterancestors():
+        ancestor_type = type_of(ancestor)
+        if ancestor_type is None or ancestor_type.kind is not Kind.ROLE:
+            return ancestor if name_of(ancestor) in SPANS_AND_ROLES else None
+    return None
 
 
-def spans_with_a_choice(document: Document) -> list[Usage]:
-    """The spans of the types that have several sets."""
-    return [
-        usage
-        for usage in document.per_block(usages)
-        if usage.type.kind in (Kind.SPAN, Kind.SUBTOKEN) or usage.type.name == "spanrelation"
-        if usage.declaration and usage.declaration.set and document.header
-        if len(document.header.by_annotation[usage.annotation]) > 1
-    ]
+class LayerSet(NamedTuple):
+    declaration: Declaration
+    place: Place  # of the layer or of its first span, whichever names the set
 
 
-@rule("mixed-layer", on=spans_with_a_choice, spec=SPEC)
-def mixed_layer(found: list[Usage], document: Document) -> Iterator[Finding]:
+class LayerSets(dict[int, LayerSet]):
+    """The set of each layer so far, by the layer's position."""
+
+
+@rule("mixed-layer", on=" ".join(LAYER_MEMBERS), spec=SPEC)
+def mixed_layer(spans: list[Element], document: Document) -> Iterator[Finding]:
     """A layer holds spans of more than one set.
 
     For morphemes and phonemes, and inside a correction, this is a warning.
@@ -148,38 +151,53 @@ def mixed_layer(found: list[Usage], document: Document) -> Iterator[Finding]:
           <entities><entity set="names"><wref id="w1"/></entity></entities>
           <entities><entity set="terms"><wref id="w1"/></entity></entities></s>
     """
-    index_of, sets = document.block.index_of, document.state(LayerSets)
-    members = [(index_of[span], span, usage) for usage in found for span in usage.elements]
-    for _, span, usage in sorted(members, key=lambda member: member[0]):
-        layer, declaration = host_of(span), usage.declaration
-        is_corrected = layer is not span.getparent()
-        around = type_of(layer)
-        if layer is None or declaration is None or around is None:
-            continue
-        if around.kind is not Kind.LAYER or around.annotation != usage.annotation:
-            continue
-        if index_of[layer] not in sets:
-            if is_corrected and not layer.get("set"):
-                continue  # or it would make errors of what both libraries accept
-            own = document.declaration_of(layer) if layer.get("set") else None
-            shown = document.place(layer if own else span, "set")
-            sets[index_of[layer]] = (own or declaration, shown)
-        expected, shown = sets[index_of[layer]]
-        if declaration is not expected:
-            yield document.finding(
-                span,
-                f"<{usage.type.name}> is of the set {quote(declaration.set or '')}, "
-                f"in a layer of the set {quote(expected.set or '')}",
-                f"use a separate <{around.name}> for each set",
-                attribute="set",
-                related=[(shown, "this gives the layer its set")],
-                severity=Severity.WARNING
-                if is_corrected or usage.type.kind is Kind.SUBTOKEN
-                else None,
-            )._replace(
-                cause=(cause := f"{document.anchor(layer)} {around.name} {declaration.set}"),
-                group=cause,
-                topic="a layer holds spans of several sets",
-            )
-    for finished in sets.keys() - {container.index for container in document.block.containers}:
-        del sets[finished]
+    declared = document.declarations.by_annotation
+    types_with_several_sets = [
+        name for name in LAYER_MEMBERS if len(declared.get(ELEMENTS[name].annotation or "", ())) > 1
+    ]
+    if not types_with_several_sets:
+        return
+    for span in spans:
+        if name_of(span) in types_with_several_sets:
+            yield from _compare_with_layer(span, document)
+    # Only a layer that is still being read can get more spans.
+    layer_sets = document.state(LayerSets)
+    for position in layer_sets.keys() - {each.index for each in document.block.containers}:
+        del layer_sets[position]
+
+
+def _compare_with_layer(span: Element, document: Document) -> Iterator[Finding]:
+    declaration = document.declaration_of(span)
+    layer = host_of(span)
+    layer_type = type_of(layer)
+    if layer is None or layer_type is None or declaration is None or not declaration.set:
+        return
+    if layer_type.kind is not Kind.LAYER or layer_type.annotation != declaration.annotation:
+        return
+    is_corrected = layer is not span.getparent()
+    layer_sets = document.state(LayerSets)
+    position = document.position(layer)
+    if position not in layer_sets:
+        if layer.get("set") and (own := document.declaration_of(layer)):
+            layer_sets[position] = LayerSet(own, document.place(layer, "set"))
+        elif is_corrected and not layer.get("set"):
+            return  # In FoLiA's libraries a corrected span does not give the layer its set.
+        else:
+            layer_sets[position] = LayerSet(declaration, document.place(span, "set"))
+    expected = layer_sets[position]
+    if declaration is expected.declaration:
+        return
+    is_tolerated = is_corrected or ELEMENTS[name_of(span)].kind is Kind.SUBTOKEN
+    cause = f"{document.anchor(layer)} {layer_type.name} {declaration.set}"
+    yield document.finding(
+        span,
+        f"<{name_of(span)}> is of the set {quote(declaration.set)}, "
+        f"in a layer of the set {quote(expected.declaration.set or '')}",
+        f"use a separate <{layer_type.name}> for each set",
+        attribute="set",
+        related=[(expected.place, "this gives the layer its set")],
+        severity=Severity.WARNING if is_tolerated else None,
+        cause=cause,
+        group=cause,
+        topic="a layer holds spans of several sets",
+    )

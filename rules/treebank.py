@@ -11,11 +11,11 @@ from foliavalidator import Document, Element, Finding, name_of, quote, rule
 SPEC = "dependency_annotation"
 ON = "s dependencies"  # naming <s> brings each sentence whole, with all its layers
 CORRECTING = ("correction", "new", "current")
-MOST_RELATED = 10
+MAX_RELATED = 10
 
 
 class Arc(NamedTuple):
-    """A head or dependent can have several words. They are given by their positions."""
+    """One dependency, with the positions of the words in its head and in its dependent."""
 
     dependency: Element
     head: frozenset[int]
@@ -29,49 +29,65 @@ class Parse(NamedTuple):
     arcs: list[Arc]
 
 
-def _known_parses(document: Document) -> list[list[Parse]]:
-    return []
+class Cache:
+    """What the three rules share while they look at the same elements."""
+
+    def __init__(self, document: Document) -> None:
+        self.parses: list[Parse] | None = None
+        # For an element that holds several sentences: the sentence of each word's position.
+        self.sentences_of_words: dict[Element, dict[int, Element | None]] = {}
 
 
 def _parses(elements: list[Element], document: Document) -> list[Parse]:
-    """Worked out once for all rules. A parse with a broken dependency is left to other rules."""
-    known = document.per_block(_known_parses)
-    if not known:
-        found: dict[tuple[Element, str | None], list[Arc]] = {}
+    """Return the parses, without those that have a broken dependency. Other rules report that."""
+    cache = document.per_block(Cache)
+    if cache.parses is None:
+        arcs_of: dict[tuple[Element, str | None], list[Arc]] = {}  # by sentence and set
         for layer in elements:
             if name_of(layer) == "dependencies" and document.is_authoritative(layer):
-                for sentence, arc in _arcs_by_sentence(layer, document):
-                    found.setdefault((sentence, document.set_of(arc.dependency)), []).append(arc)
-        parses = (Parse(sentence, arcs) for (sentence, _), arcs in found.items())
-        known.append([p for p in parses if all(arc.head and arc.dependent for arc in p.arcs)])
-    return known[0]
+                for sentence, arc in _arcs_with_sentences(layer, document):
+                    arcs_of.setdefault((sentence, document.set_of(arc.dependency)), []).append(arc)
+        cache.parses = [
+            Parse(sentence, arcs)
+            for (sentence, _), arcs in arcs_of.items()
+            if all(arc.head and arc.dependent for arc in arcs)
+        ]
+    return cache.parses
 
 
-def _sentences_by_word(document: Document) -> dict[Element, dict[int, Element | None]]:
-    return {}
-
-
-def _arcs_by_sentence(layer: Element, document: Document) -> Iterator[tuple[Element, Arc]]:
-    own = _sentence_of(layer)
-    sentences: dict[int, Element | None] = {}
-    if own is None:  # the layer stands above the sentences
-        host = next(e for e in layer.iterancestors() if name_of(e) not in CORRECTING)
-        known = document.per_block(_sentences_by_word)
-        if host not in known:
-            known[host] = {document.position(w): _sentence_of(w) for w in document.words(host)}
-        sentences = known[host]
+def _arcs_with_sentences(layer: Element, document: Document) -> Iterator[tuple[Element, Arc]]:
+    layer_sentence = _sentence_of(layer)
     for dependency in document.children(layer, "dependency"):
         arc = Arc(dependency, _role(dependency, "hd", document), _role(dependency, "dep", document))
-        candidates = own, *map(sentences.get, (*sorted(arc.dependent), *sorted(arc.head)))
-        if (sentence := next((s for s in candidates if s is not None), None)) is not None:
+        sentence = layer_sentence
+        if sentence is None:
+            sentence = _sentence_by_words(arc, layer, document)
+        if sentence is not None:
             yield sentence, arc
 
 
+def _sentence_by_words(arc: Arc, layer: Element, document: Document) -> Element | None:
+    """Return the sentence of an arc whose layer stands above the sentences, as in a paragraph."""
+    host = next(each for each in layer.iterancestors() if name_of(each) not in CORRECTING)
+    cache = document.per_block(Cache).sentences_of_words
+    if host not in cache:
+        cache[host] = {document.position(word): _sentence_of(word) for word in document.words(host)}
+    for position in (*sorted(arc.dependent), *sorted(arc.head)):
+        if cache[host].get(position) is not None:
+            return cache[host][position]
+    return None
+
+
 def _role(dependency: Element, name: str, document: Document) -> frozenset[int]:
-    """Empty if the role, or one of its words, is missing."""
+    """Return the positions of the role's words, or none if the role or one of them is missing."""
     wrefs = [wref for role in dependency if name_of(role) == name for wref in document.wrefs(role)]
-    positions = [at for at in map(document.word_position, wrefs) if at is not None]
-    return frozenset(positions if len(positions) == len(wrefs) else ())
+    positions = set()
+    for wref in wrefs:
+        position = document.word_position(wref)
+        if position is None:
+            return frozenset()
+        positions.add(position)
+    return frozenset(positions)
 
 
 def _sentence_of(element: Element) -> Element | None:
@@ -116,7 +132,7 @@ def several_roots(elements: list[Element], document: Document) -> Iterator[Findi
                 "make all but one of them depend on another word",
                 related=[
                     (arc.dependency, f"{_text_of(arc, 'hd', document)} has no head")
-                    for arc in roots[:MOST_RELATED]
+                    for arc in roots[:MAX_RELATED]
                 ],
             )
 
@@ -142,19 +158,19 @@ def several_heads(elements: list[Element], document: Document) -> Iterator[Findi
     for _, arcs in _parses(elements, document):
         heads: dict[int, dict[frozenset[int], Arc]] = {}
         for arc in arcs:
-            for word in sorted(arc.dependent) if arc.head != arc.dependent else ():
-                heads.setdefault(word, {}).setdefault(arc.head, arc)
+            if arc.head != arc.dependent:
+                for word in sorted(arc.dependent):
+                    heads.setdefault(word, {}).setdefault(arc.head, arc)
         # The words of one dependent share their arcs, and so their finding.
-        for first, second, *more in dict.fromkeys(
-            tuple(found.values()) for found in heads.values() if len(found) > 1
-        ):
+        rivals = [tuple(by_head.values()) for by_head in heads.values() if len(by_head) > 1]
+        for first, second, *more in dict.fromkeys(rivals):
             yield document.finding(
                 second.dependency,
                 f"{_text_of(second, 'dep', document)} has {len(more) + 2:,} heads",
                 "keep one of these dependencies",
                 related=[
                     (arc.dependency, f"here its head is {_text_of(arc, 'hd', document)}")
-                    for arc in (first, *more)[:MOST_RELATED]
+                    for arc in (first, *more)[:MAX_RELATED]
                 ],
             )
 
@@ -180,11 +196,10 @@ def unattached_word(elements: list[Element], document: Document) -> Iterator[Fin
     reported = set()  # a word can be left out of the parses of two sets
     for sentence, arcs in _parses(elements, document):
         attached = {word for arc in arcs for word in (*arc.head, *arc.dependent)}
-        words = _own_words(sentence, document)
-        # A word counts as attached through its morphemes too.
-        loose = [w for w in words if attached.isdisjoint(map(document.position, w.iter()))]
-        for word in loose:
-            if word not in reported:
+        for word in _own_words(sentence, document):
+            # A word counts as attached through its morphemes too.
+            is_attached = any(document.position(part) in attached for part in word.iter())
+            if not is_attached and word not in reported:
                 reported.add(word)
                 message = f"{quote(document.text(word))} is in no dependency of its sentence"
                 yield document.finding(word, message, "add a dependency that gives it a head")
@@ -192,4 +207,7 @@ def unattached_word(elements: list[Element], document: Document) -> Iterator[Fin
 
 def _own_words(element: Element, document: Document) -> Iterator[Element]:
     for child in document.children(element, "w", "quote", "part"):
-        yield from [child] if name_of(child) == "w" else _own_words(child, document)
+        if name_of(child) == "w":
+            yield child
+        else:
+            yield from _own_words(child, document)

@@ -1,40 +1,40 @@
-"""The schemas that were given with --schema."""
+"""The schemas that a user names with --schema."""
 
 import os
 from collections.abc import Iterator
 
-from foliavalidator.shapes import (
-    Document,
-    Finding,
-    Place,
-    StrPath,
-    parse_whole,
-    rule,
-    the_root,
-    written_name,
-)
+from foliavalidator import Document, Element, Finding, Place, rule
+from foliavalidator.document.block import written_name
+from foliavalidator.parsing.parser import parse_whole
 from foliavalidator.wording import visible
 
 LONGEST_MESSAGE = 400
 
 
-def schemas(document: Document) -> list[StrPath]:
-    return list(document.options.schemas) if the_root(document) else []
-
-
-@rule("user-schema", on=schemas)
-def user_schema(paths: list[StrPath], document: Document) -> Iterator[Finding]:
+@rule("user-schema", on="/FoLiA")
+def user_schema(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The document does not satisfy a schema that was given with --schema.
 
-    The message is that of the schema validator: libxml2 for RelaxNG, xmlschema for XSD 1.0 and 1.1.
+    For RelaxNG and XSD the message is that of the schema validator. For Schematron it is the text
+    of the assertion, and the assertion's `role` can make it a warning or a note.
     """
-    from foliavalidator.user_schemas.loading import load_schema
+    for path in document.options.schemas:
+        from foliavalidator.engine.custom_schemas.loading import load_schema
 
-    for path in paths:
+        # A schema needs the whole tree at once, so the document is parsed again for it.
         root = parse_whole(document.source, document.options.limits)
-        index_of = {element: index for index, element in enumerate(root.iter())}
+        positions = {element: position for position, element in enumerate(root.iter())}
         name = visible(os.path.basename(path))
-        for element, message in load_schema(path)(root):
-            place = Place(index_of[element], document.anchor(element), written_name(element))
-            advice = f"this is asked by the schema {name}, not by FoLiA"
-            yield Finding(place, f"{name}: {visible(message[:LONGEST_MESSAGE])}", advice)
+        for violation in load_schema(path).violations(root):
+            element = violation.element
+            assertion = violation.assertion
+            advice = violation.advice or f"this is asked by the schema {name}, not by FoLiA"
+            yield document.finding(
+                Place(positions[element], document.anchor(element), written_name(element)),
+                f"{name}: {visible(violation.message[:LONGEST_MESSAGE])}",
+                visible(advice[:LONGEST_MESSAGE]),
+                attribute=violation.attribute,
+                severity=assertion.severity if assertion else None,
+                topic=f"{name}: {visible(assertion.text[:LONGEST_MESSAGE])}" if assertion else None,
+                what=f"{written_name(element)} {name} {assertion.name}" if assertion else None,
+            )

@@ -3,29 +3,34 @@
 import re
 from collections.abc import Iterator
 
-from foliavalidator.diagnostics import Severity
-from foliavalidator.edits import Fix, SetAttribute
-from foliavalidator.schemas.model import FOLIA, FOLIA_VERSION
-from foliavalidator.schemas.table import NEEDS_SET, OLD_NAMES, OLD_ON_SUGGESTION
-from foliavalidator.shapes import (
-    NEWEST_VERSION,
+from foliavalidator import (
+    FOLIA_VERSION,
     Document,
     Element,
     Finding,
-    Tally,
+    Fix,
+    SetAttribute,
+    Severity,
     name_of,
+    quote,
     rule,
-    the_root,
-    usages,
 )
-from foliavalidator.wording import quote
+from foliavalidator.document.versions import NEWEST_VERSION
+from foliavalidator.schemas.model import FOLIA
+from foliavalidator.schemas.table import NEEDS_SET, OLD_NAMES, OLD_ON_SUGGESTION
 
-OLD_TAGS = {FOLIA + name: name for name in OLD_NAMES}
+VERSION = r"\s*[0-9]+(\.[0-9]+)*\s*"
+VERSION_WITH_SUFFIX = r"[0-9]+(\.[0-9]+){2}[-+.a-zA-Z][-+.\w]*"
+# The elements that had another name in FoLiA 1, and <suggestion>, which had more attributes.
+CHANGED_ELEMENTS = " ".join([*OLD_NAMES.values(), "rel", "suggestion"])
+# The tags that may be outdated in FoLiA 2, and those that may be so in an older document too.
+SUSPECTS = {FOLIA + name for name in OLD_NAMES}
+LEGACY_SUSPECTS = {f"{FOLIA}rel", f"{FOLIA}suggestion"}
 
 
 @rule(
     "missing-version",
-    on=the_root,
+    on="/FoLiA",
     of_absence=True,
     spec="introduction",
     fix="unsafe: adds a version",
@@ -40,30 +45,31 @@ def missing_version(roots: list[Element], document: Document) -> Iterator[Findin
     Good:
         <FoLiA xml:id="d" version="2.5.3"><metadata><annotations/></metadata><text/></FoLiA>
     """
-    if roots[0].get("version") is None:
+    (root,) = roots
+    if root.get("version") is None:
         version = _likeliest_version(document)
         advice = f'add version="{version}", which its declarations fit'
-        yield document.finding(roots[0], "<FoLiA> has no version", advice, fix=_stating(version))
+        yield document.finding(root, "<FoLiA> has no version", advice, fix=_fix_version(version))
 
 
 def _likeliest_version(document: Document) -> str:
-    """Text has been declared since 1.5, and structure and provenance since 2.0."""
-    header = document.header
-    if header is None:
+    """Text has been declared since FoLiA 1.5, and structure and provenance since 2.0."""
+    declarations = document.declarations
+    if declarations.metadata_place is None or declarations.processors:
         return FOLIA_VERSION
-    document.per_block(usages)
-    used, declared = document.state(Tally).sets.keys(), header.by_annotation.keys()
-    lacks_set = any(not header.set_names.get(each) for each in declared if each in NEEDS_SET)
-    if header.processors or (used <= declared and not lacks_set):
+    declared = declarations.by_annotation.keys()
+    declares_all = document.usage.sets.keys() <= declared
+    has_all_sets = all(declarations.set_names.get(each) for each in declared & NEEDS_SET)
+    if declares_all and has_all_sets:
         return FOLIA_VERSION
     return "1.5.1" if "text" in declared else "1.4.3"
 
 
-def _stating(version: str) -> Fix:
+def _fix_version(version: str) -> Fix:
     return Fix(f'write version="{version}"', (SetAttribute(0, "version", version),))
 
 
-@rule("invalid-version", on=the_root, spec="introduction", fix="unsafe: fills in an empty version")
+@rule("invalid-version", on="/FoLiA", spec="introduction", fix="unsafe: fills in an empty version")
 def invalid_version(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The version is not numbers separated by dots.
 
@@ -74,25 +80,30 @@ def invalid_version(roots: list[Element], document: Document) -> Iterator[Findin
     Good:
         <FoLiA xml:id="d" version="2"><metadata><annotations/></metadata><text/></FoLiA>
     """
-    version = roots[0].get("version")
-    if version is not None and not version.strip():
-        meant = _likeliest_version(document)
-        advice = f'write version="{meant}", which its declarations fit'
+    (root,) = roots
+    version = root.get("version")
+    if version is None or re.fullmatch(VERSION, version):
+        return
+    if not version.strip():
+        likeliest = _likeliest_version(document)
         yield document.finding(
-            roots[0], "the version is empty", advice, attribute="version", fix=_stating(meant)
+            root,
+            "the version is empty",
+            f'write version="{likeliest}", which its declarations fit',
+            attribute="version",
+            fix=_fix_version(likeliest),
         )
-    elif version is not None and not re.fullmatch(r"\s*[0-9]+(\.[0-9]+)*\s*", version):
-        has_suffix = re.fullmatch(r"[0-9]+(\.[0-9]+){2}[-+.a-zA-Z][-+.\w]*", version)
+    else:
         yield document.finding(
-            roots[0],
+            root,
             f"{quote(version)} is not a version number",
             f"write numbers and dots only, such as {FOLIA_VERSION}",
             attribute="version",
-            severity=Severity.WARNING if has_suffix else None,
+            severity=Severity.WARNING if re.fullmatch(VERSION_WITH_SUFFIX, version) else None,
         )
 
 
-@rule("newer-version", on=the_root, severity=Severity.WARNING, spec="introduction")
+@rule("newer-version", on="/FoLiA", severity=Severity.WARNING, spec="introduction")
 def newer_version(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The document follows a newer version of FoLiA than this validator knows.
 
@@ -103,40 +114,21 @@ def newer_version(roots: list[Element], document: Document) -> Iterator[Finding]
     Good:
         <FoLiA xml:id="d" version="1.5"><metadata><annotations/></metadata><text/></FoLiA>
     """
-    version = roots[0].get("version", "")
+    (root,) = roots
     if document.version > NEWEST_VERSION:
-        message = f"version {quote(version)} is newer than {FOLIA_VERSION}, and is checked as that"
-        yield document.finding(roots[0], message, "upgrade foliavalidator", attribute="version")
+        version = quote(root.get("version", ""))
+        message = f"version {version} is newer than {FOLIA_VERSION}, and is checked as that"
+        yield document.finding(root, message, "upgrade foliavalidator", attribute="version")
 
 
-def outdated(document: Document) -> list[tuple[list[Element], str, str]]:
-    """Elements, what is old about them, and what to do."""
-    block = document.block
-    if not document.is_legacy:
-        return [
-            (group.elements, f"<{old}> is the FoLiA 1 name", f"write <{group.shape.name}>")
-            for group in block.groups
-            if (old := OLD_TAGS.get(group.shape.tag))
-        ]
-    found = [
-        (
-            group.elements,
-            f"{name} on <suggestion> is no longer FoLiA",
-            "move it to the <correction>",
-        )
-        for group in block.groups_named(frozenset(["suggestion"]))
-        for name in OLD_ON_SUGGESTION
-        if name in group.shape.attributes
-    ]
-    if roles := [role for role in block.old_roles if name_of(role) and role in block.index_of]:
-        found.append((roles, "<relation> is the old name of this role", "write <rel>"))
-    return found
-
-
-@rule("outdated-name", on=outdated, severity=Severity.WARNING, spec="relation_annotation")
-def outdated_name(
-    found: list[tuple[list[Element], str, str]], document: Document
-) -> Iterator[Finding]:
+@rule(
+    "outdated-name",
+    on=CHANGED_ELEMENTS,
+    whole=False,
+    severity=Severity.WARNING,
+    spec="relation_annotation",
+)
+def outdated_name(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A FoLiA 2 document uses a name from FoLiA 1.
 
     The old names are alignment, aref, complexalignment, complexalignments and listitem. They are
@@ -148,6 +140,29 @@ def outdated_name(
     Good:
         <list><item><t>eggs</t></item></list>
     """
-    for elements, message, advice in found:
-        finding = document.finding(elements[0], message, advice)
-        yield finding._replace(cause=message, uses=len(elements))
+    places: dict[tuple[str, str], list[Element]] = {}
+    suspects = LEGACY_SUSPECTS if document.is_legacy else SUSPECTS
+    for element in elements:
+        if element.tag not in suspects:
+            continue
+        for message, advice in _outdated_in(element, document):
+            places.setdefault((message, advice), []).append(element)
+    for (message, advice), outdated in places.items():
+        yield document.finding(outdated[0], message, advice, cause=message, uses=len(outdated))
+
+
+def _outdated_in(element: Element, document: Document) -> list[tuple[str, str]]:
+    """Return a message and advice for each thing about the element that is outdated."""
+    name = name_of(element)
+    if name == "suggestion":
+        return [
+            (f"{attribute} on <suggestion> is no longer FoLiA", "move it to the <correction>")
+            for attribute in OLD_ON_SUGGESTION
+            if element.get(attribute) is not None
+        ]
+    written = document.written_name(element)
+    if written == name:
+        return []
+    if name == "rel":
+        return [("<relation> is the old name of this role", "write <rel>")]
+    return [(f"<{written}> is the FoLiA 1 name", f"write <{name}>")]

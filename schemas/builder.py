@@ -55,7 +55,7 @@ class TableBuilder:
         self._rows.append((element, f"{group_children} {children} {order.replace('|', ' ')}"))
 
     def annotations(self) -> list[str]:
-        """The annotation types of the elements so far."""
+        """Return the annotation types of the elements that have been added so far."""
         return sorted({element.annotation for element, _ in self._rows if element.annotation})
 
     def build(self) -> dict[str, ElementType]:
@@ -69,12 +69,12 @@ class TableBuilder:
 
 
 def _expand(notation: str, groups: Mapping[str, list[str]]) -> frozenset[str]:
-    found: set[str] = set()
+    names: set[str] = set()
     for word in notation.split():
         if word[0] == "-":
-            found.remove(word[1:])
+            names.remove(word[1:])
         elif word in groups:
-            found.update(groups[word])
+            names.update(groups[word])
         else:
-            found.add(word)
-    return frozenset(found)
+            names.add(word)
+    return frozenset(names)

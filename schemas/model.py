@@ -1,4 +1,4 @@
-"""What the table can say about an element, and the names that FoLiA lives under."""
+"""What the table can say about an element, and the namespaces that FoLiA uses."""
 
 from enum import StrEnum
 from functools import lru_cache

@@ -25,7 +25,7 @@ def generate_rng() -> str:
         f'xmlns:xlink="{XLINK_NAMESPACE}" '
         'datatypeLibrary="http://www.w3.org/2001/XMLSchema-datatypes">'
         f'<!-- {BANNER} --><start><ref name="FoLiA"/></start>'
-        + "".join(map(_definition, ELEMENTS.values()))
+        + "".join(_definition(element) for element in ELEMENTS.values())
         + f"{ANYTHING}</grammar>"
     )
 

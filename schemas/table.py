@@ -205,11 +205,11 @@ NEEDS_SET = {element.annotation for element in ELEMENTS.values() if "class" in e
 
 
 def names(*kinds: Kind) -> frozenset[str]:
-    """The names of all elements of these kinds."""
+    """Return the names of all elements of these kinds."""
     return frozenset(name for name, element in ELEMENTS.items() if element.kind in kinds)
 
 
 @cache
 def tags(*wanted: str) -> frozenset[str]:
-    """The lxml tags of the named elements, old names included."""
+    """Return the lxml tags of the named elements, old names included."""
     return frozenset(tag for tag, element in BY_TAG.items() if element.name in wanted)

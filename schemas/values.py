@@ -1,10 +1,12 @@
-"""The attributes whose values have a form, said once for the schemas and for Python."""
+"""The types of attribute values. The schemas are generated from them, and the rules use them."""
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from foliavalidator.schemas.model import ElementType, Kind
+from foliavalidator.schemas.table import ELEMENTS
 
 XML_WHITESPACE = " \t\r\n"
 
@@ -15,7 +17,7 @@ class ValueType(NamedTuple):
     base: str  # an XSD type
     pattern: str  # in the syntax that XSD and Python share
     bounds: tuple[int, int] | None = None
-    also: Callable[[str], bool] | None = None  # what the base type checks beyond the pattern
+    extra_check: Callable[[str], bool] | None = None  # what XSD checks beyond the pattern
 
     def accepts(self, value: str) -> bool:
         if self.base != "string":
@@ -24,23 +26,15 @@ class ValueType(NamedTuple):
             return False
         if self.bounds and not self.bounds[0] <= float(value) <= self.bounds[1]:
             return False
-        return self.also is None or self.also(value)
-
-    def accepts_all(self, values: list[str]) -> bool:
-        """The same as `accepts` on each value, but faster."""
-        distinct = set(values)
-        if self.also or not all(map(re.compile(self.pattern).fullmatch, distinct)):
-            return all(map(self.accepts, distinct))
-        if self.bounds:
-            numbers = list(map(float, distinct))
-            return self.bounds[0] <= min(numbers) and max(numbers) <= self.bounds[1]
-        return True
+        return self.extra_check is None or self.extra_check(value)
 
 
 def _is_real_date(value: str) -> bool:
-    year, month, day = map(int, value.lstrip("-").partition("T")[0].split("-"))
-    is_leap = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
-    days = (31, 28 + is_leap, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
+    """Return whether the day exists. XSD allows years that Python's `datetime` does not."""
+    date = value.lstrip("-").partition("T")[0]
+    year, month, day = (int(field) for field in date.split("-"))
+    is_leap_year = year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+    days = (31, 29 if is_leap_year else 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
     return year != 0 and 1 <= month <= 12 and 1 <= day <= days[month - 1]
 
 
@@ -58,7 +52,7 @@ DATETIME = ValueType(
     r"-?([1-9][0-9]?[0-9]?)?[0-9]{4}-[0-9]{2}-[0-9]{2}"
     r"T(([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9](\.[0-9]+)?|24:00:00(\.0+)?)"
     r"(Z|[+\-]((0[0-9]|1[0-3]):[0-5][0-9]|14:00))?",
-    also=_is_real_date,
+    extra_check=_is_real_date,
 )
 TIME = ValueType(
     "time", "a time such as 00:01:30.250", "string", r"[0-9]+:[0-9]+:[0-9]+(\.[0-9]+)?"
@@ -73,7 +67,7 @@ PROCESSOR_TYPE = ValueType(
     "auto|manual|generator|datasource",
 )
 
-_ANYWHERE = {
+_ON_ANY_ELEMENT = {
     "confidence": CONFIDENCE,
     "datetime": DATETIME,
     "begintime": TIME,
@@ -83,13 +77,27 @@ _ANYWHERE = {
     "annotatortype": ANNOTATOR_TYPE,
 }
 _ON_PROCESSOR = {"type": PROCESSOR_TYPE, "begindatetime": DATETIME, "enddatetime": DATETIME}
-VALUE_TYPES = tuple(dict.fromkeys((*_ANYWHERE.values(), *_ON_PROCESSOR.values())))
+VALUE_TYPES = tuple(dict.fromkeys((*_ON_ANY_ELEMENT.values(), *_ON_PROCESSOR.values())))
+# The schemas accept any string for these, so the rules check them in every document.
+UNCHECKED_BY_SCHEMA = {
+    "xml:space": ValueType("xml:space", "default or preserve", "string", "default|preserve"),
+    "exclusive": ValueType("exclusive", "yes, no, true or false", "string", "yes|no|true|false"),
+}
 
 
 def value_type(element: ElementType, attribute: str) -> ValueType | None:
-    """The form of this attribute's value, or None where any string will do."""
+    """Return the type of this attribute's value, or None if any string will do."""
     if element.name == "processor":
         return _ON_PROCESSOR.get(attribute)
     if element.kind is Kind.DECLARATION and attribute == "annotatortype":
         return None
-    return _ANYWHERE.get(attribute) if attribute in element.attributes else None
+    return _ON_ANY_ELEMENT.get(attribute) if attribute in element.attributes else None
+
+
+@lru_cache(maxsize=4096)
+def typed_attributes(element: str, attributes: tuple[str, ...]) -> list[tuple[str, ValueType]]:
+    """Return those of the attributes that have a type on this element, each with its type."""
+    if element not in ELEMENTS:
+        return []
+    types = ((name, value_type(ELEMENTS[element], name)) for name in attributes)
+    return [(name, each) for name, each in types if each]

@@ -1,4 +1,4 @@
-"""Generates folia.xsd, and the looser schema that the engine uses as its gate."""
+"""Generates folia.xsd."""
 
 from collections.abc import Iterable, Iterator
 from itertools import combinations
@@ -13,64 +13,57 @@ ANYTHING = f'<xs:sequence><xs:any processContents="skip" {ANY_NUMBER}/></xs:sequ
 IMDI = f'<xs:any namespace="{IMDI_NAMESPACE}" processContents="skip" minOccurs="0"/>'
 
 
-def generate_xsd() -> str:
-    """The schema for editors and other tools."""
-    return _schema(ELEMENTS, map(_full_type, ELEMENTS.values()))
+def generate_xsd(names: Iterable[str] = ELEMENTS) -> str:
+    """Return the schema, or an excerpt of it that has only the elements with these names.
 
-
-def generate_gate() -> str:
-    """A schema for nesting, stray text and attribute values alone.
-
-    It neither counts nor orders children, so that any piece of a valid document passes. Elements
-    with the same content share a type, which makes it quick to compile.
+    On a document that has no other elements of FoLiA, an excerpt gives the same verdict.
     """
-    types: dict[str, str] = {}
-    type_names = {
-        name: types.setdefault(_gate_type(element), name) for name, element in ELEMENTS.items()
-    }
-    return _schema(
-        type_names, (f'<xs:complexType name="{name}"{rest}' for rest, name in types.items())
-    )
-
-
-def _schema(types: dict[str, str] | dict[str, ElementType], definitions: Iterable[str]) -> str:
-    def type_of(name: str) -> str:
-        found = types[OLD_NAMES.get(name, name)]
-        return found if isinstance(found, str) else found.name
-
+    elements = _excerpt(names)
+    declarations = [
+        f'<xs:element name="{name}" type="{OLD_NAMES.get(name, name)}"/>'
+        for name in spellings(element.name for element in elements)
+    ]
     return (
         '<xs:schema xmlns:xs="http://www.w3.org/2001/XMLSchema" '
         f'xmlns="{NAMESPACE}" targetNamespace="{NAMESPACE}" elementFormDefault="qualified">'
         f"<!-- {BANNER} -->"
-        + "".join(f'<xs:element name="{n}" type="{type_of(n)}"/>' for n in spellings(ELEMENTS))
-        + "".join(definitions)
-        + "".join(map(_simple_type, VALUE_TYPES))
+        + "".join(declarations)
+        + "".join(_complex_type(element) for element in elements)
+        + "".join(_simple_type(form) for form in VALUE_TYPES)
         + "</xs:schema>"
     )
 
 
-def _gate_type(element: ElementType) -> str:
-    content = ANYTHING if element.name == "foreign-data" else _any_of(element.children)
-    typed = [name for name in plain_attributes(element) if value_type(element, name)]
-    return (
-        f"{_mixed(element)}>{content}{_attributes(element, typed)}"
-        '<xs:anyAttribute processContents="skip"/></xs:complexType>'
-    )
+def _excerpt(names: Iterable[str]) -> list[ElementType]:
+    """Return these rows of the table, and those that they require, without any other children."""
+    kept = set(names)
+    pending = list(kept)
+    while pending:
+        required = ELEMENTS[pending.pop()].needs
+        kept.update(required)
+        pending += required
+    return [
+        element._replace(children=element.children & kept)
+        for element in ELEMENTS.values()
+        if element.name in kept
+    ]
 
 
-def _full_type(element: ElementType) -> str:
+def _complex_type(element: ElementType) -> str:
     groups = ""
     if element.name == "foreign-data":
         content = ANYTHING
     elif element.order:
-        content = f"<xs:sequence>{''.join(_steps(element))}</xs:sequence>"
+        content = f"<xs:sequence>{''.join(_steps(element)) or _any_of([])}</xs:sequence>"
     elif counted_children(element):
-        content, groups = _group_reference(element, ()), "".join(_counting_groups(element))
+        content = _group_reference(element, ())
+        groups = "".join(_counting_groups(element))
     else:
         content = _any_of(element.children)
+    mixed = ' mixed="true"' if element.holds_text else ""
+    attributes = "".join(_attribute(element, name) for name in plain_attributes(element))
     return (
-        f'<xs:complexType name="{element.name}"{_mixed(element)}>{content}'
-        f"{_attributes(element, plain_attributes(element))}"
+        f'<xs:complexType name="{element.name}"{mixed}>{content}{attributes}'
         f'<xs:anyAttribute namespace="##other" processContents="skip"/></xs:complexType>{groups}'
     )
 
@@ -79,14 +72,19 @@ def _steps(element: ElementType) -> Iterator[str]:
     for step in element.order:
         if element.name == "metadata" and step[0] in ("annotations", "meta"):
             yield IMDI
+        if element.children.isdisjoint(step):
+            continue
         if ELEMENTS[step[0]].once:
             yield f'<xs:element ref="{step[0]}" minOccurs="{int(step[0] in element.needs)}"/>'
         else:
-            yield _any_of(step)
+            yield _any_of(element.children.intersection(step))
 
 
 def _counting_groups(element: ElementType) -> Iterator[str]:
-    """One group for each combination of counted children seen so far: a state machine."""
+    """Yield a group for each combination of the counted children that have been seen so far.
+
+    XSD 1.0 cannot count children that come in any order, so the groups form a state machine.
+    """
     counted = counted_children(element)
     for size in range(len(counted) + 1):
         for seen in combinations(counted, size):
@@ -121,18 +119,11 @@ def _any_of(children: Iterable[str]) -> str:
     return f"<xs:choice {ANY_NUMBER}>{choices}</xs:choice>"
 
 
-def _mixed(element: ElementType) -> str:
-    return ' mixed="true"' if element.holds_text else ""
-
-
-def _attributes(element: ElementType, names: Iterable[str]) -> str:
-    def attribute(name: str) -> str:
-        form = value_type(element, name)
-        typed = f' type="{form.name}.value"' if form else ""
-        use = ' use="required"' if name in element.required else ""
-        return f'<xs:attribute name="{name}"{typed}{use}/>'
-
-    return "".join(map(attribute, names))
+def _attribute(element: ElementType, name: str) -> str:
+    form = value_type(element, name)
+    typed = f' type="{form.name}.value"' if form else ""
+    use = ' use="required"' if name in element.required else ""
+    return f'<xs:attribute name="{name}"{typed}{use}/>'
 
 
 def _simple_type(form: ValueType) -> str:

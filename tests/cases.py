@@ -43,14 +43,14 @@ CASES = _cases_in(FIXTURES / "conformance")
 CASE_PATHS = sorted({case.path for case in CASES})
 VALID_PATHS = sorted({case.path for case in CASES if case.is_valid})
 # The official examples of FoLiA and the output of real tools, if they are there.
-OUTSIDE_CASES = [
-    case
-    for case in (_cases_in(OUTSIDE) if OUTSIDE.is_dir() else ())
-    if not case.file.startswith("cases/")
-]
-SCENARIOS: dict[str, dict[str, Any]] = tomllib.loads(
-    (FIXTURES / "scenarios/scenarios.toml").read_text("utf-8")
-)
+OUTSIDE_CASES = []
+if OUTSIDE.is_dir():
+    OUTSIDE_CASES = [case for case in _cases_in(OUTSIDE) if not case.file.startswith("cases/")]
+SCENARIOS: dict[str, dict[str, Any]] = {
+    name: scenario
+    for table in sorted((FIXTURES / "scenarios").glob("*.toml"))
+    for name, scenario in tomllib.loads(table.read_text("utf-8")).items()
+}
 SCENARIO_PATHS = {name: FIXTURES / f"scenarios/cases/{name}.xml" for name in SCENARIOS}
 
 

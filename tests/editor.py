@@ -11,7 +11,7 @@ from pytest_lsp import ClientServerConfig, client_capabilities
 
 from support import COMMAND
 
-PATIENCE = 60
+TIMEOUT = 60  # seconds
 UNITS = {"utf-8": ("utf-8", 1), "utf-16": ("utf-16-le", 2), "utf-32": ("utf-32-le", 4)}
 
 
@@ -26,22 +26,23 @@ async def editor(*flags, kind="neovim", encoding="utf-16", workspace=None):
         await client.initialize_session(types.InitializeParams(capabilities, root_uri=root))
         yield Editor(client, encoding)
     finally:
-        await asyncio.wait_for(client.shutdown_session(), PATIENCE)
+        await asyncio.wait_for(client.shutdown_session(), TIMEOUT)
         await client.stop()
 
 
 async def until(condition):
-    async with asyncio.timeout(PATIENCE):
+    async with asyncio.timeout(TIMEOUT):
         while not condition():
             await asyncio.sleep(0.01)
 
 
 class Editor:
     def __init__(self, client, encoding):
-        self.client, self.encoding = client, encoding
+        self.client = client
+        self.encoding = encoding
 
     async def open(self, text, name="a.folia.xml"):
-        uri = name if name.startswith("untitled:") else Path(name).absolute().as_uri()
+        uri = name if name.startswith(("untitled:", "file:")) else Path(name).absolute().as_uri()
         buffer = Buffer(self, uri, text)
         item = types.TextDocumentItem(uri, "xml", 0, text)
         self.client.text_document_did_open(types.DidOpenTextDocumentParams(item))
@@ -51,7 +52,10 @@ class Editor:
 
 class Buffer:
     def __init__(self, editor, uri, text):
-        self.client, self.uri, self.text, self.version = editor.client, uri, text, 0
+        self.client = editor.client
+        self.uri = uri
+        self.text = text
+        self.version = 0
         self.id = types.TextDocumentIdentifier(uri)
         self._codec, self._unit = UNITS[editor.encoding]
         self.diagnostics = None
@@ -86,7 +90,8 @@ class Buffer:
 
     def splice(self, start, end, new):
         replaced = types.Range(self.position(start), self.position(end))
-        self.text, self.version = self.text[:start] + new + self.text[end:], self.version + 1
+        self.text = self.text[:start] + new + self.text[end:]
+        self.version += 1
         self.client.text_document_did_change(
             types.DidChangeTextDocumentParams(
                 types.VersionedTextDocumentIdentifier(version=self.version, uri=self.uri),
@@ -125,11 +130,11 @@ class Buffer:
         return self._tags(await self.client.text_document_references_async(params))
 
     async def hover(self, marked):
-        found = await self.client.text_document_hover_async(
+        hover = await self.client.text_document_hover_async(
             types.HoverParams(self.id, self.at(marked))
         )
-        assert found is None or found.contents.kind == types.MarkupKind.PlainText
-        return found and found.contents.value
+        assert hover is None or hover.contents.kind == types.MarkupKind.PlainText
+        return hover and hover.contents.value
 
     def _tags(self, locations):
         """The name of the element that each is in, and what it covers."""

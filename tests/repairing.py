@@ -5,8 +5,8 @@ import subprocess
 from pathlib import Path
 
 from foliavalidator import Options
-from foliavalidator.fixing.action import fix
-from foliavalidator.reading.source import Source
+from foliavalidator.fixes.action import fix
+from foliavalidator.inputs.source import Source
 
 from support import check, write
 

@@ -23,7 +23,8 @@ SENTENCES = st.lists(TOKENS, min_size=1, max_size=6)
 
 
 def _sentence(tokens, id_):
-    text, words = "", []
+    text = ""
+    words = []
     for n, (word, is_glued, kind) in enumerate(tokens):
         own = f'<t offset="{len(text)}">{escape(word)}</t>'
         inside = [own]
@@ -37,8 +38,9 @@ def _sentence(tokens, id_):
         if kind == "tagged":
             inside += ['<pos class="N" processor="tagger"/>', "<alt>", '<pos class="V"/>', "</alt>"]
         is_glued &= n < len(tokens) - 1
-        words += [f'<w xml:id="{id_}.w{n}"' + ' space="no"' * is_glued + ">", *inside, "</w>"]
-        text += word + " " * (not is_glued)
+        space = ' space="no"' if is_glued else ""
+        words += [f'<w xml:id="{id_}.w{n}"{space}>', *inside, "</w>"]
+        text += word if is_glued else f"{word} "
     wref = f'<wref id="{id_}.w0" t={quoteattr(tokens[0][0])}/>'
     spans = ["<entities>", "<entity>", wref, "</entity>", "</entities>"]
     own = f"<t>{escape(text.strip())}</t>"
@@ -74,7 +76,8 @@ class Saving(NamedTuple):
 
     def content(self, lines):
         declared = f'<?xml version="1.0" encoding="{self.codec.removesuffix("-le")}"?>'
-        laid_out, depth = [declared], 0
+        laid_out = [declared]
+        depth = 0
         for line in lines:
             depth -= line.startswith("</")
             laid_out.append(self.step * depth + line)

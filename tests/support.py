@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 
 from foliavalidator import Options, Severity, validate
-from foliavalidator.reading.source import packer_module
+from foliavalidator.inputs.source import packer_module
 from foliavalidator.schemas.table import ELEMENTS, NEEDS_SET, OLD_NAMES
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -21,7 +21,8 @@ FIXTURES = ROOT / "tests/fixtures"
 SHARED = ROOT.parent / "shared"
 VALID = FIXTURES / "valid/annotated.folia.xml"
 FAULTY = FIXTURES / "invalid/faulty.folia.xml"
-GOOD, BAD = VALID.read_text("utf-8"), FAULTY.read_text("utf-8")
+GOOD = VALID.read_text("utf-8")
+BAD = FAULTY.read_text("utf-8")
 NAMESPACES = 'xmlns="http://ilk.uvt.nl/folia" xmlns:xlink="http://www.w3.org/1999/xlink"'
 COMMAND = [sys.executable, "-m", "foliavalidator"]
 zstd = packer_module("zstd")
@@ -33,7 +34,8 @@ def document(body="", declarations="", metadata="", version="2.5.3", id="doc"):
     used = (ELEMENTS.get(OLD_NAMES.get(name, name)) for name in re.findall(r"<([\w-]+)", body))
     for name in sorted({element.annotation for element in used if element and element.annotation}):
         if f"<{name}-annotation" not in declarations:
-            declarations += f"<{name}-annotation" + ' set="_any"' * (name in NEEDS_SET) + "/>"
+            set_ = ' set="_any"' if name in NEEDS_SET else ""
+            declarations += f"<{name}-annotation{set_}/>"
     return (
         f'<FoLiA {NAMESPACES} xml:id="{id}" version="{version}">\n<metadata>\n'
         f"<annotations>{declarations}</annotations>{metadata}\n</metadata><text>\n{body}\n"

@@ -20,6 +20,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import consistency_benchmark
 import peers
 import real_shapes
 from shapes import SHAPES
@@ -56,9 +57,18 @@ def measure(command: Command, statuses: tuple[int, ...]) -> Cost:
         )
 
 
+def median_cost(rounds: list[Cost]) -> Cost:
+    return Cost(
+        cpu=median(cost.cpu for cost in rounds),
+        wall=median(cost.wall for cost in rounds),
+        memory=median(cost.memory for cost in rounds),
+    )
+
+
 class Benchmark:
     def __init__(self, arguments: argparse.Namespace, folder: Path) -> None:
-        self._arguments, self._folder = arguments, folder
+        self._arguments = arguments
+        self._folder = folder
         self._folia_tools = [arguments.folia_tools]
 
     def costs(
@@ -70,22 +80,18 @@ class Benchmark:
         """FoLiA-tools takes so long on large inputs that it sits out every other round."""
         costs: list[list[Cost]] = [[] for _ in commands]
         for number in range(self._arguments.runs):
-            for command, found in zip(commands, costs, strict=True):
-                if number % 2 == 0 or found[0].cpu < 10 or command[:1] != self._folia_tools:
+            for command, so_far in zip(commands, costs, strict=True):
+                if number % 2 == 0 or so_far[0].cpu < 10 or command[:1] != self._folia_tools:
                     before()
-                    found.append(measure(command, statuses))
-        return [Cost(*map(median, zip(*found, strict=True))) for found in costs]
+                    so_far.append(measure(command, statuses))
+        return [median_cost(rounds) for rounds in costs]
 
     def corpus(self, shape: str, tokens: int, files: int | None = None) -> Path:
         path = self._folder / (f"{shape}-{tokens}-{files}" if files else f"{shape}-{tokens}.xml")
         if not path.exists():
-            flags = [
-                "--shape",
-                shape,
-                "--tokens",
-                str(tokens),
-                *["--files", str(files)] * bool(files),
-            ]
+            flags = ["--shape", shape, "--tokens", str(tokens)]
+            if files:
+                flags += ["--files", str(files)]
             subprocess.run([sys.executable, MAKE_CORPUS, path, *flags], check=True)
         return path
 
@@ -99,7 +105,8 @@ class Benchmark:
                 [*self._folia_tools, file],
                 [sys.executable, "-c", BARE_PARSE, file],
             ]
-            commands += [["folialint", "--nooutput", file]] * bool(shutil.which("folialint"))
+            if shutil.which("folialint"):
+                commands.append(["folialint", "--nooutput", file])
             ours, tools, bare, *lint = (cost.cpu for cost in self.costs(*commands))
             slower = f"{lint[0] / ours:.1f} times as long" if lint else "not on PATH"
             yield (
@@ -144,7 +151,8 @@ class Benchmark:
 
     def _beside_folialint(self, name: str, files: list[Path]) -> str:
         commands = [[*OURS, "--jobs", "1", *files], [sys.executable, "-c", BARE_PARSE, *files]]
-        commands += [["folialint", "--nooutput", *files]] * bool(shutil.which("folialint"))
+        if shutil.which("folialint"):
+            commands.append(["folialint", "--nooutput", *files])
         ours, bare, *lint = self.costs(*commands, statuses=(0, 1))
         speed = f"{lint[0].cpu / ours.cpu:.2f}" if lint else "not on PATH"
         return (
@@ -154,7 +162,8 @@ class Benchmark:
 
     def broken(self) -> Iterator[str]:
         yield "| Broken XML in the 22 MB document | Time |\n|---|---|"
-        clean, file = self.corpus("annotated", 30_000), self._folder / "faulty.xml"
+        clean = self.corpus("annotated", 30_000)
+        file = self._folder / "faulty.xml"
         text = clean.read_text("utf-8")
         for name, broken in (
             ("cut off at nine tenths", text[: len(text) * 9 // 10]),
@@ -169,6 +178,11 @@ class Benchmark:
         import editor_latency
 
         yield from editor_latency.measure()
+
+    def page(self) -> Iterator[str]:
+        import page_latency
+
+        yield from page_latency.measure()
 
     def growth(self) -> Iterator[str]:
         yield "| Shape | Ten times the tokens takes | Peak memory | File |\n|---|---|---|---|"
@@ -196,6 +210,19 @@ class Benchmark:
             ratio = f"{more.cpu / plain.cpu:.2f} times as long"
             yield f"| {shape}, {tokens:,} tokens | {plain.cpu:.2f} s | {ratio} |"
 
+    def consistency(self) -> Iterator[str]:
+        yield "| Corpus | `--corpus` | With `--enable consistency` | Peak memory |"
+        yield "|---|---|---|---|"
+        for tokens in (500_000, 5_000_000):
+            folder = consistency_benchmark.write_corpus(self._folder / f"zipf-{tokens}", tokens)
+            command = [*OURS, "--jobs", "1", "--corpus", folder]
+            plain, more = self.costs(command, [*command, "--enable", "consistency"])
+            yield (
+                f"| {tokens:,} tokens | {plain.cpu:.1f} s "
+                f"| {more.cpu / plain.cpu:.2f} times as long ({more.cpu:.1f} s) "
+                f"| {more.memory:.0f} MB |"
+            )
+
     def faults(self) -> Iterator[str]:
         yield "| A fault on every token | Text report | JSON |\n|---|---|---|"
         faults = (
@@ -207,7 +234,8 @@ class Benchmark:
             ("wrong offset", "tokenised", 100_000, ' offset="', ' offset="1'),
         )
         for name, shape, tokens, old, new in faults:
-            clean, faulty = self.corpus(shape, tokens), self._folder / "faulty.xml"
+            clean = self.corpus(shape, tokens)
+            faulty = self._folder / "faulty.xml"
             text = clean.read_text("utf-8").replace(old, new)
             if name == "malformed ID":
                 text = text.replace('<wref id="doc0', '<wref id="0doc')
@@ -219,18 +247,16 @@ class Benchmark:
 
     def fixing(self) -> Iterator[str]:
         yield "| 10,000 faults in the 22 MB document | Time to fix them |\n|---|---|"
-        clean, file = (
-            self.corpus("annotated", 30_000).read_text("utf-8"),
-            self._folder / "faulty.xml",
-        )
+        clean = self.corpus("annotated", 30_000).read_text("utf-8")
+        file = self._folder / "faulty.xml"
         numbers = count()
         faults = (
-            ("stale wref t", [], r'(<wref [^>]* t=")', lambda found: f"{found[1]}x"),
+            ("stale wref t", [], r'(<wref [^>]* t=")', lambda match: f"{match[1]}x"),
             (
                 "malformed ID",
                 ["--unsafe-fixes"],
                 '<dependency xml:id="',
-                lambda found: f"{found[0]}{next(numbers)}",
+                lambda match: f"{match[0]}{next(numbers)}",
             ),
         )
         for name, flags, pattern, replacement in faults:
@@ -244,7 +270,8 @@ class Benchmark:
 
     def corpus_runs(self) -> Iterator[str]:
         yield "| 1,000 documents of 400 tokens | Wall time | Speed-up |\n|---|---|---|"
-        folder, cache = self.corpus("annotated", 400, 1_000), self._folder / "cache"
+        folder = self.corpus("annotated", 400, 1_000)
+        cache = self._folder / "cache"
         one, two = self.costs([*OURS, "--jobs", "1", folder], [*OURS, "--jobs", "2", folder])
         yield _speed_up("one job, then two", one, two)
         cached: Command = [*OURS, "--cache", "--cache-dir", cache, folder]
@@ -267,7 +294,9 @@ def main() -> None:
         "broken",
         "fixing",
         "corpus_runs",
+        "consistency",
         "editor",
+        "page",
     ]
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter

@@ -22,8 +22,8 @@ from typing import NamedTuple
 from lxml import etree
 
 from foliavalidator import Limits, Report, Severity, validate
-from foliavalidator.reading.parser import parse_whole
-from foliavalidator.reading.source import Source
+from foliavalidator.inputs.source import Source
+from foliavalidator.parsing.parser import parse_whole
 
 import peers
 from mutations import Mutator
@@ -46,23 +46,25 @@ def complaints_about(files: list[Path], folia_tools: str) -> list[dict[str, str 
     with ThreadPoolExecutor(2) as pool:
         parts = pool.map(partial(peers.folia_tools_complaints, folia_tools), batches)
         first = {file: complaint for part in parts for file, complaint in part.items()}
-        found = [{"FoLiA-tools": first[file]} for file in files]
+        entries = [{"FoLiA-tools": first[file]} for file in files]
         if shutil.which("folialint"):
             for entry, complaint in zip(
-                found, pool.map(peers.folialint_complaint, files), strict=True
+                entries, pool.map(peers.folialint_complaint, files), strict=True
             ):
                 entry["folialint"] = complaint
-    return found
+    return entries
 
 
 def make_mutants(arguments: argparse.Namespace) -> list[Mutant]:
-    found = (file for top in arguments.documents for file in sorted(top.rglob("*.xml")) or [top])
-    seeds = [file for file in found if file.stat().st_size < LARGEST_SEED and validate(file).valid]
+    files = (file for top in arguments.documents for file in sorted(top.rglob("*.xml")) or [top])
+    seeds = [file for file in files if file.stat().st_size < LARGEST_SEED and validate(file).valid]
     verdicts = complaints_about(seeds, arguments.folia_tools)
     seeds = [file for file, said in zip(seeds, verdicts, strict=True) if not any(said.values())]
-    chance, changes = random.Random(arguments.seed), {}
+    chance = random.Random(arguments.seed)
+    changes = {}
     for number in range(arguments.mutants):
-        seed, file = chance.choice(seeds), arguments.keep / f"{number:05}.xml"
+        seed = chance.choice(seeds)
+        file = arguments.keep / f"{number:05}.xml"
         root = parse_whole(Source(seed.name, str(seed)), Limits())
         changes[file] = f"{seed.name}: {Mutator(root, chance).mutate()}"
         file.write_bytes(etree.tostring(root, encoding="utf-8", xml_declaration=True))
@@ -126,12 +128,14 @@ def main() -> int:
     for mutant in mutants:
         for kind in disagreements(mutant, validate(mutant.file)):
             kinds[kind].append(mutant)
-    for (is_explained, kind), found in sorted(kinds.items()):
-        print(f"{len(found):5} {'' if is_explained else 'UNEXPLAINED '}{kind}")
-        for mutant in () if is_explained else found[:2]:
-            print(f"        {mutant.file} {mutant.change}")
-    disputed = {mutant.file for found in kinds.values() for mutant in found}
-    unexplained = sum(len(found) for (is_explained, _), found in kinds.items() if not is_explained)
+    unexplained = 0
+    for (is_explained, kind), of_this_kind in sorted(kinds.items()):
+        print(f"{len(of_this_kind):5} {'' if is_explained else 'UNEXPLAINED '}{kind}")
+        if not is_explained:
+            unexplained += len(of_this_kind)
+            for mutant in of_this_kind[:2]:
+                print(f"        {mutant.file} {mutant.change}")
+    disputed = {mutant.file for of_one_kind in kinds.values() for mutant in of_one_kind}
     print(f"{len(mutants)} mutants, {len(disputed)} disputed, {unexplained} unexplained")
     return int(unexplained > 0)
 

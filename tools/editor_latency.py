@@ -19,7 +19,7 @@ from make_corpus import document
 SIZE = 1_000_000
 RUNS = 7
 KEY_INTERVAL = 0.05  # seconds
-PATIENCE = 60
+TIMEOUT = 60  # seconds
 
 
 def _sample() -> str:
@@ -27,20 +27,21 @@ def _sample() -> str:
         return "\n".join(document("doc", tokens, "annotated", random.Random(1))) + "\n"
 
     tokens = 1_000 * SIZE // len(text(1_000).encode())
-    while len((found := text(tokens)).encode()) < SIZE:
+    while len(text(tokens).encode()) < SIZE:
         tokens += 10
-    return found
+    return text(tokens)
 
 
 async def _delays(text: str, keys: str, folder: str) -> tuple[list[float], int]:
-    """The keys are typed before a word in the middle. Also gives the number of diagnostics."""
+    """Type the keys before a word in the middle. Return the delays and the diagnostics' number."""
     client = LanguageClient("editor-latency", "1")
     published: asyncio.Queue[types.PublishDiagnosticsParams] = asyncio.Queue()
     client.feature(types.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS)(lambda sent: published.put_nowait(sent))
     await client.start_io(sys.executable, "-m", "foliavalidator", "--lsp", "--no-config")
     await client.initialize_async(types.InitializeParams(types.ClientCapabilities()))
     client.initialized(types.InitializedParams())
-    uri, version = Path(folder, "sample.folia.xml").as_uri(), 0
+    uri = Path(folder, "sample.folia.xml").as_uri()
+    version = 0
     line = text.count("\n", 0, text.index("<w ", len(text) // 2))
 
     def replace(start: int, end: int, new: str) -> None:
@@ -55,13 +56,14 @@ async def _delays(text: str, keys: str, folder: str) -> tuple[list[float], int]:
         )
 
     async def diagnostics() -> int:
-        while (sent := await asyncio.wait_for(published.get(), PATIENCE)).version != version:
+        while (sent := await asyncio.wait_for(published.get(), TIMEOUT)).version != version:
             pass
         return len(sent.diagnostics)
 
     item = types.TextDocumentItem(uri, "xml", version, text)
     client.text_document_did_open(types.DidOpenTextDocumentParams(item))
-    delays, count = [], await diagnostics()
+    count = await diagnostics()
+    delays = []
     for _ in range(RUNS):
         for column, key in enumerate(keys):
             await asyncio.sleep(KEY_INTERVAL)
@@ -77,7 +79,7 @@ async def _delays(text: str, keys: str, folder: str) -> tuple[list[float], int]:
 
 
 def measure() -> list[str]:
-    """The lines of a Markdown table."""
+    """Return the lines of a Markdown table."""
     valid = _sample()
     cases = {
         "valid": (valid, "  "),

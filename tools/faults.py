@@ -30,7 +30,8 @@ def _is_unreferenced(match: re.Match[str]) -> bool:
 
 def _is_below_a_text(match: re.Match[str]) -> bool:
     """Whether the word is a plain one, in a sentence that starts with its own text."""
-    text, at = match.string, match.start()
+    text = match.string
+    at = match.start()
     start = max(text.rfind("<s ", 0, at), text.rfind("<s>", 0, at))
     before = text[start:at]
     is_plain = not re.search("</s>|<(correction|quote|part|ref|note)", before)
@@ -103,11 +104,13 @@ class Fault(NamedTuple):
 def choose(
     text: str, number: int, chance: random.Random, kinds: Sequence[Kind] = KINDS
 ) -> list[Fault]:
-    """At most `number`, in the body, each in a word or other element of its own."""
+    """Choose at most `number` faults in the body, each in an element of its own."""
     body = re.search(r"<(?:text|speech)[ >][^<]*", text)
     hidden = [range(*m.span()) for m in re.finditer(_NOT_CHECKED, text, re.DOTALL)]
     faults: list[Fault] = []
-    for kind in chance.choices(kinds, k=6 * number) if body else ():
+    if not body:
+        return faults
+    for kind in chance.choices(kinds, k=6 * number):
         pattern = re.compile(kind.pattern)
         start = chance.randrange(body.end(), len(text))
         match = pattern.search(text, start) or pattern.search(text, body.end())
@@ -130,11 +133,13 @@ _NOT_CHECKED = (
 
 def _scope(text: str, match: re.Match[str]) -> range:
     """The word that the match is in, or else its lines."""
-    start, end = text.rfind("\n", 0, match.start()), text.find("\n", match.end())
+    start = text.rfind("\n", 0, match.start())
+    end = text.find("\n", match.end())
     opened = max(text.rfind(tag, 0, match.start() + 3) for tag in ("<w ", "<w>"))
     closed = text.find("</w>", max(opened, 0))
     if opened >= 0 and closed + 4 >= match.start():
-        start, end = min(start, text.rfind("\n", 0, opened)), max(end, text.find("\n", closed))
+        start = min(start, text.rfind("\n", 0, opened))
+        end = max(end, text.find("\n", closed))
     return range(start + 1, end + 1 if end > 0 else len(text))
 
 
@@ -144,7 +149,8 @@ def with_faults(text: str, faults: Iterable[Fault]) -> str:
 
 def lines_of(text: str, faults: Sequence[Fault]) -> list[range]:
     """For each fault, the lines of the faulty text at which it may be reported."""
-    found, added = [], 0
+    lines = []
+    added = 0
     for kind, splice, _ in faults:
         first = last = text.count("\n", 0, splice.start) + 1
         if kind.name == "no start tag":  # the end tag is all that is left of it
@@ -154,8 +160,9 @@ def lines_of(text: str, faults: Sequence[Fault]) -> list[range]:
             first = len(text[: splice.start].rstrip().split("\n"))
         else:  # a fault of an attribute is placed at the start of its tag
             first = text.count("\n", 0, text.rfind("<", 0, splice.start + 1)) + 1
-        last += kind.name == "no space=no"  # it is placed at the word's text
+        if kind.name == "no space=no":  # it is placed at the word's text
+            last += 1
         grown = splice.text.count("\n") - text.count("\n", splice.start, splice.end)
-        found.append(range(first + added, last + added + max(grown, 0) + 1))
+        lines.append(range(first + added, last + added + max(grown, 0) + 1))
         added += grown
-    return found
+    return lines

@@ -13,17 +13,17 @@ import atheris
 
 with atheris.instrument_imports(include=["foliavalidator"]):
     from foliavalidator import Limits, Options, UsageError, validate
-    from foliavalidator.baseline import Baseline
-    from foliavalidator.cli.flags import Flags
-    from foliavalidator.cli.settings import Settings
+    from foliavalidator.corpus.baseline import Baseline
     from foliavalidator.engine.locator import locate
     from foliavalidator.findings import Place
-    from foliavalidator.fixing.action import fix
-    from foliavalidator.reading.errors import InputError
-    from foliavalidator.reading.parser import Malformed, parse_whole
-    from foliavalidator.reading.source import Source
+    from foliavalidator.fixes.action import fix
+    from foliavalidator.inputs.errors import InputError
+    from foliavalidator.inputs.source import Source
+    from foliavalidator.parsing.parser import Malformed, parse_whole
     from foliavalidator.sets import skos  # noqa: F401 (so that it is instrumented)
     from foliavalidator.sets.formats import read_definition
+    from foliavalidator.settings.flags import Flags
+    from foliavalidator.settings.merging import Settings
 
 FIXTURES = Path(__file__).resolve().parent.parent / "tests/fixtures"
 SCRATCH = Path(tempfile.mkdtemp())
@@ -67,7 +67,8 @@ def locator(data: bytes) -> None:
         places = locate([Place(index) for index in range(len(elements))], source, Limits())
         for element, (*_, excerpt) in zip(elements, places, strict=True):
             assert excerpt is not None
-            marked, name = excerpt.text[excerpt.start :], str(element.tag).rpartition("}")[2]
+            marked = excerpt.text[excerpt.start :]
+            name = str(element.tag).rpartition("}")[2]
             assert marked[0] == "&" or name in marked or len(marked) > 100, (name, marked)
 
 

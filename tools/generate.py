@@ -9,7 +9,7 @@ from lxml import etree
 
 from foliavalidator.api.plugins import load_rules
 from foliavalidator.engine.registry import RULES
-from foliavalidator.reporters.rule_text import markdown_of
+from foliavalidator.report.rule_text import markdown_of
 from foliavalidator.schemas.rng import generate_rng
 from foliavalidator.schemas.xsd import generate_xsd
 
@@ -35,7 +35,8 @@ def indented(xml: str) -> str:
 def rule_reference() -> str:
     load_rules()
     rules = [rule for rule in RULES.values() if rule.family != "plugin"]
-    table, sections = ["| Family | Rules |", "|---|---|"], []
+    table = ["| Family | Rules |", "|---|---|"]
+    sections = []
     for family in dict.fromkeys(rule.family for rule in rules):
         members = [rule for rule in rules if rule.family == family]
         label = family if any(r.by_default for r in members) else f"{family} (off by default)"

@@ -111,7 +111,8 @@ def document(doc: str, tokens: int, shape: str, rng: random.Random) -> Iterator[
         texts = [" ".join(words[:-1]) + "." for words in sentences]
         yield f'    <p xml:id="{doc}.p.{p}">\n      <t>{" ".join(texts)}</t>'
         for s, (words, text) in enumerate(zip(sentences, texts, strict=True), 1):
-            sentence, at = f"{doc}.p.{p}.s.{s}", 0
+            sentence = f"{doc}.p.{p}.s.{s}"
+            at = 0
             yield f'      <s xml:id="{sentence}">\n        <t>{text}</t>'
             for w, form in enumerate(words, 1):
                 glued = w == len(words) - 1

@@ -19,7 +19,8 @@ INSERTS = ("x", " ", "  ", "\n", "\u00a0", "\u00ad", "\u200b", "\u0301", "\U0001
 
 class Mutator:
     def __init__(self, root: Element, chance: random.Random) -> None:
-        self._root, self._chance = root, chance
+        self._root = root
+        self._chance = chance
         self._inner = list(root.iterdescendants(f"{FOLIA}*"))
 
     def mutate(self) -> str:
@@ -38,7 +39,8 @@ class Mutator:
             self.change_set,
             self.change_version,
         ]
-        change, before = self._chance.choice(changes), etree.tostring(self._root)
+        change = self._chance.choice(changes)
+        before = etree.tostring(self._root)
         for _ in range(20):
             element = self._chance.choice(self._inner)
             name = etree.QName(element).localname
@@ -52,14 +54,16 @@ class Mutator:
             parent.remove(element)
 
     def duplicate_element(self, element: Element) -> None:
-        copy, keeps_ids = deepcopy(element), self._chance.random() < 0.2
-        for inner in () if keeps_ids else copy.iter(f"{FOLIA}*"):
-            if id_ := inner.get(XML_ID):
+        copy = deepcopy(element)
+        keeps_ids = self._chance.random() < 0.2
+        for inner in copy.iter(f"{FOLIA}*"):
+            if not keeps_ids and (id_ := inner.get(XML_ID)):
                 inner.set(XML_ID, f"{id_}.copy")
         element.addnext(copy)
 
     def move_element(self, element: Element) -> str | None:
-        inside, siblings_only = set(element.iter()), self._chance.random() < 0.3
+        inside = set(element.iter())
+        siblings_only = self._chance.random() < 0.3
         home = element.getparent() if siblings_only else self._chance.choice(self._inner)
         if home is None or home in inside:
             return None
@@ -107,7 +111,8 @@ class Mutator:
         return key and f"{key}={element.get(key)!r}"
 
     def change_text(self, element: Element) -> str:
-        text, insert = element.text or "", self._chance.choice(("", *INSERTS))
+        text = element.text or ""
+        insert = self._chance.choice(("", *INSERTS))
         if text.strip() or self._chance.random() < 0.02:
             at = self._chance.randint(0, len(text))
             element.text = text[:at] + insert + text[at + self._chance.choice((0, 0, 1, 99)) :]

@@ -12,7 +12,7 @@ PEER_HELP = "FoLiA-tools' foliavalidator, installed in an environment of its own
 
 @cache
 def offline() -> tuple[str, ...]:
-    """What to put before a command."""
+    """Return the prefix that runs a command without a network."""
     for prefix in (("unshare", "-n"), ("unshare", "-rn")):
         if shutil.which("unshare") and not subprocess.call(
             [*prefix, "true"], stderr=subprocess.DEVNULL
@@ -26,8 +26,8 @@ def _run(*command: str | Path) -> subprocess.CompletedProcess[str]:
 
 
 def folia_tools_complaints(command: str, files: Sequence[Path]) -> dict[Path, str | None]:
-    """None for a file that it accepts. It starts slowly, so it gets many files at once."""
-    found: dict[Path, str | None] = {}
+    """Return the complaint about each file, or None. It starts slowly, so it gets many at once."""
+    complaints: dict[Path, str | None] = {}
     pending = list(files)
     while pending:
         lines = _run(command, "-W", *pending).stderr.splitlines()
@@ -36,12 +36,12 @@ def folia_tools_complaints(command: str, files: Sequence[Path]) -> dict[Path, st
             file = next((each for each in pending if lines[number].endswith(str(each))), None)
             if file and lines[number].startswith((SUCCESS, "VALIDATION ERROR", "SERIALISATION")):
                 following = " ".join(lines[number + 1 : number + 2])
-                found[file] = None if lines[number].startswith(SUCCESS) else following
-        left = [file for file in pending if file not in found]
+                complaints[file] = None if lines[number].startswith(SUCCESS) else following
+        left = [file for file in pending if file not in complaints]
         if left:  # it crashed on the first of these
-            found[left[0]] = f"crash: {' '.join(lines[-1:])}"
+            complaints[left[0]] = f"crash: {' '.join(lines[-1:])}"
         pending = left[1:]
-    return found
+    return complaints
 
 
 def folialint_complaint(file: Path) -> str | None:

@@ -1,25 +1,31 @@
-"""Draws docs/output.svg from the command's real output.
+"""Makes docs/review.png, a screenshot of the review page. It needs Chromium.
 
 python tools/picture.py
 """
 
-import io
-import re
-import subprocess
-import sys
+import shutil
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from rich.console import Console
-from rich.text import Text
+from serving import chromium, served
 
 ROOT = Path(__file__).resolve().parent.parent
-SAMPLE = ROOT / "tests/fixtures/invalid/faulty.folia.xml"
+CORPUS = ROOT / "tests/fixtures/review"
+
+
+def main() -> None:
+    with TemporaryDirectory() as folder:
+        shutil.copytree(CORPUS, Path(folder, "corpus"))
+        with served("corpus", cwd=folder) as address, chromium() as browser:
+            page = browser.new_page(
+                viewport={"width": 1080, "height": 790}, device_scale_factor=1.5
+            )
+            page.goto(address)
+            page.click(".cause:has-text('different words')")
+            page.wait_for_selector(".repair.ready")
+            page.mouse.move(0, 0)
+            page.screenshot(path=ROOT / "docs/review.png")
+
 
 if __name__ == "__main__":
-    command = [sys.executable, "-m", "foliavalidator", "--color", "always", SAMPLE.name]
-    shown = subprocess.run(command, cwd=SAMPLE.parent, capture_output=True, text=True).stdout
-    console = Console(file=io.StringIO(), record=True, width=112)
-    console.print(Text.from_ansi(shown.rstrip()))
-    picture = console.export_svg(title=f"foliavalidator {SAMPLE.name}")
-    without_web_fonts = re.sub(r"@font-face \{.*?\}", "", picture, flags=re.DOTALL)
-    (ROOT / "docs/output.svg").write_text(without_web_fonts, encoding="utf-8")
+    main()

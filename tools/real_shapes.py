@@ -16,7 +16,8 @@ BOOK_TYPES = ("token", "pos", "lemma", "morphological", "chunking", "dependency"
 
 def book(tokens: int) -> str:
     """An old tagger's output: a dozen elements to a word, and some morphemes out of place."""
-    chance, style = random.Random(1), '<?xml-stylesheet type="text/xsl" href="folia.xsl"?>\n'
+    chance = random.Random(1)
+    style = '<?xml-stylesheet type="text/xsl" href="folia.xsl"?>\n'
     declared = "".join(f'<{name}-annotation set="{name}"/>' for name in BOOK_TYPES)
     lines = [line for n in range(tokens // 25) for line in _sentence(f"book.s.{n}", chance)]
     body = "".join(f"          {line}\n" for line in lines)
@@ -51,13 +52,15 @@ def _sentence(id_: str, chance: random.Random) -> Iterator[str]:
 
 def page(number: int) -> str:
     """OCR: strings that link to their source, with offsets in bytes and no version."""
-    chance, lines = random.Random(number), []
+    chance = random.Random(number)
+    lines = []
     for block in range(12):
         syllables = SYLLABLES if block < 2 else ASCII_SYLLABLES
         words = ["".join(chance.choices(syllables, k=2)) for _ in range(15)]
         lines += (f'<p xml:id="page.{number}.p.{block}">', f'<t class="OCR">{" ".join(words)}</t>')
         for n, word in enumerate(words):
-            id_, offset = f"String{15 * block + n}", len(" ".join([*words[:n], ""]).encode())
+            id_ = f"String{15 * block + n}"
+            offset = len(" ".join([*words[:n], ""]).encode())
             lines += (f'<str xml:id="{id_}">', f'<t class="OCR" offset="{offset}">{word}</t>')
             link = f'xlink:href="http://example.org/alto/{number}" xlink:type="simple"'
             lines += (

@@ -17,8 +17,9 @@ from foliavalidator import Severity, validate
 from faults import choose, lines_of, with_faults
 
 FIXTURES = Path(__file__).resolve().parent.parent / "tests/fixtures"
-LEAST_FOUND, MOST_STRAY = 0.99, 0.02
-MOST_FAULTS = 6
+LEAST_FOUND = 0.99
+MAX_STRAY = 0.02
+MAX_FAULTS = 6
 
 
 @dataclass
@@ -31,13 +32,14 @@ class Score:
     def holds(self) -> bool:
         total = self.faults.total()
         is_found = total - len(self.missed) >= LEAST_FOUND * total
-        return total > 0 and is_found and len(self.stray) <= MOST_STRAY * total
+        return total > 0 and is_found and len(self.stray) <= MAX_STRAY * total
 
 
 def valid_texts(paths: Iterable[Path]) -> dict[str, str]:
     texts = {}
     for path in paths:
-        for file in sorted(path.rglob("*.xml*")) if path.is_dir() else [path]:
+        files = sorted(path.rglob("*.xml*")) if path.is_dir() else [path]
+        for file in files:
             content = file.read_bytes()
             content = gzip.decompress(content) if file.suffix == ".gz" else content
             text = content.decode("utf-8", "replace")
@@ -51,20 +53,22 @@ def score(texts: dict[str, str], rounds: int, seed: int) -> Score:
     for name, text in texts.items():
         for number in range(rounds):
             chance = random.Random(f"{seed} {name} {number}")
-            faults = choose(text, chance.randint(2, MOST_FAULTS), chance)
-            found = validate(with_faults(text, faults).encode()).diagnostics if faults else ()
-            unclaimed = {n for n, each in enumerate(found) if each.severity is Severity.ERROR}
+            faults = choose(text, chance.randint(2, MAX_FAULTS), chance)
+            reported = validate(with_faults(text, faults).encode()).diagnostics if faults else ()
+            unclaimed = {n for n, each in enumerate(reported) if each.severity is Severity.ERROR}
             placed = zip(faults, lines_of(text, faults), strict=True)
             # A missing tag can be reported at its partner, which may have a fault of its own.
             for fault, lines in sorted(placed, key=lambda each: each[0].kind.name.endswith(" tag")):
                 result.faults[fault.kind.name] += 1
                 fitting = [
                     n
-                    for n, each in enumerate(found)
+                    for n, each in enumerate(reported)
                     if each.rule == fault.kind.rule
                     if any(place.line in lines for place in (each, *each.related))
                 ]
-                free = sorted(unclaimed.intersection(fitting), key=lambda n: bool(found[n].related))
+                free = sorted(
+                    unclaimed.intersection(fitting), key=lambda n: bool(reported[n].related)
+                )
                 unclaimed.difference_update(free[:1])
                 if not fitting:
                     result.missed.append(
@@ -72,7 +76,7 @@ def score(texts: dict[str, str], rounds: int, seed: int) -> Score:
                     )
             kinds = ", ".join(fault.kind.name for fault in faults)
             result.stray += (
-                f"{name}, round {number}, line {found[n].line}: {found[n].message} [{kinds}]"
+                f"{name}, round {number}, line {reported[n].line}: {reported[n].message} [{kinds}]"
                 for n in sorted(unclaimed)
             )
     return result

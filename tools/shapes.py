@@ -28,6 +28,18 @@ def one_sentence(tokens: int) -> str:
     return document(sentence(0, tokens).replace("</w>", "</w>\n"))
 
 
+def two_classes_of_offsets(tokens: int) -> str:
+    """One sentence whose texts are in a correction, so that finding them means a search."""
+    text = " ".join(f"{n:07}" for n in range(tokens))
+    words = "\n".join(
+        f'<w><t class="ocr" offset="{8 * n}">{n:07}</t>'
+        f'<t class="fixed" offset="{8 * n}">{n:07}</t></w>'
+        for n in range(tokens)
+    )
+    texts = f'<t class="ocr">{text}</t><t class="fixed">{text}</t>'
+    return document(f"<s>{words}<correction><new>{texts}</new><original/></correction></s>")
+
+
 def one_line(tokens: int) -> str:
     return document("".join(sentence(first, 20) for first in range(0, tokens, 20)))
 
@@ -70,6 +82,7 @@ def layers_at_the_end(tokens: int) -> str:
 
 SHAPES: list[Callable[[int], str]] = [
     one_sentence,
+    two_classes_of_offsets,
     one_line,
     deep_divisions,
     nested_corrections,

@@ -3,9 +3,11 @@
 What this module exports is the public interface, for programs and for the authors of rules.
 """
 
-from foliavalidator import former_names
 from foliavalidator.api import validate
+from foliavalidator.compat import moved_modules, renamed_members
 from foliavalidator.diagnostics import Diagnostic, Related, Report, Severity, Status
+from foliavalidator.document.block import name_of, type_of
+from foliavalidator.document.document import Document
 from foliavalidator.edits import (
     Append,
     AppendCopy,
@@ -24,15 +26,18 @@ from foliavalidator.edits import (
     SetText,
 )
 from foliavalidator.engine.registry import rule
-from foliavalidator.findings import Deferred, Finding, Place, Result
-from foliavalidator.model.block import name_of
-from foliavalidator.model.document import Document
+from foliavalidator.findings import Deferred, Finding, Place, Result, Spot
 from foliavalidator.options import Limits, Options, UsageError
-from foliavalidator.reading.parser import Element
+from foliavalidator.parsing.parser import Element
+from foliavalidator.schemas.model import FOLIA_VERSION, NAMESPACE, ElementType, Kind
+from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.version import __version__
-from foliavalidator.wording import quote
+from foliavalidator.wording import listing, quote, shorten
 
 __all__ = [
+    "ELEMENTS",
+    "FOLIA_VERSION",
+    "NAMESPACE",
     "Append",
     "AppendCopy",
     "CommentOut",
@@ -41,8 +46,10 @@ __all__ = [
     "Document",
     "Edit",
     "Element",
+    "ElementType",
     "Finding",
     "Fix",
+    "Kind",
     "Limits",
     "New",
     "Options",
@@ -60,13 +67,18 @@ __all__ = [
     "SetAttribute",
     "SetText",
     "Severity",
+    "Spot",
     "Status",
     "UsageError",
     "__version__",
+    "listing",
     "name_of",
     "quote",
     "rule",
+    "shorten",
+    "type_of",
     "validate",
 ]
 
-former_names.install()
+moved_modules.install()
+renamed_members.install()

@@ -1,9 +1,8 @@
-"""What validation returns: immutable data, with no knowledge of FoLiA or of any output format."""
+"""What validation returns. This data is immutable, and knows nothing of FoLiA or of formats."""
 
 from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
-from operator import attrgetter, countOf
 from typing import NamedTuple
 
 
@@ -17,7 +16,7 @@ class Status(StrEnum):
     CHECKED = "checked"
     SKIPPED = "skipped"  # well-formed XML that is not meant to be FoLiA
     UNREADABLE = "unreadable"
-    FAILED = "failed"  # the validator's own fault
+    FAILED = "failed"  # The validator itself, or a plugin, has failed.
 
 
 class Excerpt(NamedTuple):
@@ -52,18 +51,20 @@ class FixOffer(NamedTuple):
     safe: bool
 
 
-ANY_IDENTITY = "*"  # for a fault that an earlier release put at a place which cannot be told
-BEHIND_MISMATCH = "**"  # for one that it took for a symptom of a text mismatch
+# Two special values among the `identities` of a fingerprint.
+ANY_IDENTITY = "*"  # An earlier release reported this fault, but we cannot tell at which place.
+BEHIND_MISMATCH = "**"  # An earlier release took this fault for a symptom of a text mismatch.
 
 
-class Mark(NamedTuple):
+class Fingerprint(NamedTuple):
     """How a baseline knows a fault at one place."""
 
     anchor: str  # the nearest xml:id
-    what: str
-    context: str  # the text that it is in, if that lies below the anchor
+    what: str  # what tells it from other faults with the same anchor
+    context: str  # the text that it is in, if that has no ID of its own
     identities: tuple[str, ...]  # how a baseline of format 1 may know it, the likeliest first
-    is_counted: bool = True  # or more places of it are no new fault
+    is_counted: bool = True  # If False, more places of the same fault are not new.
+    replaces: tuple["Fingerprint", ...] = ()  # of the faults that an earlier release gave instead
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,22 +85,22 @@ class Diagnostic:
     comparison: Comparison | None = None
     fix: FixOffer | None = None
     identity: str = ""  # with the rule, this recognises the fault after its line has moved
-    cause: str = ""  # what is wrong, in words that are the same throughout a corpus
-    places: int = 1  # that have this one cause
-    marks: tuple[Mark, ...] = ()  # of this place, and of the last of the related ones
-    fix_waits: bool = False  # for the repair of a fault under another rule
+    cause: str = ""  # the finding's topic: what is wrong, in the same words throughout a corpus
+    places: int = 1  # how many places have this one fault
+    marks: tuple[Fingerprint, ...] = ()  # for each of those places, this one first
+    fix_waits: bool = False  # The fix is made only after that of another fault.
 
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """All that was found in one document, in document order."""
+    """Everything that was found in one document, in document order."""
 
     path: str
     diagnostics: tuple[Diagnostic, ...] = ()
     status: Status = Status.CHECKED
     omitted: tuple[tuple[str, Severity, int], ...] = ()  # counted but not kept, by rule
-    baselined: int = 0
-    fixed: int = 0
+    baselined: int = 0  # how many faults the baseline knew
+    fixed: int = 0  # how many faults were repaired
     document_id: str | None = None  # the xml:id of the root
 
     @property
@@ -110,11 +111,11 @@ class Report:
         return self.valid and not (strict and self.count(Severity.WARNING))
 
     def count(self, severity: Severity) -> int:
-        kept = countOf(map(attrgetter("severity"), self.diagnostics), severity)
+        kept = [diagnostic.severity for diagnostic in self.diagnostics].count(severity)
         return kept + sum(count for _, level, count in self.omitted if level == severity)
 
     def counts(self) -> Counter[tuple[str, Severity]]:
-        """The exact number of findings by rule and severity, omitted ones included."""
-        counts = Counter(map(attrgetter("rule", "severity"), self.diagnostics))
+        """Return the number of findings by rule and severity, omitted ones included."""
+        counts = Counter([(each.rule, each.severity) for each in self.diagnostics])
         counts.update({(rule, severity): count for rule, severity, count in self.omitted})
         return counts

@@ -1,39 +1,60 @@
-"""The repairs that a rule can offer. `element` is always a `Document.position`."""
+"""The edits that a rule can offer as a fix.
+
+An edit names elements by their `Document.position`. The package `fixes` turns edits into changes
+of the source text.
+"""
 
 from typing import NamedTuple, TypeAlias
 
 
 class New(NamedTuple):
-    """A FoLiA element to insert."""
+    """A FoLiA element to insert. It holds either text or other new elements."""
 
     name: str
     attributes: tuple[tuple[str, str], ...] = ()
+    text: str = ""
+    children: tuple["New", ...] = ()
 
 
 class SetAttribute(NamedTuple):
+    """Add an attribute, or change its value."""
+
     element: int
     name: str
     value: str
 
 
 class RemoveAttribute(NamedTuple):
+    """Remove an attribute, if the element has it."""
+
     element: int
     name: str
 
 
 class RenameAttribute(NamedTuple):
+    """Change the name of an attribute, and keep its value."""
+
     element: int
     name: str
     new_name: str
 
 
 class RenameElement(NamedTuple):
+    """Change the name in the start tag and the end tag."""
+
     element: int
     new_name: str
 
 
+class Rename(NamedTuple):
+    """Give the element a valid ID that is not yet in use, and update the references to it."""
+
+    element: int
+    old: str
+
+
 class ReplaceWord(NamedTuple):
-    """Replace `old`, which stands after `start` characters that are neither blank nor invisible."""
+    """Replace one word of a text. `start` counts the visible characters that come before it."""
 
     element: int
     start: int
@@ -42,16 +63,53 @@ class ReplaceWord(NamedTuple):
 
 
 class SetText(NamedTuple):
+    """Replace the text of the element. XML comments in it stay."""
+
     element: int
     text: str
 
 
+class RemoveText(NamedTuple):
+    """Remove the characters that come before the element's first child, or before its end tag."""
+
+    element: int
+
+
+class ReplaceContent(NamedTuple):
+    """Replace all that is between the element's tags by new children."""
+
+    element: int
+    children: tuple[New, ...]
+
+
+class WrapText(NamedTuple):
+    """Put a stretch of the element's content inside a new element.
+
+    The stretch lies between the children `after` and `before`. Where one of them is None, the
+    stretch reaches to the element's own tag.
+    """
+
+    element: int
+    wrapper: New
+    after: int | None = None
+    before: int | None = None
+
+
+class NormalizeSpaces(NamedTuple):
+    """Turn unusual spaces into plain ones, after the start tag or after the whole element."""
+
+    element: int
+    in_tail: bool
+
+
 class Remove(NamedTuple):
+    """Remove the element with all that is in it."""
+
     element: int
 
 
 class CommentOut(NamedTuple):
-    """Replace the element by a comment."""
+    """Replace the element with an XML comment."""
 
     element: int
     comment: str
@@ -71,6 +129,13 @@ class Prepend(NamedTuple):
     child: New
 
 
+class InsertAfter(NamedTuple):
+    """Add a next sibling. Several siblings for one element keep their order."""
+
+    element: int
+    sibling: New
+
+
 class AppendCopy(NamedTuple):
     """Add a copy of `original`, without its IDs, as the last child."""
 
@@ -78,15 +143,28 @@ class AppendCopy(NamedTuple):
     original: int
 
 
-class Rename(NamedTuple):
-    """Give the element a free, well-formed ID, and let the references to it follow."""
+class MoveToEnd(NamedTuple):
+    """Move the element, with all that is in it, so that it is the last child of `parent`."""
 
     element: int
-    old: str
+    parent: int
+
+
+class Wrap(NamedTuple):
+    """Put the element inside a new one. Neighbours that ask for the same wrapper share it."""
+
+    element: int
+    wrapper: New
+
+
+class Unwrap(NamedTuple):
+    """Remove the element's tags, and keep what is between them."""
+
+    element: int
 
 
 class Splice(NamedTuple):
-    """Replace a stretch of the decoded source."""
+    """Replace a stretch of the decoded source text."""
 
     start: int
     end: int
@@ -94,7 +172,7 @@ class Splice(NamedTuple):
 
 
 class DeclareUtf8(Splice):
-    """Over the name of the wrong encoding. The bytes stay, and are read as UTF-8 from then on."""
+    """Replace the name of a wrong encoding. The other bytes stay, and are then read as UTF-8."""
 
 
 ElementEdit: TypeAlias = (
@@ -102,20 +180,34 @@ ElementEdit: TypeAlias = (
     | RemoveAttribute
     | RenameAttribute
     | RenameElement
+    | Rename
     | ReplaceWord
     | SetText
+    | RemoveText
+    | ReplaceContent
+    | WrapText
+    | NormalizeSpaces
     | Remove
     | CommentOut
     | Append
     | Prepend
+    | InsertAfter
     | AppendCopy
-    | Rename
+    | MoveToEnd
+    | Wrap
+    | Unwrap
 )
 Edit: TypeAlias = ElementEdit | Splice
 
 
 class Fix(NamedTuple):
+    """The edits that repair one finding. They are made together.
+
+    A fix is `safe` only if the document leaves one reading and nothing is lost. The engine sets
+    `waits` if another fault has to be repaired first.
+    """
+
     description: str
     edits: tuple[Edit, ...]
-    safe: bool = False  # only where the document leaves one reading, and nothing is lost
-    waits: bool = False  # for the repair of another fault; the engine sets this
+    safe: bool = False
+    waits: bool = False

@@ -4,60 +4,81 @@ from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
-from foliavalidator.diagnostics import Comparison, Mark, Severity
+from foliavalidator.diagnostics import Comparison, Fingerprint, Severity
 from foliavalidator.edits import Fix
 
-# In place of an element, for faults that all else builds on. The encoding comes first.
-ENCODING, WHOLE_DOCUMENT = -2, -1
+# These stand for the position of an element, for faults that have to be repaired before all others.
+ENCODING = -2
+WHOLE_DOCUMENT = -1
 
 
 class Spot(StrEnum):
+    """The part of an element that a finding points at."""
+
     TAG = "the start tag"
     TEXT = "the characters after the start tag"
     TAIL = "the characters after the element"
 
 
 class Place(NamedTuple):
-    element: int  # how many elements come before it in the document
+    """Where something is in a document. A baseline matches on the anchor, subject and context."""
+
+    element: int  # its position: how many elements come before it
     anchor: str | None = None  # the nearest xml:id
-    subject: str = ""  # tells this place from others with the same anchor
+    subject: str = ""  # what tells this place from others with the same anchor
     attribute: str | None = None
     spot: Spot = Spot.TAG
-    context: str = ""  # the text around it, if that has no ID: by this it is known after a move
-    stretch: tuple[int, int] | None = None  # of the source, for a fault that is no element
+    context: str = ""  # the text around it, by which it is recognised when it has moved
+    stretch: tuple[int, int] | None = None  # offsets in the source, if the fault is no element
 
 
 class Finding(NamedTuple):
+    """One fault at one place. Rules make it with `document.finding`."""
+
     place: Place
     message: str
     help: str | None = None
     related: tuple[tuple[Place, str], ...] = ()
     fix: Fix | None = None
-    severity: Severity | None = None  # where it differs from the rule's
-    comparison: Comparison | None = None
-    # Findings of one rule with the same cause are one fault: the first is reported, with a count.
+    severity: Severity | None = None  # if it differs from the rule's
+    comparison: Comparison | None = None  # two texts to show one above the other
+    # Findings of one rule with the same cause are one fault. Only the first is reported, with the
+    # sum of their `uses`, and a baseline knows the fault however often it occurs.
     cause: str | None = None
     uses: int = 1
-    # Those of one group are one diagnostic too, which lists them all. A baseline counts each.
+    # Findings of one rule with the same group are one diagnostic, which lists all their places.
+    # A baseline counts each place.
     group: str | None = None
-    topic: str | None = None  # what is wrong, without IDs and positions, to count by in a corpus
-    what: str | None = None  # tells it from other faults, where the place's subject does not
-    lacks: tuple[str, ...] = ()  # declarations: a baseline knows each, however often it is used
-    former_identities: tuple[str, ...] = ()  # that an earlier release may have given it
-    unsettles: bool = False  # the element's meaning is in doubt, so no other repair may touch it
-    assumed: Fix | None = None  # what a flag of FoLiA-tools assumes, if that is not `fix`
+    # What is wrong, without IDs and positions. The summary of a corpus counts by it.
+    topic: str | None = None
+    # The next three are for baselines.
+    what: str | None = None  # what tells it from other faults, if the place's subject does not
+    lacks: tuple[str, ...] = ()  # missing declarations, each of which is one known fault
+    former_identities: tuple[str, ...] = ()  # those that an earlier release may have given it
+    # The element's meaning is in doubt, so no other fix may touch it before this one is made.
+    blocks_other_fixes: bool = False
+    assumed: Fix | None = None  # the fix that a flag of FoLiA-tools assumes, if it is not `fix`
+    # The findings that an earlier release gave instead. A baseline that has them all knows this.
+    replaces: tuple["Finding", ...] = ()
 
     @property
     def identity(self) -> str:
-        """What stays the same about a fault when the document around it is edited."""
+        """What stays the same about the fault when the document around it is edited."""
         return self.cause or f"{self.place.anchor or ''} {self.place.subject}".strip()
 
     @property
-    def marks(self) -> list[Mark]:
-        place, identities = self.place, (self.identity, *self.former_identities)
+    def marks(self) -> list[Fingerprint]:
+        """The fingerprints by which a baseline knows the fault."""
+        identities = (self.identity, *self.former_identities)
+        replaced: tuple[Fingerprint, ...] = ()
+        for former in self.replaces:
+            replaced += tuple(former.marks)
         if self.lacks or (self.cause and not self.group):
-            return [Mark("", what, "", identities, False) for what in self.lacks or [self.identity]]
-        return [Mark(place.anchor or "", self.what or place.subject, place.context, identities)]
+            faults = self.lacks or [self.identity]
+            return [Fingerprint("", what, "", identities, False, replaced) for what in faults]
+        place = self.place
+        what = self.what or place.subject
+        return [Fingerprint(place.anchor or "", what, place.context, identities, True, replaced)]
 
 
 # A rule may yield a function instead. It is called when the whole document has been read.

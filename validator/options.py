@@ -1,4 +1,4 @@
-"""How to validate."""
+"""The options that say how to validate."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,6 +8,7 @@ from foliavalidator.diagnostics import Severity
 
 StrPath = str | PathLike[str]
 MEGABYTE = 1 << 20
+SCHEMA_LANGUAGES = ("xsd", "rng")
 
 
 class UsageError(ValueError):
@@ -38,6 +39,9 @@ class Options:
     disable: Collection[str] = ()
     severities: Mapping[str, Severity] = field(default_factory=dict, hash=False)
     schemas: Sequence[StrPath] = ()
+    schema_language: str = "xsd"  # of FoLiA's own schema, which runs first: "xsd" or "rng"
+    # What the project demands of each document, as in the table [require] of the configuration.
+    require: Mapping[str, object] = field(default_factory=dict, hash=False)
     plugins: Sequence[StrPath] = ()
     deep: bool = False
     set_dirs: Sequence[StrPath] = ()
@@ -46,6 +50,11 @@ class Options:
     cache_dir: StrPath | None = None
     skip_unrelated: bool = False
     limits: Limits = Limits()
-    chunk_size: int = 64 * 1024  # bytes read at a time; it never changes the result
+    chunk_size: int = 128 * 1024  # How many bytes are read at a time. It never changes the result.
+    # For a report that only counts repeats: locate no more than this many diagnostics of one rule
+    # and topic. The others come last, with line 0, and with their topic as their message. Related
+    # places after the tenth have line 0 too. Leave this unset for fixes and baselines.
+    most_located: int | None = None
+    each_place: bool = False  # Give each place of a group of findings a diagnostic of its own.
     # Set definitions are read once for an Options object and the copies that `replace` makes of it.
     run: str = field(default_factory=lambda: urandom(8).hex(), repr=False)

@@ -1,4 +1,4 @@
-"""Where we keep files of our own, and how any file is replaced without risk."""
+"""Finds the folder for the validator's own files, and replaces any file without risk of loss."""
 
 import os
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from foliavalidator.options import StrPath
 
-PAUSES = (0.05, 0.2, 0.5)  # in seconds; a virus scanner lets go of a file soon
+RETRY_SECONDS = (0.05, 0.2, 0.5)  # A virus scanner soon lets go of a file.
 
 
 def cache_folder(chosen: StrPath | None) -> Path:
@@ -22,54 +22,60 @@ def cache_folder(chosen: StrPath | None) -> Path:
 def write_atomically(
     path: StrPath, content: bytes, last_check: Callable[[], None] = lambda: None
 ) -> None:
-    """Whatever happens, the file has all of its old content or all of the new.
+    """Write a file so that, whatever happens, it has all of its old content or all of the new.
 
-    Its mode and owner stay, and a symbolic link stays a link. `last_check` may raise to call the
-    replacement off.
+    Its mode and owner stay, and a symbolic link stays a link. `last_check` is called just before
+    the file is replaced, and can prevent that by raising an exception.
     """
-    import shutil
-
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".foliavalidator-{os.urandom(8).hex()}.tmp")
-    old = os.stat(target) if os.path.exists(target) else None
-    mode = 0o600 if old else 0o666
+    exists = os.path.exists(target)
+    mode = 0o600 if exists else 0o666  # private, until it has the permissions of the old file
     try:
         with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if old:
-            if sys.platform != "win32":
-                with suppress(OSError):  # only root may
-                    os.chown(temporary, old.st_uid, old.st_gid)
-            shutil.copystat(target, temporary)
-            os.utime(temporary)
-        _replace(temporary, target, last_check)
+        if exists:
+            _copy_permissions(target, temporary)
+        if sys.platform == "win32":
+            _replace_on_windows(temporary, target, last_check)
+        else:
+            last_check()
+            os.replace(temporary, target)
     finally:
         with suppress(FileNotFoundError):
-            if sys.platform == "win32":  # it does not delete what is read-only
+            if sys.platform == "win32":  # Windows does not delete a read-only file.
                 os.chmod(temporary, 0o600)
             os.unlink(temporary)
 
 
-def _replace(temporary: str, target: str, last_check: Callable[[], None]) -> None:
-    """Windows does not replace a file that is open, and says only that access is denied."""
+def _copy_permissions(old: str, new: str) -> None:
+    import shutil
+
+    if sys.platform != "win32":
+        status = os.stat(old)
+        with suppress(OSError):  # Only the superuser may change the owner.
+            os.chown(new, status.st_uid, status.st_gid)
+    shutil.copystat(old, new)
+    os.utime(new)  # copystat has also copied the old times.
+
+
+def _replace_on_windows(temporary: str, target: str, last_check: Callable[[], None]) -> None:
+    """Try several times: Windows does not replace an open file, and says only "access denied"."""
     import gc
     import time
 
-    for pause in (*PAUSES, None):
+    for pause in (*RETRY_SECONDS, None):
         try:
             last_check()
             os.replace(temporary, target)
             return
         except PermissionError as error:
-            if sys.platform != "win32":
-                raise
             if pause is None:
-                is_writable = os.access(target, os.W_OK)
                 cause = "another program has it open, or it is protected"
-                raise PermissionError(
-                    error.errno, cause if is_writable else "it is read-only", target
-                ) from error
-            gc.collect()  # a reader of our own that was abandoned may be what holds it
+                if not os.access(target, os.W_OK):
+                    cause = "it is read-only"
+                raise PermissionError(error.errno, cause, target) from error
+            gc.collect()  # An abandoned reader of our own may be holding the file open.
             time.sleep(pause)

@@ -4,79 +4,90 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from foliavalidator.rules.compatibility.quirk import BOTH, FOLIAPY, LIBFOLIA, Quirk
-from foliavalidator.schemas.model import Kind
+from foliavalidator import Document, Kind
+from foliavalidator.document.block import Shape
+from foliavalidator.document.suspects import unusual_ids
+from foliavalidator.document.text.wrefs import suspect_wrefs
+from foliavalidator.rules.compatibility.quirk import BOTH, FOLIAPY, LIBFOLIA, Libraries, Quirk
 from foliavalidator.schemas.table import CLOSED_TO_FOREIGN
-from foliavalidator.shapes import Document, Shape, unusual_ids, usages
-from foliavalidator.text.wrefs import suspect_wrefs
 
 
 class Refusal(NamedTuple):
-    libraries: tuple[str, ...]
+    libraries: Libraries
     attribute: str
     what: str
-    accepts: Callable[[str], object] | None = None  # the values that they load
+    accepts: Callable[[str], bool] | None = None  # None if they refuse every value
 
 
-_BOOLEANS = frozenset(["yes", "no", "true", "false", "1", "0"])
-_BY_VALUE = (
+def _is_yes(value: str) -> bool:
+    return value == "yes"
+
+
+def _is_boolean(value: str) -> bool:
+    return value.lower() in ("yes", "no", "true", "false", "1", "0")
+
+
+def _is_simple_link(value: str) -> bool:
+    return value in ("simple", "locator", "")
+
+
+def _is_filled(value: str) -> bool:
+    return value != ""
+
+
+_ON_ANY_ELEMENT = (
     Refusal(LIBFOLIA, "exclusive", "the attribute exclusive"),
-    Refusal(FOLIAPY, "exclusive", 'exclusive with another value than "yes"', "yes".__eq__),
+    Refusal(FOLIAPY, "exclusive", 'exclusive with another value than "yes"', _is_yes),
     Refusal(FOLIAPY, "resourcelink", "the attribute resourcelink"),
-    Refusal(
-        LIBFOLIA, "auth", "auth with another value than yes or no", lambda v: v.lower() in _BOOLEANS
-    ),
-    Refusal(
-        LIBFOLIA,
-        "xlink:type",
-        "a link type but simple or locator",
-        ("simple", "locator", "").__contains__,
-    ),
+    Refusal(LIBFOLIA, "auth", "auth with another value than yes or no", _is_boolean),
+    Refusal(LIBFOLIA, "xlink:type", "a link type but simple or locator", _is_simple_link),
 )
+_BY_ELEMENT = {
+    "processor": [Refusal(LIBFOLIA, "name", "a processor with an empty name", _is_filled)],
+    "ph": [Refusal(LIBFOLIA, "offset", "an offset on <ph>")],
+    "feat": [Refusal(LIBFOLIA, "class", "a feature with an empty class", _is_filled)],
+    "t-hbr": [
+        Refusal(LIBFOLIA, attribute, f"{attribute} on <t-hbr>")
+        for attribute in ("pagenr", "linenr", "newpage")
+    ],
+}
 
 
 @lru_cache(maxsize=4096)
 def _refusals(shape: Shape) -> tuple[Refusal, ...]:
     if shape.type is None:
         return ()
-    name, kind, has = shape.name, shape.type.kind, shape.attributes
-    found = [refusal for refusal in _BY_VALUE if refusal.attribute in has]
-    for attribute in has:
-        if attribute.startswith("{") and kind in CLOSED_TO_FOREIGN:
-            found.append(Refusal(FOLIAPY, attribute, f"a foreign attribute on <{name}>"))
-        elif name == "content" and not attribute.startswith("{"):
-            found.append(Refusal(FOLIAPY, attribute, "attributes on <content>"))
-        elif name == "t-hbr" and attribute in ("pagenr", "linenr", "newpage"):
-            found.append(Refusal(LIBFOLIA, attribute, f"{attribute} on <t-hbr>"))
-    conditional = (
-        (kind is Kind.LEAF, Refusal(BOTH, "tag", f"tag on <{name}>")),
-        (
-            "xlink:label" not in has,
-            Refusal(FOLIAPY, "xlink:show", "xlink:show without xlink:label"),
-        ),
-        (kind is Kind.MARKUP and "xml:id" in has, Refusal(LIBFOLIA, "id", "id beside xml:id")),
-        ("processor" in has, Refusal(FOLIAPY, "annotator", "annotator beside processor")),
-        (name == "processor", Refusal(LIBFOLIA, "name", "a processor with an empty name", bool)),
-        (name == "ph", Refusal(LIBFOLIA, "offset", "an offset on <ph>")),
-        (name == "feat", Refusal(LIBFOLIA, "class", "a feature with an empty class", bool)),
-    )
-    found += (refusal for applies, refusal in conditional if applies and refusal.attribute in has)
-    return tuple(found)
+    refusals = [*_ON_ANY_ELEMENT, *_BY_ELEMENT.get(shape.name, ())]
+    for attribute in shape.attributes:
+        is_foreign = attribute.startswith("{")
+        if is_foreign and shape.type.kind in CLOSED_TO_FOREIGN:
+            refusals.append(Refusal(FOLIAPY, attribute, f"a foreign attribute on <{shape.name}>"))
+        elif shape.name == "content" and not is_foreign:
+            refusals.append(Refusal(FOLIAPY, attribute, "attributes on <content>"))
+    if shape.type.kind is Kind.LEAF:
+        refusals.append(Refusal(BOTH, "tag", f"tag on <{shape.name}>"))
+    if "xlink:label" not in shape.attributes:
+        refusals.append(Refusal(FOLIAPY, "xlink:show", "xlink:show without xlink:label"))
+    if shape.type.kind is Kind.MARKUP and "xml:id" in shape.attributes:
+        refusals.append(Refusal(LIBFOLIA, "id", "id beside xml:id"))
+    if "processor" in shape.attributes:
+        refusals.append(Refusal(FOLIAPY, "annotator", "annotator beside processor"))
+    return tuple(refusal for refusal in refusals if refusal.attribute in shape.attributes)
 
 
 def in_attributes(document: Document) -> Iterator[Quirk]:
     for group in document.block.groups:
         for libraries, attribute, what, accepts in _refusals(group.shape):
-            elements = group.elements
-            if accepts is bool and not document.has_empty_value:
-                continue
+            first = 0
+            if accepts is _is_filled and not document.has_empty_value:
+                continue  # This saves reading the class of every feature.
             if accepts:
-                if all(map(accepts, set(values := group.values(attribute)))):
+                values = group.values(attribute)
+                refused = [value for value in dict.fromkeys(values) if not accepts(value)]
+                if not refused:
                     continue
-                elements = [
-                    e for e, value in zip(elements, values, strict=True) if not accepts(value)
-                ]
-            yield Quirk(libraries, document.place(elements[0], attribute), what)
+                first = values.index(refused[0])
+            yield Quirk(libraries, document.place(group.elements[first], attribute), what)
 
 
 def in_ids(document: Document) -> Iterator[Quirk]:
@@ -90,38 +101,43 @@ def in_ids(document: Document) -> Iterator[Quirk]:
 
 
 def _is_fourth_edition_name(name: str) -> bool:
-    return name.isascii() or all(map(_starts_old_name, {name[0], *(f"_{char}" for char in name)}))
+    if name.isascii():
+        return True
+    # It is tested by character, so that the answers can be cached.
+    return _expat_accepts(name[0]) and all(_expat_accepts(f"_{char}") for char in set(name))
 
 
 @lru_cache(maxsize=4096)
-def _starts_old_name(start: str) -> bool:
-    """expat still has the character classes of the fourth edition."""
+def _expat_accepts(name: str) -> bool:
+    """The parser expat still has the character classes of the fourth edition."""
     from xml.parsers import expat
 
     try:
-        expat.ParserCreate().Parse(f"<{start}/>", True)
+        expat.ParserCreate().Parse(f"<{name}/>", True)
     except expat.ExpatError:
         return False
     return True
 
 
-def in_references(document: Document) -> Iterator[Quirk]:
+def in_wrefs(document: Document) -> Iterator[Quirk]:
     for wref in document.per_block(suspect_wrefs):
         if wref.is_unlike_its_word():
-            what = "a <wref> whose t is not the text of the word"
-            yield Quirk(LIBFOLIA, wref.place, what)
+            yield Quirk(LIBFOLIA, wref.place, "a <wref> whose t is not the text of the word")
             return
 
 
 def in_sets(document: Document) -> Iterator[Quirk]:
-    for usage in document.per_block(usages):
-        declaration, first = usage.declaration, usage.elements[0]
+    for usage in document.usage.in_block:
+        declaration = usage.declaration
+        first = usage.elements[0]
+        is_text = usage.type.kind is Kind.CONTENT
         if declaration is None:
-            if usage.has_class and usage.type.kind is not Kind.CONTENT:
+            if usage.has_class and not is_text:
                 yield Quirk(LIBFOLIA, document.place(first), "a class of an undeclared type")
-        elif usage.processor and usage.set and usage.set != (declaration.set or usage.set):
+        elif not usage.processor:
+            continue
+        elif usage.set and declaration.set and usage.set != declaration.set:
             yield Quirk(FOLIAPY, document.place(first, "set"), "a processor beside a set's alias")
-        elif usage.processor and document.is_legacy and not declaration.set:
-            if usage.type.kind is not Kind.CONTENT:
-                what = "a processor on a type without a set, before FoLiA 2.0"
-                yield Quirk(FOLIAPY, document.place(first, "processor"), what)
+        elif document.is_legacy and not declaration.set and not is_text:
+            what = "a processor on a type without a set, before FoLiA 2.0"
+            yield Quirk(FOLIAPY, document.place(first, "processor"), what)

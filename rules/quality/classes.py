@@ -26,13 +26,14 @@ def padded_class(elements: list[Element], document: Document) -> Iterator[Findin
         <w><t>saw</t><pos class="V"/></w>
     """
     for element in elements:
-        class_ = element.get(b"class", "")  # lxml looks bytes up faster
+        class_ = element.get(b"class", "")  # lxml looks up bytes faster.
+        bare = class_.strip()
         # A class of nothing but white space can be the lemma of such a token.
-        if (bare := class_.strip()) != class_ and bare and document.is_authoritative(element):
+        if bare and bare != class_ and document.is_authoritative(element):
             edit = SetAttribute(document.position(element), "class", bare)
             yield document.finding(
                 element,
-                f"the class {quote(class_)} has white space round it",
+                f"the class {quote(class_)} has white space around it",
                 f"write {quote(bare)}",
                 attribute="class",
                 fix=Fix(f"write {quote(bare)}", (edit,)),
@@ -74,7 +75,7 @@ def unknown_text_class(elements: list[Element], document: Document) -> Iterator[
 
 
 def _words_under(annotation: Element, document: Document) -> list[Element]:
-    """Those of a span, or the one that a tag is in."""
+    """Return the words of a span, or the one word that an inline annotation is in."""
     if words := document.words(annotation):
         return words
     return [each for each in annotation.iterancestors() if name_of(each) in TOKENS][:1]

@@ -7,7 +7,7 @@ from foliavalidator import Document, Element, Finding, name_of, quote, rule
 
 SPEC = "dependency_annotation"
 ROOT_CLASSES = ("root", "top")
-MOST_RELATED = 10
+MAX_RELATED = 10
 Node: TypeAlias = tuple[int | None, ...]  # the positions of the words of an <hd> or <dep>
 
 
@@ -17,26 +17,30 @@ class Arc(NamedTuple):
     dependent: Node
 
 
-def _known_arcs(document: Document) -> dict[Element, list[Arc]]:
+def _arc_cache(document: Document) -> dict[Element, list[Arc]]:
     return {}
 
 
 def _arcs(layer: Element, document: Document) -> list[Arc]:
-    """Worked out once for all rules. A dependency that lacks a role or a word is left out."""
-    known = document.per_block(_known_arcs)
-    if layer not in known:
-        arcs = known[layer] = []
-        for dependency in document.children(layer, "dependency"):
-            head: Node = ()
-            dependent: Node = ()
-            for role in dependency[:]:
-                if (name := name_of(role)) == "hd":
-                    head = tuple(map(document.word_position, document.wrefs(role)))
-                elif name == "dep":
-                    dependent = tuple(map(document.word_position, document.wrefs(role)))
-            if head and dependent and None not in head + dependent:
-                arcs.append(Arc(dependency, head, dependent))
-    return known[layer]
+    """Return the layer's arcs, without those that lack a role or a word. The rules share them."""
+    cache = document.per_block(_arc_cache)
+    if layer not in cache:
+        arcs = [_arc(each, document) for each in document.children(layer, "dependency")]
+        cache[layer] = [
+            arc
+            for arc in arcs
+            if arc.head and arc.dependent and None not in arc.head + arc.dependent
+        ]
+    return cache[layer]
+
+
+def _arc(dependency: Element, document: Document) -> Arc:
+    roles: dict[str, Node] = {"hd": (), "dep": ()}
+    for role in dependency:
+        name = name_of(role)
+        if name in roles:
+            roles[name] = tuple(document.word_position(wref) for wref in document.wrefs(role))
+    return Arc(dependency, roles["hd"], roles["dep"])
 
 
 def _dependent_text(arc: Arc, document: Document) -> str:
@@ -69,17 +73,19 @@ def dependency_cycle(layers: list[Element], document: Document) -> Iterator[Find
                     f"{_dependent_text(first, document)} depends on itself, "
                     f"through a circle of {len(cycle):,} dependencies",
                     "give one of these words another head, or none if it is the root",
-                    related=[(a.dependency, "part of the circle") for a in others[:MOST_RELATED]],
+                    related=[(a.dependency, "part of the circle") for a in others[:MAX_RELATED]],
                 )
 
 
 def _cycles(arcs: list[Arc]) -> Iterator[list[Arc]]:
-    only_arc: dict[Node, Arc] = {}
-    with_two_heads = [
-        arc.dependent for arc in arcs if only_arc.setdefault(arc.dependent, arc).head != arc.head
-    ]
+    """Yield each circle among the words that have exactly one head."""
+    only_arc: dict[Node, Arc] = {}  # by dependent
+    with_two_heads = set()
+    for arc in arcs:
+        if only_arc.setdefault(arc.dependent, arc).head != arc.head:
+            with_two_heads.add(arc.dependent)
     for node in with_two_heads:
-        only_arc.pop(node, None)
+        del only_arc[node]
     # Each arc is taken out as it is followed, so that no path is walked twice.
     while only_arc:
         node, arc = only_arc.popitem()
@@ -146,9 +152,10 @@ def repeated_dependency(layers: list[Element], document: Document) -> Iterator[F
 
 
 def _label(dependency: Element, document: Document) -> tuple[object, ...]:
+    """Return what a dependency says besides its words, and who says it."""
     features = document.children(dependency, "feat")
     return (
         document.set_of(dependency),
         frozenset((feature.get("subset"), feature.get("class")) for feature in features),
-        *map(dependency.get, ("class", "processor", "annotator", "textclass")),
+        *(dependency.get(name) for name in ("class", "processor", "annotator", "textclass")),
     )

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from foliavalidator import Document, Element, Finding, name_of, rule
 
-DETOURS = ("part", "correction", "new", "current")
+DETOURS = ("part", "event")
+CORRECTING = ("correction", "new", "current")
 
 
 @rule(
@@ -16,9 +17,9 @@ DETOURS = ("part", "correction", "new", "current")
     by_default=False,
 )
 def nested_through_part(elements: list[Element], document: Document) -> Iterator[Finding]:
-    """A paragraph stands in a paragraph, or a sentence in a sentence, with only a <part> between.
+    """A paragraph stands in a paragraph, or a sentence in a sentence, by way of a detour.
 
-    Without the <part> it is an error. In a quote, note or list it is fine.
+    Without the <part> or <event> between them it is an error. In a quote, note or list it is fine.
 
     Bad:
         <p><part><p><t>Inner.</t></p></part></p>
@@ -26,15 +27,17 @@ def nested_through_part(elements: list[Element], document: Document) -> Iterator
         <div><part><p><t>Inner.</t></p></part></div>
     """
     for element in elements:
-        has_part, name = False, name_of(element)
+        name = name_of(element)
+        detour = None
         for outer in element.iterancestors():
-            if name_of(outer) not in DETOURS:
-                if has_part and name_of(outer) == name:
+            if name_of(outer) in DETOURS:
+                detour = name_of(outer)
+            elif name_of(outer) not in CORRECTING:
+                if detour and name_of(outer) == name:
                     yield document.finding(
                         element,
-                        f"<{name}> stands in another <{name}>, by way of a <part>",
+                        f"<{name}> stands in another <{name}>, with only <{detour}> between them",
                         f"put them side by side, or use a <quote> if the inner <{name}> is quoted",
                         related=[(outer, f"the outer <{name}>")],
                     )
                 break
-            has_part |= name_of(outer) == "part"

@@ -13,7 +13,7 @@ NOT_INLINE = ("t", "morphology", "phonology", "correction")
 
 
 def _are_alike(one: Element, other: Element, ignored: Collection[str], document: Document) -> bool:
-    """Compares lazily, since most pairs differ in their first element."""
+    """Return whether two elements have the same content, apart from the ignored attributes."""
     for a, b in zip(one.iter(), other.iter(), strict=False):
         if a.tag != b.tag or len(a) != len(b) or _characters(a) != _characters(b):
             return False
@@ -25,10 +25,12 @@ def _are_alike(one: Element, other: Element, ignored: Collection[str], document:
 
 
 def _characters(element: Element) -> list[str]:
-    """White space counts in a text, and is layout elsewhere."""
+    """Return the element's own pieces of text. White space counts only inside a text."""
     pieces = [element.text or "", *(child.tail or "" for child in element)]
     name = name_of(element)
-    return pieces if name in WITH_TEXT or name.startswith("t-") else [p.strip() for p in pieces]
+    if name in WITH_TEXT or name.startswith("t-"):
+        return pieces
+    return [piece.strip() for piece in pieces]
 
 
 @rule(
@@ -106,9 +108,9 @@ def alternative_changes_nothing(
     for alternative in alternatives:
         parent = alternative.getparent()
         offers = [child for child in alternative if name_of(child) not in REMARKS]
-        if parent is None or not offers or any(map(alternative.get, AUTHORSHIP)):
+        if parent is None or not offers or any(alternative.get(name) for name in AUTHORSHIP):
             continue
-        if all(_is_there(offer, parent, document) for offer in offers):
+        if all(_parent_has(offer, parent, document) for offer in offers):
             yield document.finding(
                 alternative,
                 f"<{name_of(alternative)}> only repeats what the <{name_of(parent)}> has",
@@ -116,10 +118,11 @@ def alternative_changes_nothing(
             )
 
 
-def _is_there(offer: Element, parent: Element, document: Document) -> bool:
-    if not (name := name_of(offer)):
+def _parent_has(offer: Element, parent: Element, document: Document) -> bool:
+    name = name_of(offer)
+    if not name:  # it is not an element of FoLiA
         return False
-    # `annotations` does not need all of a large parent.
+    # Asking for `children` would keep all of a large parent in memory, and `annotations` does not.
     is_inline = name not in NOT_INLINE and name_of(offer.getparent()) == "alt"
     present = document.annotations(parent, name) if is_inline else document.children(parent, name)
     return any(_are_alike(offer, each, BOOKKEEPING, document) for each in present)

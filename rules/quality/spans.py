@@ -14,22 +14,26 @@ SPANS = {
     *("chunk", "coreferencechain", "dependency", "entity", "modality", "observation"),
     *("predicate", "semrole", "sentiment", "statement", "su", "timesegment"),
 }
-BELOW_THE_SCOPE = {
+LAYERS = {
     *("chunking", "coreferences", "dependencies", "entities", "modalities", "observations"),
     *("semroles", "sentiments", "statements", "syntax", "timing"),
-    *("altlayers", "correction", "new", "current"),
 }
+# What can stand between a span and the element whose words it is about.
+BELOW_THE_SCOPE = LAYERS | {"altlayers", "correction", "new", "current"}
+# Attributes that do not make a span differ from another. A <wref> may or may not have `t`.
+BOOKKEEPING = ("{http://www.w3.org/XML/1998/namespace}id", "set", "datetime", "t")
 WREF = "{http://ilk.uvt.nl/folia}wref"
 
 
 def _own_words(span: Element, document: Document) -> Iterator[tuple[Element, int]]:
-    """Each <wref> outside the span's roles and parts, with the position of its word."""
-    for child in span[:]:
-        if name_of(child) == "wref" and (position := document.word_position(child)) is not None:
-            yield child, position
+    """Yield each <wref> outside the span's roles and parts, with the position of its word."""
+    for wref in span.iterchildren(WREF):
+        position = document.word_position(wref)
+        if position is not None:
+            yield wref, position
 
 
-def _named(wref: Element) -> str:
+def _quoted_id(wref: Element) -> str:
     return quote(wref.get("id", ""))
 
 
@@ -51,7 +55,7 @@ def repeated_word(spans: list[Element], document: Document) -> Iterator[Finding]
             if seen.setdefault(position, wref) is not wref and document.is_authoritative(span):
                 yield document.finding(
                     wref,
-                    f"<{name_of(span)}> names the word {_named(wref)} twice",
+                    f"<{name_of(span)}> names the word {_quoted_id(wref)} twice",
                     "remove this reference, or give the ID of the word that is meant",
                     attribute="id",
                     related=[(seen[position], "first here")],
@@ -78,11 +82,12 @@ def words_out_of_order(spans: list[Element], document: Document) -> Iterator[Fin
         last = -1
         for wref, position in _own_words(span, document):
             if position > last:
-                seen[position], last = wref, position
+                seen[position] = wref
+                last = position
             elif position not in seen and document.is_authoritative(span):
                 yield document.finding(
                     wref,
-                    f"{_named(wref)} is listed after {_named(seen[last])}, "
+                    f"{_quoted_id(wref)} is listed after {_quoted_id(seen[last])}, "
                     "but comes before it in the text",
                     "list the references in the order of their words",
                     attribute="id",
@@ -116,7 +121,7 @@ def word_twice_in_tree(units: list[Element], document: Document) -> Iterator[Fin
             if leaves.setdefault(position, wref) is not wref:
                 yield document.finding(
                     wref,
-                    f"the word {_named(wref)} is in this tree twice",
+                    f"the word {_quoted_id(wref)} is in this tree twice",
                     "keep it in one unit; a trace can refer to a <hiddenw>",
                     attribute="id",
                     related=[(leaves[position], "first here")],
@@ -143,20 +148,70 @@ def overlapping_chunks(layers: list[Element], document: Document) -> Iterator[Fi
         </chunking></s>
     """
     for layer in layers:
-        owners: dict[tuple[object, ...], Element] = {}
+        first_chunks: dict[tuple[object, ...], Element] = {}  # by word and author
         for chunk in document.children(layer, "chunk"):
-            author, shared = (chunk.get("processor"), chunk.get("annotator")), None
+            author = (chunk.get("processor"), chunk.get("annotator"))
+            overlaps = []
             for wref in document.wrefs(chunk):
-                if (position := document.word_position(wref)) is not None:
-                    if (owner := owners.setdefault((position, author), chunk)) is not chunk:
-                        shared = shared or (wref, owner)
-            if shared and document.is_authoritative(layer):
+                position = document.word_position(wref)
+                other_chunk = first_chunks.setdefault((position, author), chunk)
+                if position is not None and other_chunk is not chunk:
+                    overlaps.append((wref, other_chunk))
+            if overlaps and document.is_authoritative(layer):
+                wref, other_chunk = overlaps[0]
                 yield document.finding(
                     chunk,
-                    f"the word {_named(shared[0])} is in two chunks",
+                    f"the word {_quoted_id(wref)} is in two chunks",
                     "move the boundary between them; phrases that nest belong in <syntax>",
-                    related=[(shared[1], "the other chunk")],
+                    related=[(other_chunk, "the other chunk")],
                 )
+
+
+@rule(
+    "repeated-span",
+    on=" ".join(sorted(LAYERS - {"chunking", "dependencies"})),
+    severity="warning",
+    spec=SPEC,
+    by_default=False,
+)
+def repeated_span(layers: list[Element], document: Document) -> Iterator[Finding]:
+    """A layer has the same span twice, with the same words, class and annotator.
+
+    Dependencies and chunks have rules of their own for this.
+
+    Bad:
+        <s><w xml:id="w1"><t>Rome</t></w><entities>
+          <entity class="loc"><wref id="w1"/></entity><entity class="loc"><wref id="w1"/></entity>
+        </entities></s>
+    Good:
+        <s><w xml:id="w1"><t>Rome</t></w><entities>
+          <entity class="loc"><wref id="w1"/></entity><entity class="org"><wref id="w1"/></entity>
+        </entities></s>
+    """
+    for layer in layers:
+        spans = document.children(layer, *SPANS)
+        if len(spans) < 2 or not document.is_authoritative(layer):
+            continue
+        first_spans: dict[object, Element] = {}
+        for span in spans:
+            first = first_spans.setdefault(_content_of(span, document), span)
+            if first is not span and document.wrefs(span):
+                yield document.finding(
+                    span,
+                    f"this <{name_of(span)}> is there already",
+                    "remove one of them",
+                    related=[(first, "the same words, class and annotator")],
+                )
+
+
+def _content_of(span: Element, document: Document) -> tuple[object, ...]:
+    """Return all that the span says, in a form that is equal for two spans that say the same."""
+    content: list[object] = [document.set_of(span)]
+    for element in span.iter():
+        attributes = [pair for pair in element.items() if pair[0] not in BOOKKEEPING]
+        text = (element.text or "").strip()
+        content.append((element.tag, len(element), frozenset(attributes), text))
+    return tuple(content)
 
 
 @dataclass
@@ -197,7 +252,7 @@ def span_over_replaced_word(elements: list[Element], document: Document) -> Iter
                 if branch is not None and document.is_authoritative(element):
                     yield document.finding(
                         element,
-                        f"the word {_named(element)} is not part of the text: "
+                        f"the word {_quoted_id(element)} is not part of the text: "
                         f"it stands in <{name_of(branch)}>",
                         "refer to the words that stand in its place, or correct the span too",
                         attribute="id",
@@ -209,7 +264,7 @@ def span_over_replaced_word(elements: list[Element], document: Document) -> Iter
 def word_outside_scope(spans: list[Element], document: Document) -> Iterator[Finding]:
     """A layer refers to a word outside the element that it stands in.
 
-    Tools look for a word's spans in the elements round that word, and miss these.
+    Tools look for a word's spans in the elements around that word, and miss these.
 
     Bad:
         <p><s><w xml:id="w1"><t>Rome</t></w></s>
@@ -220,8 +275,9 @@ def word_outside_scope(spans: list[Element], document: Document) -> Iterator[Fin
     """
     scopes: dict[Element | None, Element] = {}
     for span in spans:
-        if (parent := span.getparent()) not in scopes:
-            around = (e for e in span.iterancestors() if name_of(e) not in BELOW_THE_SCOPE)
+        parent = span.getparent()
+        if parent not in scopes:
+            around = (each for each in span.iterancestors() if name_of(each) not in BELOW_THE_SCOPE)
             scopes[parent] = next(around, span)
         scope = scopes[parent]
         if name_of(scope) in SPANS:  # a part of another span, and checked with that
@@ -233,7 +289,7 @@ def word_outside_scope(spans: list[Element], document: Document) -> Iterator[Fin
             if position is not None and position < start and document.is_authoritative(wref):
                 yield document.finding(
                     span,
-                    f"the word {_named(wref)} lies outside the <{name_of(scope)}> "
+                    f"the word {_quoted_id(wref)} lies outside the <{name_of(scope)}> "
                     "that holds this span's layer",
                     "move the span to a layer in an element that holds all its words",
                     related=[(wref, "the reference is here")],

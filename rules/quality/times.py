@@ -27,7 +27,8 @@ def ends_before_it_begins(elements: list[Element], document: Document) -> Iterat
     from datetime import datetime
 
     for element in elements:
-        begin, end = element.get("begindatetime", ""), element.get("enddatetime", "")
+        begin = element.get("begindatetime", "")
+        end = element.get("enddatetime", "")
         if "T" in begin and "T" not in end:  # an end without a time may be late on that day
             begin = begin.partition("T")[0]
         try:
@@ -61,7 +62,10 @@ def time_outside_parent(elements: list[Element], document: Document) -> Iterator
         parent = _timed_parent(element)
         if parent is None:
             continue
-        (begin, end), (start, stop) = _seconds(element), _seconds(parent)
+        begin = _seconds(element, "begintime")
+        end = _seconds(element, "endtime")
+        start = _seconds(parent, "begintime")
+        stop = _seconds(parent, "endtime")
         if begin is None or _is_before(end, begin) or _is_before(stop, start):
             continue  # `implausible-time` reports that
         is_early = _is_before(begin, start)
@@ -80,7 +84,7 @@ def time_outside_parent(elements: list[Element], document: Document) -> Iterator
 
 
 def _timed_parent(element: Element) -> Element | None:
-    """None if the two are about different recordings."""
+    """Return the nearest ancestor with a time, or None if that is about another recording."""
     recording = element.get("src")
     for ancestor in element.iterancestors():
         if ancestor.get("begintime") or ancestor.get("endtime"):
@@ -91,9 +95,13 @@ def _timed_parent(element: Element) -> Element | None:
     return None
 
 
-def _seconds(element: Element) -> list[float | None]:
-    times = (re.fullmatch(TIME, element.get(name, "")) for name in ("begintime", "endtime"))
-    return [t and int(t[1]) * 3600 + int(t[2]) * 60 + float(t[3]) for t in times]
+def _seconds(element: Element, attribute: str) -> float | None:
+    """Return the time in that attribute, or None if it is missing or malformed."""
+    match = re.fullmatch(TIME, element.get(attribute, ""))
+    if match is None:
+        return None
+    hours, minutes, seconds = match.groups()
+    return int(hours) * 3600 + int(minutes) * 60 + float(seconds)
 
 
 def _is_before(one: float | None, other: float | None) -> bool:

@@ -8,9 +8,11 @@ from typing import NamedTuple
 from foliavalidator.api.validation import validate
 from foliavalidator.diagnostics import Diagnostic, Severity
 from foliavalidator.engine.registry import PLUGIN, RULES, Rule
+from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.schemas.model import FOLIA, FOLIA_VERSION, Kind
 from foliavalidator.schemas.table import ELEMENTS, NEEDS_SET, OLD_NAMES
+from foliavalidator.sets.recognition import is_set_definition
 
 NAMESPACES = {"xmlns": FOLIA[1:-1], "xmlns:xlink": "http://www.w3.org/1999/xlink"}
 ANY_SET = "_any"
@@ -25,21 +27,25 @@ class Failure(NamedTuple):
 
 
 def as_document(example: str) -> str:
-    """A fragment gets a root, and the declarations that it lacks. Its lines keep their numbers."""
+    """Complete an example to a whole document. Its lines keep their numbers."""
     if not re.search(r"<FoLiA\b", example):
-        parts = ["".join(m[0] for m in part.finditer(example)) for part in (DECLARATION, METADATA)]
-        declared, metadata = (part.replace("\n", " ") for part in parts)
-        body = example
-        for part in (DECLARATION, METADATA):
-            body = part.sub(lambda found: "\n" * found[0].count("\n"), body)
-        declared += "".join(_missing_declarations(body, declared))
+        declarations, body = _take_out(DECLARATION, example)
+        metadata, body = _take_out(METADATA, body)
+        declarations += "".join(_missing_declarations(body, declarations))
         example = (
-            f'<FoLiA xml:id="example" version="{FOLIA_VERSION}"><metadata><annotations>{declared}'
-            f"</annotations>{metadata}</metadata><text>{body}</text></FoLiA>"
+            f'<FoLiA xml:id="example" version="{FOLIA_VERSION}"><metadata>'
+            f"<annotations>{declarations}</annotations>{metadata}</metadata>"
+            f"<text>{body}</text></FoLiA>"
         )
     root = example.partition("<FoLiA")[2].partition(">")[0]
-    lacking = (f' {name}="{uri}"' for name, uri in NAMESPACES.items() if f"{name}=" not in root)
-    return example.replace("<FoLiA", f"<FoLiA{''.join(lacking)}", 1)
+    missing = [f' {name}="{uri}"' for name, uri in NAMESPACES.items() if f"{name}=" not in root]
+    return example.replace("<FoLiA", f"<FoLiA{''.join(missing)}", 1)
+
+
+def _take_out(pattern: re.Pattern[str], text: str) -> tuple[str, str]:
+    """Return the matches on one line, and the text with only their line breaks left."""
+    taken = "".join(match[0] for match in pattern.finditer(text)).replace("\n", " ")
+    return taken, pattern.sub(lambda match: "\n" * match[0].count("\n"), text)
 
 
 def _missing_declarations(body: str, declared: str) -> Iterator[str]:
@@ -53,29 +59,36 @@ def _missing_declarations(body: str, declared: str) -> Iterator[str]:
             if re.search(r"\sclass=", attributes) and element.kind is not Kind.CONTENT:
                 needs_set.add(element.annotation)
     for annotation, names in sorted(sets.items()):
-        for name in dict.fromkeys(names) or [ANY_SET if annotation in needs_set else None]:
-            yield f"<{annotation}-annotation" + (f' set="{name}"/>' if name else "/>")
+        if not names and annotation in needs_set:
+            names.append(ANY_SET)
+        if not names:
+            yield f"<{annotation}-annotation/>"
+        for name in dict.fromkeys(names):
+            yield f'<{annotation}-annotation set="{name}"/>'
 
 
 def diagnostics_of(example: str, rule: Rule, options: Options) -> tuple[Diagnostic, ...]:
-    """Under the default rules and this one. Other plugins' rules have examples of their own."""
+    """Validate an example with the default rules and this one, but no other plugin's."""
     others = [each.id for each in RULES.values() if each.family == PLUGIN and each.id != rule.id]
     options = replace(options, select=(), enable=(rule.id,), disable=others, severities={})
-    return validate(as_document(example).encode(), options).diagnostics
+    if not is_set_definition(Source("", data=example.encode()), options.limits, is_named=True):
+        example = as_document(example)
+    return validate(example.encode(), options).diagnostics
 
 
 def failures_of(rule: Rule, options: Options) -> Iterator[Failure]:
-    """The Bad example has this rule's finding, the Good one has not, and neither another error."""
+    """Check that only the Bad example has this rule's finding, and neither has another error."""
     for label, example in (("Bad", rule.explanation.bad), ("Good", rule.explanation.good)):
         if not example:
             continue
         try:
-            found = diagnostics_of(example, rule, options)
-        except Exception as error:  # the rule's own mistake, which its author wants to see
+            diagnostics = diagnostics_of(example, rule, options)
+        except Exception as error:  # This is the rule's own mistake, which its author wants to see.
             yield Failure(label, f"makes the rule fail{_origin(error, rule)}: {error!r}")
             continue
-        own = tuple(each for each in found if each.rule == rule.id)
-        if errors := tuple(e for e in found if e.severity is Severity.ERROR and e.rule != rule.id):
+        own = tuple(each for each in diagnostics if each.rule == rule.id)
+        others = [each for each in diagnostics if each.rule != rule.id]
+        if errors := tuple(each for each in others if each.severity is Severity.ERROR):
             yield Failure(label, "is not valid FoLiA", errors)
         elif label == "Bad" and not own:
             yield Failure(label, "gives no finding of this rule")
@@ -84,7 +97,7 @@ def failures_of(rule: Rule, options: Options) -> Iterator[Failure]:
 
 
 def _origin(error: Exception, rule: Rule) -> str:
-    """The last line of the rule's own file that was running."""
+    """Name the last line of the rule's own file that was running."""
     from traceback import extract_tb
 
     code = getattr(rule.check, "__code__", None)

@@ -2,7 +2,7 @@
 
 import os
 import sys
-from _thread import RLock  # threading itself takes a millisecond to load
+from _thread import RLock  # The module threading takes a millisecond to import.
 from collections.abc import Callable, Iterable
 from functools import cache, partial
 from importlib import import_module
@@ -17,14 +17,27 @@ _loading = RLock()
 
 
 def load_rules(files: Iterable[StrPath] = (), *, optional: bool = True) -> None:
-    """The `optional` families are off by default, and can wait until one of them is named."""
+    """Load the built-in rules, the installed plugins, and the plugins in these files.
+
+    Without `optional`, the families that a plain run does not need are left for later.
+    """
     with _loading:
         _load_built_in()
-        if optional or files or _may_have_entry_points():  # first, so that a plugin's id clashes
+        # These come before any plugin, so that a plugin cannot take one of their ids.
+        if optional or files or _may_have_entry_points():
             _load_optional()
         _load_installed()
         for file in files:
             _load_file(os.path.abspath(file))
+
+
+RULES.load_the_rest = load_rules
+
+
+def load_family(family: str) -> None:
+    """Load one of the built-in families that a plain run does without."""
+    with _loading:
+        import_module(f"foliavalidator.rules.{family}")
 
 
 @cache
@@ -48,7 +61,7 @@ def _load_installed() -> None:
 
 @cache
 def _may_have_entry_points() -> bool:
-    """A quick look, since importing importlib.metadata takes longer than checking a small file."""
+    """Look without importlib.metadata, whose import takes longer than checking a small file."""
     heading = f"[{ENTRY_POINT_GROUP}]".encode()
     for folder in sys.path:
         if os.path.isfile(folder):  # a zipped package

@@ -1,90 +1,150 @@
-"""Which rules run under some options, and how severe their findings are."""
+"""Decides from the options which rules run, and how severe their findings are."""
 
 from collections.abc import Hashable, Iterable
 
-from foliavalidator.api.plugins import load_rules
+from foliavalidator.api.plugins import load_family, load_rules
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.registry import PLUGIN, RULES, Rule, RuleSet
-from foliavalidator.options import Options, UsageError
-from foliavalidator.wording import did_you_mean, quote
+from foliavalidator.engine.registry import DEFINITIONS, PLUGIN, RULES, Rule, RuleSet
+from foliavalidator.options import SCHEMA_LANGUAGES, Options, UsageError
+from foliavalidator.wording import did_you_mean, listing, quote
 
-# A document that cannot be read must never pass.
+# This family cannot be turned off, because a document that cannot be read must never pass.
 ALWAYS_ON = "input"
-# The other families leave a symptom alone where one of them reports its cause. So they run also
-# when they are not reported, and a selection gives just what the full run gives.
-SELF_CONTAINED = ("sets", "user-schemas", "compatibility", PLUGIN)
+SETS = "sets"  # This family runs only under --deep.
+REQUIREMENTS = "requirements"  # This family is on by default if the options require anything.
+# No other rule depends on these families. All others run even if they are not selected, because a
+# rule stays silent about a symptom whose cause another one has found.
+SELF_CONTAINED = (SETS, DEFINITIONS, "user-schemas", "compatibility", REQUIREMENTS, PLUGIN)
+MAX_CACHED_POLICIES = 32
 
 
 def rules_named(names: Iterable[str]) -> list[Rule]:
-    """The rules with these ids, or of these families."""
-    found: list[Rule] = []
+    """Return the rules that have one of these ids or belong to one of these families."""
+    rules = []
     for name in names:
-        if name not in RULES and all(rule.family != name for rule in RULES.values()):
-            load_rules()
-        matches = (
-            [RULES[name]] if name in RULES else [r for r in RULES.values() if r.family == name]
-        )
+        matches = _rules_named(name)
+        if not matches:
+            load_rules()  # The optional families may not be loaded yet.
+            matches = _rules_named(name)
         if not matches:
             known = {*RULES, *(rule.family for rule in RULES.values())}
             hint = did_you_mean(name, known) or "; --list-rules shows them all"
             raise UsageError(f"there is no rule named {quote(name)}{hint}")
-        found += matches
-    return found
+        rules += matches
+    return rules
+
+
+def _rules_named(name: str) -> list[Rule]:
+    if name in RULES:
+        return [RULES[name]]
+    return [rule for rule in RULES.values() if rule.family == name]
 
 
 class Policy:
+    """Creating one raises `UsageError` if the options make no sense."""
+
     def __init__(self, options: Options) -> None:
-        load_rules(options.plugins, optional=False)
-        self._all = list(RULES.values())  # so that their ids stay theirs
-        usual = [rule for rule in RULES.values() if rule.by_default]
-        added = rules_named(options.enable)
-        disabled = {rule.id for rule in rules_named(options.disable)}
-        selected = [*(rules_named(options.select) or usual), *added]
-        self._enabled = {rule.id for rule in selected}.difference(disabled)
-        self._severities = {
-            rule.id: Severity(severity)
-            # A rule's own entry outweighs that of its family.
-            for name, severity in sorted(options.severities.items(), key=lambda e: e[0] in RULES)
-            for rule in rules_named([name])
-        }
-        for name in (*disabled, *self._severities):
+        _load_rules_for(options)
+        _check_schemas(options)
+        self._options = options
+        self._all_rules = list(RULES.values())  # The cache's key has their `id()`, so keep them.
+        self._named = {rule.id for rule in rules_named([*options.select, *options.enable])}
+        self._disabled = {rule.id for rule in rules_named(options.disable)}
+        self._severities = _severities_of(options)
+        for name in (*self._disabled, *self._severities):
             if RULES[name].family == ALWAYS_ON:
                 raise UsageError(f"{name} cannot be changed: such a file has not been checked")
-        for schema in options.schemas:
-            from foliavalidator.user_schemas.loading import load_schema
 
-            load_schema(schema)  # a bad one is the caller's fault, and not each document's
-        self.rules = [rule for rule in RULES.values() if rule.id in self._enabled]
-        needs_verdict = any(rule.only_if_valid for rule in self.rules)
-        wanted = self._enabled.union(
-            rule.id
-            for rule in usual
-            if rule.family not in SELF_CONTAINED or (needs_verdict and rule.id not in disabled)
+        self.rules = [rule for rule in RULES.values() if self._is_enabled(rule)]
+        self.checks_found_definitions = any(
+            rule.family == DEFINITIONS and rule.id in self._named for rule in self.rules
         )
-        reported = self._enabled.union(r.id for r in usual if r.family == ALWAYS_ON)
-        running = [rule for rule in RULES.values() if rule.id in wanted]
-        self.rule_set = RuleSet(running, reported, disabled, self._severities)
+        self.rule_set = RuleSet(
+            running=self._running_rules(),
+            reported={rule_id for rule_id in RULES if self.enables(rule_id)},
+            disabled=self._disabled,
+            severities=self._severities,
+            checks_found_definitions=self.checks_found_definitions,
+        )
+
+    def _running_rules(self) -> list[Rule]:
+        """Return the enabled rules, and the default rules that those depend on."""
+        defaults = [rule for rule in RULES.values() if self._is_default(rule)]
+        running = {rule.id for rule in self.rules}
+        running |= {rule.id for rule in defaults if rule.family not in SELF_CONTAINED}
+        if any(rule.only_if_valid for rule in self.rules):  # Then any error counts.
+            running |= {rule.id for rule in defaults} - self._disabled
+        if not self._options.deep:
+            running -= {rule.id for rule in RULES.values() if rule.family == SETS}
+        return [rule for rule in RULES.values() if rule.id in running]
+
+    def _is_default(self, rule: Rule) -> bool:
+        return rule.by_default or (rule.family == REQUIREMENTS and bool(self._options.require))
+
+    def _is_enabled(self, rule: Rule) -> bool:
+        if rule.id in self._disabled:
+            return False
+        return rule.id in self._named or (not self._options.select and self._is_default(rule))
 
     def enables(self, rule_id: str) -> bool:
-        return rule_id in self.rule_set.reported
+        """Return whether the rule's findings are reported. Its family may have been loaded late."""
+        rule = RULES.get(rule_id)
+        return rule is not None and (rule.family == ALWAYS_ON or self._is_enabled(rule))
 
     def severity(self, rule_id: str, proposed: Severity | None = None) -> Severity:
         return self._severities.get(rule_id) or proposed or RULES[rule_id].severity
 
 
-MOST_POLICIES = 32
+def _load_rules_for(options: Options) -> None:
+    load_rules(options.plugins, optional=False)
+    if options.require:
+        from foliavalidator.document.requirements import read_requirements
+
+        read_requirements(options.require)  # This raises a UsageError for a mistake in the table.
+        load_family(REQUIREMENTS)
+
+
+def _severities_of(options: Options) -> dict[str, Severity]:
+    severities = {}
+    # The families come first, so that the entry for a single rule overrides that of its family.
+    for name in sorted(options.severities, key=lambda name: name in RULES):
+        for rule in rules_named([name]):
+            severities[rule.id] = Severity(options.severities[name])
+    return severities
+
+
+def _check_schemas(options: Options) -> None:
+    """A schema that cannot be loaded is the caller's mistake, and not a fault of each document."""
+    if options.schema_language not in SCHEMA_LANGUAGES:
+        language = quote(str(options.schema_language))
+        choices = listing(SCHEMA_LANGUAGES, "or")
+        raise UsageError(f"there is no schema language {language}; choose {choices}")
+    for schema in options.schemas:
+        from foliavalidator.engine.custom_schemas.loading import load_schema
+
+        load_schema(schema)
+
+
 _policies: dict[Hashable, Policy] = {}
 
 
 def policy_for(options: Options) -> Policy:
-    """One serves all documents of a run, unless rules have been added since."""
-    if options.schemas:  # each is looked at again, in case it has changed
+    """Return a cached policy, unless the options differ or rules have been registered since."""
+    if options.schemas:  # These are loaded again, in case they have changed.
         return Policy(options)
-    load_rules(options.plugins, optional=False)
-    named = (options.select, options.enable, options.disable, options.severities.items())
-    key = (*map(tuple, named), *map(id, RULES.values()))
+    _load_rules_for(options)
+    key = (
+        tuple(options.select),
+        tuple(options.enable),
+        tuple(options.disable),
+        tuple(options.severities.items()),
+        options.schema_language,
+        options.deep,
+        bool(options.require),  # The rules read the table itself from each document's options.
+        tuple(map(id, RULES.values())),
+    )
     if key not in _policies:
-        if len(_policies) >= MOST_POLICIES:
+        if len(_policies) >= MAX_CACHED_POLICIES:
             _policies.clear()
         _policies[key] = Policy(options)
     return _policies[key]

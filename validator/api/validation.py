@@ -1,6 +1,5 @@
 """Validation for programs. Nothing here prints."""
 
-import codecs
 import io
 import os
 from collections.abc import Sequence
@@ -8,11 +7,12 @@ from typing import IO, TypeAlias
 
 from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Report
-from foliavalidator.engine.inspection import Inspection, refusal
+from foliavalidator.engine.outcome import refusal
 from foliavalidator.engine.registry import Rule
+from foliavalidator.inputs.errors import InputError
+from foliavalidator.inputs.source import Source, reading_errors
 from foliavalidator.options import Options, StrPath
-from foliavalidator.reading.errors import InputError
-from foliavalidator.reading.source import Source, reading_errors
+from foliavalidator.pipeline import Inspection
 
 Input: TypeAlias = StrPath | bytes | bytearray | memoryview | IO[bytes] | IO[str]
 
@@ -34,7 +34,7 @@ def validate(document: Input, options: Options | None = None, *, name: str | Non
 
 
 def inspect(source: Source, options: Options, observers: Sequence[Rule] = ()) -> Inspection:
-    """Runs the rules that the options choose, and keeps more than a report does."""
+    """Check a source, and return its findings with their fixes and the document's indexes."""
     return Inspection(source, options, policy_for(options).rule_set, observers)
 
 
@@ -59,5 +59,4 @@ def _source(document: Input, name: str, options: Options) -> Source:
             # The document's own encoding counts, not the one that it happened to be opened with.
             return Source.from_stream(name, document.buffer, options.limits)
         text = str(document.read()).removeprefix("\ufeff")
-    # The mark outweighs an encoding declaration, which no longer applies to decoded text.
-    return Source(name, data=codecs.BOM_UTF8 + text.encode("utf-8", "surrogatepass"))
+    return Source.from_text(name, text)

@@ -1,19 +1,29 @@
-"""Reads the command line. typer does that, but for the plainest calls."""
+"""Reads the command line into `Flags`.
+
+typer does the reading. Loading it takes a quarter of the time of a small run, so the simple calls
+of hooks and CI jobs are read without it.
+"""
 
 import os
 import sys
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import Field, fields
 from inspect import Parameter, Signature
-from typing import Any, get_type_hints
+from typing import Annotated, Any, get_args, get_type_hints
 
-from foliavalidator.cli.flags import Flags
-from foliavalidator.cli.incumbent import with_full_names
 from foliavalidator.options import UsageError
-from foliavalidator.reporters import Format
+from foliavalidator.report import Format
+from foliavalidator.settings.flags import Flags
+from foliavalidator.settings.foliatools_flags import with_full_names
 
-HELP = "Validate FoLiA documents: every fault once, at its place, with what to do about it."
-EPILOG = "Exit status: 0 valid, 1 invalid, 2 wrong call or internal failure, 3 unreadable path."
+HELP = """Check FoLiA documents, and report each fault with its place and what to do about it.
+
+A PATH is a file, a folder, an archive, or - for standard input.
+To start, try: foliavalidator corpus/"""
+EPILOG = (
+    "The exit status is 0 if all files are valid, 1 if one is invalid, 2 after a wrong call "
+    "or an internal failure, and 3 if a path cannot be read."
+)
 PLAIN_SWITCHES = (
     "--cache",
     "--corpus",
@@ -36,12 +46,12 @@ PLAIN_OPTIONS: dict[str, Callable[[str], object]] = {
 def parse(arguments: list[str]) -> Flags:
     flags = without_typer(arguments) or with_typer(arguments)
     if sys.platform == "win32" and flags.paths:
-        return replace(flags, paths=[path for each in flags.paths for path in _expanded(each)])
+        flags.paths = [path for pattern in flags.paths for path in _expand_wildcards(pattern)]
     return flags
 
 
-def _expanded(path: str) -> list[str]:
-    """Windows' shells leave `*`, `?` and `~` to the program. Brackets are plain characters."""
+def _expand_wildcards(path: str) -> list[str]:
+    """Expand `*`, `?` and `~`, which Windows' shells leave to the program, but not brackets."""
     if os.path.lexists(path):
         return [path]
     from glob import glob
@@ -51,19 +61,22 @@ def _expanded(path: str) -> list[str]:
 
 
 def without_typer(arguments: list[str]) -> Flags | None:
-    """The calls of hooks and CI jobs, for which loading typer would take a fifth of the time."""
+    """Read a call that has only paths and the plain flags. Return None for any other call."""
     values: dict[str, Any] = {}
-    paths, rest = [], iter(arguments)
-    for argument in rest:
+    paths = []
+    remaining = iter(arguments)
+    for argument in remaining:
         flag, equals, value = argument.partition("=")
         name = flag.removeprefix("--").replace("-", "_")
         if not argument.startswith("-"):
             paths.append(argument)
         elif argument in PLAIN_SWITCHES:
             values[name] = True
-        elif flag in PLAIN_OPTIONS and not (
-            value := value if equals else next(rest, "-")
-        ).startswith("-"):
+        elif flag in PLAIN_OPTIONS:
+            if not equals:
+                value = next(remaining, "")
+            if not value or value.startswith("-"):
+                return None
             try:
                 values[name] = PLAIN_OPTIONS[flag](value)
             except ValueError:
@@ -74,35 +87,53 @@ def without_typer(arguments: list[str]) -> Flags | None:
 
 
 def with_typer(arguments: list[str]) -> Flags:
+    """Read any call. If it asks for the help, print that and exit."""
     import typer
 
-    def receive(**values: Any) -> Flags:
+    def receive(context: Any, **values: Any) -> Flags:
+        if values["help"]:
+            context.get_help()  # typer prints it
+            sys.exit(0)
         return Flags(**values)
 
-    # typer wants a function, so this one is given the signature of `Flags`.
-    receive.__annotations__ = types = get_type_hints(Flags, include_extras=True)
-    receive.__signature__ = Signature(  # type: ignore[attr-defined]
-        [
-            Parameter(
-                field.name,
-                Parameter.KEYWORD_ONLY,
-                default=field.default,
-                annotation=types[field.name],
-            )
-            for field in fields(Flags)
-        ]
-    )
+    # typer reads the parameters of a function, so this one gets a parameter for each flag.
+    hints = get_type_hints(Flags, include_extras=True)
+    parameters = [Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context)]
+    parameters += [_typer_parameter(field, hints[field.name]) for field in fields(Flags)]
+    receive.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    receive.__annotations__ = {each.name: each.annotation for each in parameters}
+
     app = typer.Typer(add_completion=False, rich_markup_mode="rich")
-    app.command(help=HELP, epilog=EPILOG, context_settings={"help_option_names": ["-h", "--help"]})(
-        receive
-    )
+    app.command(help=HELP, epilog=EPILOG, add_help_option=False)(receive)
     command = typer.main.get_command(app)
     try:
         result = command.main(with_full_names(arguments), "foliavalidator", standalone_mode=False)
-    except Exception as error:  # click's classes live in different places in different typers
+    except Exception as error:  # where click's exceptions live depends on the version of typer
         if hasattr(error, "format_message"):
             raise UsageError(f"{error.format_message()} (see --help)") from None
         raise
-    if not isinstance(result, Flags):  # the help has been shown
+    if not isinstance(result, Flags):  # typer answers Ctrl+C with an exit status
         sys.exit(result)
     return result
+
+
+def _typer_parameter(field: Field[Any], hint: Any) -> Parameter:
+    import typer
+
+    if field.name == "paths":
+        value_type = hint
+        details = typer.Argument(metavar="[PATH]...", hidden=True)  # HELP describes it
+    else:
+        value_type, option = get_args(hint)
+        details = typer.Option(
+            *option.names,
+            metavar=option.placeholder,
+            help=option.help,
+            rich_help_panel=option.group,
+            hidden=option.group is None,
+            show_default=False,
+        )
+    annotation = Annotated[value_type, details]  # type: ignore[valid-type]
+    return Parameter(
+        field.name, Parameter.KEYWORD_ONLY, default=field.default, annotation=annotation
+    )

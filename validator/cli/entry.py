@@ -15,11 +15,7 @@ from foliavalidator.wording import visible
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     arguments = list(sys.argv[1:] if arguments is None else arguments)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            # Python gives a pipe the locale's encoding, which on Windows is an old code page.
-            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
-            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="backslashreplace")
+    _set_output_encoding()
     try:
         status = _run(arguments)
         sys.stdout.flush()
@@ -30,34 +26,44 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if _is_closed_pipe(error):
             _discard_output()
             sys.exit(int(ExitStatus.PIPE_CLOSED))
-        if not isinstance(error, UsageError) and {"-b", "--traceback"}.intersection(arguments):
+        wants_traceback = "-b" in arguments or "--traceback" in arguments
+        if wants_traceback and not isinstance(error, UsageError):
             raise
-        print(f"foliavalidator: error: {visible(_cause(error))}", file=sys.stderr)
+        print(f"foliavalidator: error: {visible(_describe(error))}", file=sys.stderr)
         if isinstance(error, OSError):
             _discard_output()
         status = ExitStatus.USAGE
-    gc.freeze()  # spares the last collection
+    gc.freeze()  # this saves the garbage collection that Python runs when it exits
     sys.exit(int(status))
 
 
-def _run(arguments: list[str]) -> ExitStatus:
-    gc.disable()  # `collect_garbage` takes over, at moments when little is alive
-    from foliavalidator.cli.command import parse
-    from foliavalidator.cli.run import run
+def _set_output_encoding() -> None:
+    """Write UTF-8 to pipes. Python would use the locale's encoding, which may lack letters."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            keeps_encoding = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            encoding = None if keeps_encoding else "utf-8"
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
 
-    return run(parse(arguments))
+
+def _run(arguments: list[str]) -> int:
+    # Garbage is collected between documents instead, when few objects are alive. The imports
+    # come after this, so that they are not slowed down by collections either.
+    gc.disable()
+    from foliavalidator.cli.command import parse
+    from foliavalidator.cli.dispatch import dispatch
+
+    return dispatch(parse(arguments))
 
 
 def _is_closed_pipe(error: Exception) -> bool:
-    """Windows calls it an invalid argument."""
-    is_invalid = isinstance(error, OSError) and (error.errno, error.filename) == (
-        errno.EINVAL,
-        None,
-    )
-    return isinstance(error, BrokenPipeError) or (is_invalid and sys.platform == "win32")
+    if sys.platform == "win32" and isinstance(error, OSError):
+        if error.errno == errno.EINVAL and error.filename is None:  # Windows' way of saying it
+            return True
+    return isinstance(error, BrokenPipeError)
 
 
-def _cause(error: Exception) -> str:
+def _describe(error: Exception) -> str:
     if isinstance(error, UsageError):
         return str(error)
     if isinstance(error, OSError):
@@ -66,5 +72,5 @@ def _cause(error: Exception) -> str:
 
 
 def _discard_output() -> None:
-    """Or Python would try to write what is left when it exits, and complain."""
+    """Keep Python from trying to write the rest of the output, and failing again, at exit."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,84 +1,94 @@
-"""The paths to check, and the shard of them."""
+"""The paths to check: those on the command line, in a list, or in git. --shard takes a part."""
 
 import codecs
 import io
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
-from foliavalidator.cli.flags import Flags
-from foliavalidator.corpus.discovery import STANDARD_INPUT, Entry
 from foliavalidator.corpus.facts import DOCUMENT_NAME
+from foliavalidator.inputs.discovery import DEFINITION_NAME, STANDARD_INPUT, Entry
 from foliavalidator.options import UsageError
+from foliavalidator.settings.flags import Flags
 from foliavalidator.wording import quote, visible
 
 
-class MissingList(UsageError):
+class UnreadableList(UsageError):
     """The file that --files-from names cannot be read."""
 
 
-def named_paths(flags: Flags) -> Iterable[str]:
-    paths = _tracked(flags.paths or []) if flags.tracked else flags.paths or []
-    if not paths and flags.files_from is None and not flags.tracked:
-        raise UsageError("name a file, folder or archive to validate (see --help)")
+def has_paths(flags: Flags) -> bool:
+    return bool(flags.paths or flags.tracked or flags.files_from is not None)
+
+
+def named_paths(flags: Flags, finds_definitions: Callable[[str], bool]) -> Iterable[str]:
+    """Return the paths that the flags name. A list from --files-from is read as it is needed."""
+    paths = flags.paths or []
+    if flags.tracked:
+        paths = _tracked_documents(paths, finds_definitions)
     if [*paths, flags.files_from].count(STANDARD_INPUT) > 1:
         raise UsageError("standard input can be read only once")
     if flags.files_from is None:
         return paths
+    file = sys.stdin.fileno() if flags.files_from == STANDARD_INPUT else flags.files_from
     try:
-        is_piped = flags.files_from == STANDARD_INPUT
-        return chain(
-            paths, _listed(open(sys.stdin.fileno() if is_piped else flags.files_from, "rb"))
-        )
+        return chain(paths, _listed_paths(open(file, "rb")))
     except OSError as error:
-        raise MissingList(f"cannot read {visible(flags.files_from)}: {error.strerror}") from None
+        raise UnreadableList(f"cannot read {visible(flags.files_from)}: {error.strerror}") from None
 
 
-def _tracked(within: list[str]) -> list[str]:
-    """The documents in git's index. One that is deleted, but not yet staged so, is left out."""
+def _tracked_documents(within: list[str], finds_definitions: Callable[[str], bool]) -> list[str]:
+    """Return the documents in git's index, without those that have been deleted since."""
     import subprocess
 
     try:
-        done = subprocess.run(["git", "ls-files", "-z", "--", *within], capture_output=True)
+        git = subprocess.run(["git", "ls-files", "-z", "--", *within], capture_output=True)
     except OSError as error:
         raise UsageError(f"--tracked needs git: {error.strerror}") from None
-    if done.returncode:
-        raise UsageError(f"--tracked: {visible(os.fsdecode(done.stderr).strip())}")
-    paths = dict.fromkeys(os.fsdecode(done.stdout).split("\0"))  # a conflict is listed thrice
-    return [path for path in paths if DOCUMENT_NAME.search(path) and os.path.lexists(path)]
+    if git.returncode:
+        raise UsageError(f"--tracked: {visible(os.fsdecode(git.stderr).strip())}")
+    # git lists a file with a merge conflict three times.
+    paths = dict.fromkeys(os.fsdecode(git.stdout).split("\0"))
+
+    def is_wanted(path: str) -> bool:
+        if DOCUMENT_NAME.search(path):
+            return True
+        return bool(DEFINITION_NAME.search(path)) and finds_definitions(path)
+
+    return [path for path in paths if is_wanted(path) and os.path.lexists(path)]
 
 
-def _listed(file: io.BufferedReader) -> Iterator[str]:
-    """A path to a line, or separated by NUL as `find -print0` writes them."""
+def _listed_paths(file: io.BufferedReader) -> Iterator[str]:
+    """Read one path per line, or paths that are separated by NUL, as `find -print0` writes them."""
     head = file.peek(4096)
-    is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    codec, errors = ("utf-16", "replace") if is_wide else ("utf-8-sig", "surrogateescape")
-    with io.TextIOWrapper(file, codec, errors) as text:
-        lines = text.read().split("\0") if b"\0" in head and not is_wide else text
+    is_utf16 = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    if is_utf16:
+        text = io.TextIOWrapper(file, "utf-16", "replace")
+    else:
+        text = io.TextIOWrapper(file, "utf-8-sig", "surrogateescape")
+    with text:
+        lines = text.read().split("\0") if b"\0" in head and not is_utf16 else text
         for line in lines:
             if line.strip():
                 yield line.removesuffix("\n").replace("\0", "")
 
 
-def _parse_shard(shard: str | None) -> tuple[int, int]:
-    found = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", "1/1" if shard is None else shard)
-    if found is None or not 1 <= int(found[1]) <= int(found[2]):
-        raise UsageError(f"--shard needs K/N with K from 1 to N, not {quote(shard or '')}")
-    return int(found[1]), int(found[2])
-
-
 class Shard:
-    """Every Nth entry, so that shards are even, and together hold each document once."""
+    """Takes every Nth entry, so that the shards are of one size and hold each document once."""
 
     def __init__(self, shard: str | None) -> None:
-        self._part, self._parts = _parse_shard(shard)
-        self.has_others = False  # whether other shards have any entry
+        match = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", "1/1" if shard is None else shard)
+        if match is None or not 1 <= int(match[1]) <= int(match[2]):
+            raise UsageError(f"--shard needs K/N with K from 1 to N, not {quote(shard or '')}")
+        self._number = int(match[1])
+        self._total = int(match[2])
+        self.has_left_out_entries = False
 
     def of(self, entries: Iterable[Entry]) -> Iterator[Entry]:
-        for number, entry in enumerate(entries):
-            if number % self._parts == self._part - 1:
+        for position, entry in enumerate(entries):
+            if position % self._total == self._number - 1:
                 yield entry
             else:
-                self.has_others = True
+                self.has_left_out_entries = True

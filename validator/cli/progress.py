@@ -1,4 +1,4 @@
-"""A progress bar, on a terminal and once a run has lasted long enough to need one."""
+"""A progress bar. It appears only on a terminal, and only once a run has taken a while."""
 
 import sys
 import time
@@ -15,21 +15,21 @@ REFRESH_SECONDS = 0.1
 class ProgressBar:
     def __init__(self, count_files: Callable[[], int | None]) -> None:
         self._count_files = count_files
-        self._is_wanted = sys.stderr.isatty()
-        self._due = time.monotonic() + DELAY_SECONDS
+        self._is_terminal = sys.stderr.isatty()
+        self._next_refresh = time.monotonic() + DELAY_SECONDS
         self._done = 0
         self._bar: Progress | None = None
 
     def advance(self) -> None:
         self._done += 1
-        if self._is_wanted and time.monotonic() >= self._due:
+        if self._is_terminal and time.monotonic() >= self._next_refresh:
             self._bar = self._bar or self._new_bar()
             self._bar.start()
             self._bar.update(self._bar.task_ids[0], completed=self._done, refresh=True)
-            self._due = time.monotonic() + REFRESH_SECONDS
+            self._next_refresh = time.monotonic() + REFRESH_SECONDS
 
     def hide(self) -> None:
-        """Call this before printing. The bar comes back at a later `advance`."""
+        """Remove the bar, so that something else can be printed. `advance` brings it back."""
         if self._bar:
             self._bar.stop()
 
@@ -43,7 +43,7 @@ class ProgressBar:
             progress.MofNCompleteColumn(),
             progress.TimeRemainingColumn(),
             console=Console(stderr=True),
-            auto_refresh=False,  # a thread would not be safe beside forked workers
+            auto_refresh=False,  # that needs a thread, which is not safe when workers are forked
             transient=True,
             redirect_stdout=False,
             redirect_stderr=False,

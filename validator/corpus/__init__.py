@@ -1,1 +1,1 @@
-"""Many documents in one run: finding them, spreading the work, and what spans documents."""
+"""Checks many documents in one run: workers, the cache, baselines, and checks across documents."""

@@ -1,212 +1,158 @@
-"""The checks across documents. Reports wait in a temporary database until all have been read."""
+"""Runs the checks across documents, and adds their diagnostics to the reports.
 
-import gzip
-import os
+All that has to wait until the last document has been read waits in a temporary database.
+"""
+
 import pickle
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cached_property
+from typing import TYPE_CHECKING
 
-from foliavalidator.api.policy import Policy
-from foliavalidator.corpus.facts import Link
+from foliavalidator.api.policy import policy_for
+from foliavalidator.corpus.files import CorpusFinding, Evidence, FileKind, Files
+from foliavalidator.corpus.ids_and_links import IdsAndLinks
 from foliavalidator.corpus.job import Outcome, Task
-from foliavalidator.diagnostics import Diagnostic, Mark, Related, Report
-from foliavalidator.engine.collector import Judged
-from foliavalidator.engine.inspection import Inspection
-from foliavalidator.engine.locator import locate, to_diagnostics
-from foliavalidator.findings import Finding, Place
-from foliavalidator.model.ids_on_disk import temporary_database
-from foliavalidator.options import Options
-from foliavalidator.reading.errors import InputError, MissingNamespace, NotFolia
-from foliavalidator.reading.source import Source, compression_of
-from foliavalidator.wording import quote, visible
+from foliavalidator.diagnostics import Diagnostic, Related, Report
+from foliavalidator.document.ids_on_disk import temporary_database
+from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.locator import diagnostics_of, locate
+from foliavalidator.findings import Place
+from foliavalidator.inputs.errors import InputError, NotFolia
+from foliavalidator.options import Limits, Options
 
 if TYPE_CHECKING:
-    from foliavalidator.recovery.mended import Mended
+    from foliavalidator.corpus.consistency.index import ConsistencyIndex
 
-# Tools give these the same IDs in every document that they write.
-LOCAL_TO_DOCUMENT = ("processor", "submetadata")
 TABLES = """
-    CREATE TABLE files (number INTEGER PRIMARY KEY, key BLOB UNIQUE, state TEXT, source BLOB);
-    CREATE TABLE ids (id TEXT, file INTEGER, element INTEGER, is_shared INTEGER,
-                      PRIMARY KEY (id, file)) WITHOUT ROWID;
-    CREATE TABLE waiting (entry BLOB);
+    CREATE TABLE outcomes (file INTEGER, entry BLOB);
+    CREATE TABLE findings (file INTEGER, finding BLOB);
+    CREATE INDEX findings_by_file ON findings (file);
+    CREATE TABLE evidence (file INTEGER, position INTEGER, attribute TEXT, location BLOB,
+                           PRIMARY KEY (file, position, attribute));
 """
-# The IDs that several documents have, each with the first of those by path. So the order of the
-# arguments makes no difference.
-CLASHES = """
-    CREATE TABLE clashes AS
-    SELECT file, first, element, id FROM ids JOIN (
-        SELECT id, file AS first, min(key) FROM ids JOIN files ON file = number
-        WHERE is_shared AND id IN (SELECT id FROM ids GROUP BY id HAVING count(*) > 1)
-        GROUP BY id
-    ) USING (id) WHERE is_shared AND file != first;
-    CREATE INDEX by_file ON clashes (file);
-"""
-
-
-class Clash(NamedTuple):
-    file: int  # the other one
-    element: int  # of the first of the IDs
-    ids: list[str]
+ONE_PLACE = "file = ? AND position = ? AND attribute = ?"
 
 
 class CrossCheck:
-    def __init__(self) -> None:
+    def __init__(self, may_read: Callable[[str], bool]) -> None:
         self._database = temporary_database()
         self._database.executescript(TABLES)
-        self._broken_files: set[int] = set()
+        self._files = Files(self._database)
+        self._ids_and_links = IdsAndLinks(self._database, self._files, may_read)
+        self._has_observations = False
+
+    @cached_property
+    def _consistency(self) -> "ConsistencyIndex":
+        from foliavalidator.corpus.consistency.index import ConsistencyIndex
+
+        return ConsistencyIndex(self._database)
 
     def add(self, task: Task | None, outcome: Outcome) -> None:
-        work = None
-        if task and self._file(task.source.name) is None:  # a file named twice is no copy
-            rules = {diagnostic.rule for diagnostic in outcome.report.diagnostics}
-            is_other = not outcome.facts and rules <= {NotFolia.rule}
-            state = "folia" if outcome.facts else "other" if is_other else "broken"
-            self._add_file(_packed(task.source), state, outcome.facts.ids if outcome.facts else [])
-            if rules & {InputError.rule, MissingNamespace.rule} and (
-                file := self._file(task.source.name)
-            ):
-                self._broken_files.add(file[0])
-            work = outcome.facts and (task.options, outcome.facts.links)
-        entry = (outcome._replace(facts=None, source=None), work)
-        self._database.execute("INSERT INTO waiting VALUES (?)", (pickle.dumps(entry),))
+        file = None
+        if task and self._files.find(task.source.name) is None:  # A file named twice is no copy.
+            file = self._add_file(task, outcome)
+        entry = (outcome._replace(facts=None, source=None), task and task.options)
+        self._database.execute("INSERT INTO outcomes VALUES (?, ?)", (file, pickle.dumps(entry)))
 
     def outcomes(self) -> Iterator[Outcome]:
-        self._database.executescript(CLASHES)
-        for (entry,) in self._database.execute("SELECT entry FROM waiting ORDER BY rowid"):
-            outcome, work = pickle.loads(entry)
-            if work and (file := self._file(outcome.report.path)):
-                options, links = work
-                outcome = outcome._replace(source=self._source(file[0]))
-                if (clashes := self._clashes(file[0])) or links:
-                    outcome = outcome._replace(
-                        report=self._judge(outcome.report, options, clashes, links)
-                    )
+        """Yield the outcomes in the order in which they were added."""
+        self._store(self._ids_and_links.findings())
+        if self._has_observations:
+            self._store(self._consistency.findings())
+        query = "SELECT file, entry FROM outcomes ORDER BY rowid"
+        for file, entry in self._database.execute(query):
+            outcome, options = pickle.loads(entry)
+            if file is not None:
+                report = self._completed(outcome.report, file, options)
+                outcome = outcome._replace(report=report, source=self._files.source(file))
             yield outcome
+
+    def close(self) -> None:
         self._database.close()
 
-    def _clashes(self, file: int) -> list[Clash]:
-        found: dict[int, Clash] = {}
-        query = "SELECT first, element, id FROM clashes WHERE file = ? ORDER BY element"
-        for first, element, id_ in self._database.execute(query, (file,)):
-            found.setdefault(first, Clash(first, element, [])).ids.append(id_)
-        return list(found.values())
+    def _add_file(self, task: Task, outcome: Outcome) -> int:
+        facts = outcome.facts
+        if facts is None:
+            is_other = all(each.rule == NotFolia.rule for each in outcome.report.diagnostics)
+            kind = FileKind.OTHER if is_other else FileKind.UNCHECKED
+            return self._files.add(task.source, kind).number
+        file = self._files.add(task.source, FileKind.FOLIA, is_mended=facts.is_mended).number
+        self._ids_and_links.add(file, task.source.name, facts, task.options.limits)
+        if facts.observations:
+            self._consistency.add(file, facts.observations)
+            self._has_observations = True
+        return file
 
-    def _add_file(self, source: Source, state: str, ids: list[tuple[str, int, str]]) -> None:
-        row = (_key(source.name), state, pickle.dumps(source))
-        number = self._database.execute("INSERT INTO files VALUES (NULL, ?, ?, ?)", row).lastrowid
-        rows = ((id_, number, index, name not in LOCAL_TO_DOCUMENT) for id_, index, name in ids)
-        self._database.executemany("INSERT OR IGNORE INTO ids VALUES (?, ?, ?, ?)", rows)
+    def _store(self, findings: Iterator[CorpusFinding]) -> None:
+        execute = self._database.execute
+        for finding in findings:
+            execute("INSERT INTO findings VALUES (?, ?)", (finding.file, pickle.dumps(finding)))
+            for evidence in finding.evidence:
+                execute("INSERT OR IGNORE INTO evidence VALUES (?, ?, ?, NULL)", _key(evidence))
 
-    def _file(self, path: str) -> tuple[int, str] | None:
-        query = "SELECT number, state FROM files WHERE key = ?"
-        found: tuple[int, str] | None = self._database.execute(query, (_key(path),)).fetchone()
-        return found
-
-    def _source(self, number: int) -> Source:
-        query = "SELECT source FROM files WHERE number = ?"
-        source: Source = pickle.loads(self._database.execute(query, (number,)).fetchone()[0])
-        return source
-
-    def _mended(self, number: int, options: Options) -> "Mended | None":
-        """Places in broken XML are found through its mends."""
-        if number not in self._broken_files:
-            return None
-        with Inspection(self._source(number), Options(limits=options.limits)) as inspection:
-            return inspection.mended
-
-    def _element(self, id_: str, file: int) -> int | None:
-        query = "SELECT element FROM ids WHERE id = ? AND file = ?"
-        return next((row[0] for row in self._database.execute(query, (id_, file))), None)
-
-    def _judge(
-        self, report: Report, options: Options, clashes: list[Clash], links: list[Link]
-    ) -> Report:
-        policy, file = Policy(options), self._file(report.path)
-        assert file
-        source, added = self._source(file[0]), []
-        mended = self._mended(file[0], options)
-        broken = filter(None, (self._broken(link, report.path, options) for link in links))
+    def _completed(self, report: Report, file: int, options: Options) -> Report:
+        """Return the report with the file's findings added."""
+        query = "SELECT finding FROM findings WHERE file = ? ORDER BY rowid"
+        findings = [pickle.loads(row[0]) for row in self._database.execute(query, (file,))]
+        if not findings:
+            return report
         try:
-            if policy.enables(rule := "unresolved-link"):
-                judged = [Judged(rule, policy.severity(rule), finding) for finding in broken]
-                added += to_diagnostics(judged, source, options.limits, mended)
-            if policy.enables("duplicate-corpus-id"):
-                added += (
-                    self._duplicate(clash, source, mended, policy, options) for clash in clashes
-                )
-        except InputError as error:  # the file has gone since it was checked
+            added = self._diagnostics(findings, file, options)
+        except InputError as error:  # The file has gone since it was checked.
             return replace(report, status=error.status)
         merged = sorted((*report.diagnostics, *added), key=lambda each: (each.line, each.column))
         return replace(report, diagnostics=tuple(merged))
 
-    def _duplicate(
-        self,
-        clash: Clash,
-        source: Source,
-        mended: "Mended | None",
-        policy: Policy,
-        options: Options,
-    ) -> Diagnostic:
-        other, rule = self._source(clash.file), "duplicate-corpus-id"
-        message = f"the ID {quote(clash.ids[0])} is also used in {visible(other.name)}"
-        if len(clash.ids) > 1:
-            message += f", like {len(clash.ids) - 1:,} more"
-        advice = (
-            "remove the copy, or give each document an ID of its own and start its IDs with that"
+    def _diagnostics(
+        self, findings: list[CorpusFinding], file: int, options: Options
+    ) -> list[Diagnostic]:
+        policy = policy_for(options)
+        limits = options.limits
+        findings = [each for each in findings if policy.enables(each.rule)]
+        if not findings:
+            return []
+        located = diagnostics_of(
+            [RuleFinding(each.rule, policy.severity(each.rule), each.finding) for each in findings],
+            self._files.source(file),
+            limits,
+            self._files.mended(file, limits),
+            grouped=False,
         )
-        finding = Finding(Place(clash.element, clash.ids[0], "", "xml:id"), message, advice)
-        (found,) = to_diagnostics(
-            [Judged(rule, policy.severity(rule), finding)], source, options.limits, mended
-        )
-        first = Place(self._element(clash.ids[0], clash.file) or 0, attribute="xml:id")
-        line, column, _, _, excerpt = locate(
-            [first], other, options.limits, self._mended(clash.file, options)
-        )[0]
-        related = Related(line, column, "first used here", excerpt, other.name)
-        marks = tuple(Mark(id_, id_, "", (id_,)) for id_ in clash.ids)
-        return replace(found, related=(related,), marks=marks, cause="documents share IDs")
-
-    def _broken(self, link: Link, path: str, options: Options) -> Finding | None:
-        target = os.path.normpath(os.path.join(os.path.dirname(path), link.target))
-        number, state = self._file(target) or self._read_outsider(target, options) or (0, "missing")
-        named = quote(link.target)
-        if link.id is None and state == "missing":
-            message, advice = (
-                f"there is no document {named}",
-                "the path is relative to this document",
+        diagnostics = []
+        for finding, diagnostic in zip(findings, located, strict=True):
+            related = [self._related(evidence, file, limits) for evidence in finding.evidence]
+            marks = finding.fingerprints or diagnostic.marks
+            diagnostics.append(
+                replace(diagnostic, related=tuple(filter(None, related)), marks=marks)
             )
-        elif link.id is None and state == "other" and link.must_be_folia:
-            message, advice = f"{named} is not a FoLiA document", "correct the path or the format"
-        elif link.id and state == "folia" and self._element(link.id, number) is None:
-            message = f"{named} has no element with the ID {quote(link.id)}"
-            advice = "correct the ID or the path, or remove the reference"
-        else:
-            return None
-        subject = f"{link.target} {link.id or ''}"
-        return Finding(Place(link.element, link.anchor, subject, link.attribute), message, advice)
+        return diagnostics
 
-    def _read_outsider(self, path: str, options: Options) -> tuple[int, str] | None:
-        """A document that is linked to, but is not part of the run."""
-        if "\0" in path or not os.path.isfile(path):
-            return None
-        source = Source(path, path)
-        with Inspection(source, Options(limits=options.limits)) as inspection:
-            ids = (
-                [(id_, t[0], t[1]) for id_, t in inspection.document.ids]
-                if inspection.document
-                else []
-            )
-            self._add_file(source, "folia" if inspection.document else "other", ids)
-        return self._file(path)
+    def _related(self, evidence: Evidence, file: int, limits: Limits) -> Related | None:
+        """Return None if the file that has the evidence can no longer be read."""
+        query = f"SELECT location FROM evidence WHERE {ONE_PLACE}"
+        with suppress(InputError):
+            if self._database.execute(query, _key(evidence)).fetchone()[0] is None:
+                self._locate_evidence(evidence.file, limits)
+            (stored,) = self._database.execute(query, _key(evidence)).fetchone()
+            line, column, excerpt, path = pickle.loads(stored)
+            is_here = evidence.file == file
+            return Related(line, column, evidence.message, excerpt, None if is_here else path)
+        return None
 
-
-def _key(path: str) -> bytes:
-    return os.fsencode(os.path.realpath(path.replace("\0", "")))
+    def _locate_evidence(self, file: int, limits: Limits) -> None:
+        """Locate all the evidence in a file at once, because that takes a pass over the file."""
+        query = "SELECT position, attribute FROM evidence WHERE file = ?"
+        rows = self._database.execute(query, (file,)).fetchall()
+        places = [Place(position, attribute=attribute) for position, attribute in rows]
+        source = self._files.source(file)
+        locations = locate(places, source, limits, self._files.mended(file, limits))
+        for row, at in zip(rows, locations, strict=True):
+            stored = pickle.dumps((at.line, at.column, at.excerpt, source.name))
+            statement = f"UPDATE evidence SET location = ? WHERE {ONE_PLACE}"
+            self._database.execute(statement, (stored, file, *row))
 
 
-def _packed(source: Source) -> Source:
-    if source.data is None or compression_of(source.data):
-        return source
-    return replace(source, data=gzip.compress(source.data, 1))
+def _key(evidence: Evidence) -> tuple[int, int, str]:
+    return evidence.file, evidence.place.element, evidence.place.attribute or ""

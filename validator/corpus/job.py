@@ -1,33 +1,39 @@
-"""The work on one document, wherever it is done. It ends in an outcome, whatever goes wrong."""
+"""The work on one document, in this process or in a worker. It always ends in an outcome."""
 
 import gc
 import os
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from foliavalidator.api import inspect
-from foliavalidator.corpus.facts import LINK_OBSERVER, Facts, facts_of
+from foliavalidator.corpus.facts import Facts, facts_of, observers_for
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
-from foliavalidator.engine.inspection import refusal
+from foliavalidator.engine.outcome import refusal
+from foliavalidator.engine.registry import observer
+from foliavalidator.inputs.errors import InputError
+from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
-from foliavalidator.reading.errors import InputError
-from foliavalidator.reading.source import Source
 from foliavalidator.wording import shorten
 
-FULL_COLLECTION_EVERY = 100
+if TYPE_CHECKING:
+    from foliavalidator.document.class_counts import ClassCounts
+
+FULL_COLLECTION_EVERY = 100  # documents
 
 
 class Action(NamedTuple):
-    """What to do besides checking."""
+    """What to do with each document besides checking it. Most fields mirror a flag."""
 
     fix: bool = False
     diff: bool = False
     unsafe: bool = False
-    collect_facts: bool = False
+    cause: str | None = None  # fix only this cause
+    collect_facts: bool = False  # for the checks across documents, as --corpus asks
+    count_classes: bool = False
     output: bool = False
     explicit: bool = False
     keep_version: bool = False
-    output_repairs: tuple[str, ...] = ()
+    output_repairs: tuple[str, ...] = ()  # the rules whose fixes are made in the output
     traceback: bool = False
 
 
@@ -46,95 +52,122 @@ class Task(NamedTuple):
             return 0
 
 
+class UsedSet(NamedTuple):
+    """A set definition that a verdict rests on. A cached verdict holds while it is unchanged."""
+
+    name: str
+    folder: str | None
+    fingerprint: str
+
+
 class Outcome(NamedTuple):
     report: Report
     printed: bytes = b""  # a patch or a document, for standard output
     facts: Facts | None = None
-    dependencies: tuple[tuple[str, str | None, str], ...] = ()  # set, folder and fingerprint
+    class_counts: "ClassCounts | None" = None
+    used_sets: tuple[UsedSet, ...] = ()
     traceback: str = ""
-    source: Source | None = None  # the runner adds it
+    source: Source | None = None  # the runner adds it, so that workers need not send it back
 
 
-class Stamp(NamedTuple):
-    """What an outcome is cached under."""
+class CacheKey(NamedTuple):
+    """What an outcome is stored under. The fields are in the order of the cache's columns."""
 
-    place: str
+    location: str
     settings: str
-    signature: str  # of the file's status; "" if that cannot be trusted
-    content: str
+    file_status: str  # the size and times of the file, or "" if they cannot be trusted
+    content_hash: str
 
 
-class Slot:
-    """The place of one document in the order of the output."""
+class Job:
+    """A task on its way through the runner. A job that has no outcome yet has a task."""
 
-    def __init__(self, task: Task | None, outcome: Outcome | None = None) -> None:
-        self.task, self.outcome = task, outcome
-        self.stamp: Stamp | None = None  # if the outcome is to be cached
+    def __init__(
+        self, task: Task | None, outcome: Outcome | None = None, cache_key: CacheKey | None = None
+    ) -> None:
+        self.task = task  # None if the file could not be opened
+        self.outcome = outcome
+        self.cache_key = cache_key  # set if the outcome is to be stored
+
+    @property
+    def pending_task(self) -> Task | None:
+        return self.task if self.outcome is None else None
 
 
 def collect_garbage() -> None:
-    """For between documents, where automatic collection is off.
+    """Free the last document's memory, if automatic collection is switched off.
 
-    A parser and its tree refer to each other. They are few objects, but hold much of libxml2's
-    memory, so the young are collected each time.
+    A parser and its tree refer to each other. They are few objects, but they hold much of
+    libxml2's memory, so the youngest generation is collected after every document.
     """
     if not gc.isenabled():
-        gc.collect(2 if gc.get_count()[1] >= FULL_COLLECTION_EVERY else 0)
+        young_collections = gc.get_count()[1]
+        gc.collect(2 if young_collections >= FULL_COLLECTION_EVERY else 0)
 
 
 def perform(task: Task) -> Outcome:
     collect_garbage()
     try:
-        return _perform(*task)
+        outcome = _fix(task) if task.action.fix or task.action.diff else _check(task)
+        if task.action.output and outcome.report.status is Status.CHECKED and outcome.report.valid:
+            return outcome._replace(printed=_output(task))
+        return outcome
     except InputError as error:
         return Outcome(refusal(task.source.name, error, None, task.options))
     except Exception as error:
         from traceback import format_exc
 
-        outcome = failure(task, f"{type(error).__name__}: {shorten(str(error))}")
+        outcome = internal_error(task, f"{type(error).__name__}: {shorten(str(error))}")
         return outcome._replace(traceback=format_exc() if task.action.traceback else "")
 
 
-def failure(task: Task, cause: str) -> Outcome:
+def internal_error(task: Task, cause: str) -> Outcome:
     advice = "--traceback shows where; unless a plugin or a lack of memory is to blame, report it"
     message = f"the file could not be checked: {cause}"
     diagnostic = Diagnostic("internal-error", Severity.ERROR, message, help=advice)
     return Outcome(Report(task.source.name, (diagnostic,), Status.FAILED))
 
 
-def _perform(source: Source, options: Options, action: Action) -> Outcome:
-    if action.fix or action.diff:
-        from foliavalidator.fixing.action import fix
+def _check(task: Task) -> Outcome:
+    source, options, action = task
+    observers = observers_for(options) if action.collect_facts else []
+    if action.count_classes:
+        from foliavalidator.document.class_counts import count_block, counts_of
 
-        fixed = fix(source, options, unsafe=action.unsafe, write=not action.diff)
-        outcome = Outcome(fixed.report, fixed.patch)
-        if action.collect_facts:
-            outcome = outcome._replace(facts=_check(source, options, action).facts)
-    else:
-        outcome = _check(source, options, action)
-    report = outcome.report
-    if action.output and report.status is Status.CHECKED and report.valid:
-        from foliavalidator.export.document import output_of
-
-        printed = output_of(
-            source,
-            replace(options, skip_unrelated=False),
-            action.output_repairs,
-            explicit=action.explicit,
-            keeps_version=action.keep_version,
-        )
-        outcome = outcome._replace(printed=printed)
-    return outcome
-
-
-def _check(source: Source, options: Options, action: Action) -> Outcome:
-    observers = [LINK_OBSERVER] if action.collect_facts else []
+        observers.append(observer(count_block))
     with inspect(source, options, observers) as inspection:
         document = inspection.document
+        if document is None:
+            return Outcome(inspection.report())
+        is_mended = inspection.mended is not None
         return Outcome(
             inspection.report(),
-            facts=facts_of(document) if document and observers else None,
-            dependencies=tuple((*key, value) for key, value in document.dependencies.items())
-            if document
-            else (),
+            facts=facts_of(document, is_mended=is_mended) if action.collect_facts else None,
+            class_counts=counts_of(document) if action.count_classes else None,
+            used_sets=tuple(
+                UsedSet(name, folder, fingerprint)
+                for (name, folder), fingerprint in document.dependencies.items()
+            ),
         )
+
+
+def _fix(task: Task) -> Outcome:
+    from foliavalidator.fixes.action import fix
+
+    source, options, action = task
+    fixed = fix(source, options, unsafe=action.unsafe, write=not action.diff, cause=action.cause)
+    if action.collect_facts or action.count_classes:  # of the file as it is now
+        return _check(task)._replace(report=fixed.report, printed=fixed.patch)
+    return Outcome(fixed.report, fixed.patch)
+
+
+def _output(task: Task) -> bytes:
+    from foliavalidator.fixes.export.document import output_of
+
+    return output_of(
+        task.source,
+        replace(task.options, skip_unrelated=False),
+        task.action.output_repairs,
+        explicit=task.action.explicit,
+        keeps_version=task.action.keep_version,
+    )

@@ -1,108 +1,146 @@
-"""Takes entries to outcomes, in order: through the cache, the workers and the corpus checks."""
+"""Checks many files and gives their outcomes in order.
+
+Each file becomes a job. The cache may have its outcome; if not, this process, a worker process or
+a Dask cluster produces it. Under --corpus the outcomes then wait for the checks across documents.
+"""
 
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from foliavalidator.corpus.discovery import Entry
-from foliavalidator.corpus.job import Action, Outcome, Slot, Task, collect_garbage, perform
-from foliavalidator.engine.inspection import refusal
-from foliavalidator.options import Options
-from foliavalidator.reading.errors import InputError
-from foliavalidator.reading.root import FOLIA_NAME
+from foliavalidator.corpus.job import Action, Job, Outcome, Task, collect_garbage, perform
+from foliavalidator.engine.outcome import refusal
+from foliavalidator.inputs.discovery import Entry
+from foliavalidator.inputs.errors import InputError
+from foliavalidator.inputs.source import Source
+from foliavalidator.options import MEGABYTE, Options
+from foliavalidator.parsing.root import FOLIA_NAME
+from foliavalidator.sets.recognition import is_set_definition
 
 if TYPE_CHECKING:
     from foliavalidator.corpus.cache import Cache
+    from foliavalidator.document.class_counts import ClassCounts
 
-# Below both, starting workers costs more than it saves.
-WORTH_BYTES = 2 << 20
-WORTH_FILES = 64
+# Below both of these, starting workers takes more time than it saves.
+MIN_BYTES_FOR_WORKERS = 2 * MEGABYTE
+MIN_FILES_FOR_WORKERS = 64
 
 
 @dataclass(kw_only=True, eq=False, repr=False)
 class Runner:
     options_for: Callable[[str], Options]
     action: Action
-    jobs: int | None = None
+    jobs: int | None = None  # the number of worker processes; None lets the runner choose
     scheduler: str | None = None
     cache: "Cache | None" = None
-    is_known: Callable[[str], bool] = lambda path: False  # as a document
-    on_done: Callable[[], None] = lambda: None
+    # Whether a path is known to hold a document, so that other XML there is not skipped.
+    is_known: Callable[[str], bool] = lambda path: False
+    # Whether a file that is not part of the run may be opened to check a link to it.
+    may_read: Callable[[str], bool] = lambda path: True
+    on_done: Callable[[], None] = lambda: None  # is called after each file
+
+    @cached_property
+    def class_counts(self) -> "ClassCounts":
+        """The sum over all documents so far, if the action counts classes."""
+        from foliavalidator.document.class_counts import ClassCounts
+
+        return ClassCounts()
 
     def outcomes(self, entries: Iterable[Entry]) -> Generator[Outcome, None, None]:
-        """Close the iterator to stop the workers."""
+        """Yield an outcome for each entry. Close the iterator to stop the workers."""
         with ExitStack() as stack:
             if self.cache:
                 stack.enter_context(closing(self.cache))
-            slots = stack.enter_context(closing(self._filled(map(self._slot, entries))))
-            if not self.action.collect_facts:
-                yield from map(self._finish, slots)
-                return
-            from foliavalidator.corpus.crosscheck import CrossCheck
+            new_jobs = (self._new_job(entry) for entry in entries)
+            done_jobs = stack.enter_context(closing(self._run(new_jobs)))
+            if self.action.collect_facts:
+                from foliavalidator.corpus.crosscheck import CrossCheck
 
-            check = CrossCheck()
-            for slot in slots:
-                check.add(slot.task, self._finish(slot))
-            yield from check.outcomes()
+                crosscheck = stack.enter_context(closing(CrossCheck(self.may_read)))
+                for job in done_jobs:
+                    crosscheck.add(job.task, self._finish(job))
+                yield from crosscheck.outcomes()
+            else:
+                for job in done_jobs:
+                    yield self._finish(job)
 
-    def _slot(self, entry: Entry) -> Slot:
+    def _new_job(self, entry: Entry) -> Job:
         collect_garbage()
         options = self.options_for(entry.name)
         try:
             source = entry.open()
         except InputError as error:
-            return Slot(None, Outcome(refusal(entry.name, error, None, options)))
-        may_be_other = options.skip_unrelated or not entry.is_named
-        may_be_other = may_be_other and not (
-            FOLIA_NAME.search(entry.name) or self.is_known(entry.name)
-        )
-        if may_be_other != options.skip_unrelated:
-            options = replace(options, skip_unrelated=may_be_other)
-        slot = Slot(task := Task(source, options, self.action))
-        if self.cache:
-            slot.outcome, slot.stamp = self.cache.look_up(task)
-        return slot
+            return Job(None, Outcome(refusal(entry.name, error, None, options)))
+        may_be_skipped = self._may_be_skipped(entry, source, options)
+        if may_be_skipped != options.skip_unrelated:
+            options = replace(options, skip_unrelated=may_be_skipped)
+        task = Task(source, options, self.action)
+        return self.cache.job_for(task) if self.cache else Job(task)
 
-    def _finish(self, slot: Slot) -> Outcome:
-        assert slot.outcome
-        if self.cache and slot.task and slot.stamp:
-            self.cache.store(slot.task, slot.stamp, slot.outcome)
-        self.on_done()
-        return slot.outcome._replace(source=slot.task and slot.task.source)
+    def _may_be_skipped(self, entry: Entry, source: Source, options: Options) -> bool:
+        """Return whether the file is skipped if it turns out to be XML of another vocabulary."""
+        if entry.is_named and not options.skip_unrelated:
+            return False
+        if FOLIA_NAME.search(entry.name) or self.is_known(entry.name):
+            # That a baseline knows a set definition does not switch its rules on.
+            return is_set_definition(source, options.limits, is_named=False)
+        return True
 
-    def _filled(self, slots: Iterator[Slot]) -> Generator[Slot, None, None]:
+    def _run(self, jobs: Iterator[Job]) -> Generator[Job, None, None]:
+        """Yield the jobs in their order, each with its outcome."""
         if self.scheduler:
-            from foliavalidator.corpus.cluster import fill_on_cluster
+            from foliavalidator.corpus.cluster import run_on_cluster
 
-            yield from fill_on_cluster(self.scheduler, slots)
+            yield from run_on_cluster(self.scheduler, jobs)
             return
-        jobs = self.jobs or _cores()
-        if jobs > 1 and not self.jobs:
-            is_worth_it, slots = _worth_workers(slots)
-            jobs = jobs if is_worth_it else 1
-        if jobs > 1:
+        workers = self.jobs or _cores()
+        if self.jobs is None and workers > 1:
+            first_jobs, has_enough_work = _look_ahead(jobs)
+            jobs = chain(_draining(first_jobs), jobs)
+            if not has_enough_work:
+                workers = 1
+        if workers > 1:
             from foliavalidator.corpus.pool import Pool
 
-            yield from Pool(jobs).fill(slots)
+            yield from Pool(workers).run(jobs)
             return
-        for slot in slots:
-            if slot.outcome is None and slot.task:
-                slot.outcome = perform(slot.task)
-            yield slot
+        for job in jobs:
+            if job.pending_task:
+                job.outcome = perform(job.pending_task)
+            yield job
+
+    def _finish(self, job: Job) -> Outcome:
+        assert job.outcome
+        if self.cache:
+            self.cache.store(job)
+        if job.outcome.class_counts:
+            self.class_counts.merge(job.outcome.class_counts)
+        self.on_done()
+        return job.outcome._replace(source=job.task.source if job.task else None)
 
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _worth_workers(slots: Iterator[Slot]) -> tuple[bool, Iterator[Slot]]:
-    first, size = [], 0
-    for slot in slots:
-        first.append(slot)
-        size += slot.task.size if slot.task and not slot.outcome else 0
-        if len(first) >= WORTH_FILES or (len(first) > 1 and size > WORTH_BYTES):
-            return True, chain(iter(first), slots)
-    return False, iter(first)
+def _look_ahead(jobs: Iterator[Job]) -> tuple[list[Job], bool]:
+    """Take jobs until it is clear whether workers pay off. Return those jobs and the answer."""
+    taken = []
+    size = 0
+    for job in jobs:
+        taken.append(job)
+        if job.pending_task:
+            size += job.pending_task.size
+        if len(taken) >= MIN_FILES_FOR_WORKERS or (len(taken) > 1 and size > MIN_BYTES_FOR_WORKERS):
+            return taken, True
+    return taken, False
+
+
+def _draining(jobs: list[Job]) -> Iterator[Job]:
+    """Yield the jobs and drop them from the list, so that their outcomes can be freed."""
+    while jobs:
+        yield jobs.pop(0)

@@ -1,1 +1,1 @@
-"""Runs the rules that it is given over one document, and turns their findings into a report."""
+"""Runs the schema and the rules over one document, and turns their findings into a report."""

@@ -1,28 +1,31 @@
-"""Gathers a document's findings: merges those with one cause, and counts those past the limit."""
+"""Runs the rules and gathers their findings.
+
+It merges the findings that have one cause, only counts those past the limit, and holds back a fix
+that would build on another fault.
+"""
 
 from collections import Counter
 from enum import IntEnum
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
+from foliavalidator.document.document import Document
 from foliavalidator.edits import Splice
 from foliavalidator.engine.registry import RULES, RuleSet
 from foliavalidator.findings import ENCODING, WHOLE_DOCUMENT, Deferred, Finding, Result
-from foliavalidator.recovery.unread import Unread
+from foliavalidator.parsing.recovery.gaps import RecoveryGaps
 
 
-class Judged(NamedTuple):
+class RuleFinding(NamedTuple):
+    """A finding, with the id of its rule and the severity that the options give it."""
+
     rule: str
     severity: Severity
     finding: Finding
 
 
-def _document_order(judged: Judged) -> tuple[int, str, str]:
-    return judged.finding.place.element, judged.rule, judged.finding.message
-
-
-class _Hold(IntEnum):
-    """What it takes to repair the fault that other repairs wait for."""
+class _Blocker(IntEnum):
+    """What it takes to repair a fault that other fixes wait for."""
 
     SAFE_FIX = 1
     UNSAFE_FIX = 2
@@ -30,21 +33,35 @@ class _Hold(IntEnum):
 
 
 class Collector:
-    def __init__(self, rules: RuleSet, most: int, unread: Unread | None = None) -> None:
-        unread = unread or Unread()
-        self._incomplete, self._mangled = unread.elements, unread.mangled
-        self._rules, self._most = rules, most
+    def __init__(self, rules: RuleSet, limit: int, gaps: RecoveryGaps) -> None:
+        self.omitted: Counter[tuple[str, Severity]] = Counter()  # findings past the limit
+        self._rules = rules
+        self._limit = limit
+        self._gaps = gaps
         self._is_invalid = False
+        self._rules_with_errors: set[str] = set()  # by their own severity, whatever the options
         self._deferred: list[tuple[str, Deferred]] = []
         self._by_cause: dict[tuple[str, str], Finding] = {}
-        self._kept: list[Judged] = []
-        self._unsettled: dict[int, _Hold] = {}  # by element
-        self.omitted: Counter[tuple[str, Severity]] = Counter()
+        self._kept: list[RuleFinding] = []
+        self._blockers: dict[int, _Blocker] = {}  # by the position of the element
+
+    def run_rules(self, document: Document) -> None:
+        """Call each rule that has something to look at in the current block."""
+        names = document.block.names
+        for rule in self._rules.on_documents:
+            if rule.names and names.isdisjoint(rule.names):
+                continue
+            if rule.only_if_valid and self._is_invalid:
+                continue
+            assert rule.select and rule.check
+            if items := document.per_block(rule.select):
+                for result in rule.check(items, document):
+                    self.add(rule.id, result)
 
     def add(self, rule: str, result: Result) -> None:
         if not isinstance(result, Finding):
             self._deferred.append((rule, result))
-        elif self._is_about_the_unread(rule, result):
+        elif self._is_about_a_gap(rule, result):
             return
         elif result.cause is None or result.group:
             self._keep(rule, result)
@@ -54,60 +71,106 @@ class Collector:
         else:
             self._by_cause[rule, result.cause] = result
 
-    def finish(self) -> list[Judged]:
+    def finish(self) -> list[RuleFinding]:
+        """Call the deferred findings, and return all findings in document order."""
         self._deferred.reverse()
-        while self._deferred:
-            rule, judge = self._deferred.pop()
-            if finding := judge():
+        while self._deferred:  # Popping frees each one as soon as it has been called.
+            rule, deferred = self._deferred.pop()
+            if finding := deferred():
                 self.add(rule, finding)
         for (rule, _), finding in self._by_cause.items():
             self._keep(rule, finding)
-        if self._is_invalid:
-            self._kept = [j for j in self._kept if not RULES[j.rule].only_if_valid]
+        if superseded := self._superseded_rules():
+            self._kept = [each for each in self._kept if each.rule not in superseded]
         self._trim()
-        if self._unsettled:
-            self._kept = list(map(self._held_back, self._kept))
+        if self._blockers:
+            self._kept = [self._with_fix_held_back(each) for each in self._kept]
         return sorted(self._kept, key=_document_order)
 
-    def _is_about_the_unread(self, rule: str, finding: Finding) -> bool:
-        if self._incomplete and RULES[rule].of_absence:
-            places = (finding.place, *(place for place, _ in finding.related))
-            if any(place.element in self._incomplete for place in places):
+    def _is_about_a_gap(self, rule: str, finding: Finding) -> bool:
+        """Return whether the finding may only be due to a part of broken XML that was lost."""
+        incomplete = self._gaps.elements
+        if incomplete and RULES[rule].of_absence:
+            places = [finding.place] + [place for place, _ in finding.related]
+            if any(place.element in incomplete for place in places):
                 return True
-        return finding.place.element in self._mangled
+        return finding.place.element in self._gaps.mangled
 
     def _keep(self, rule: str, finding: Finding) -> None:
-        severity = self._rules.severities.get(rule) or finding.severity or RULES[rule].severity
-        self._is_invalid |= severity is Severity.ERROR and rule not in self._rules.disabled
-        if finding.unsettles:
-            fix, element = finding.fix, finding.place.element
-            hold = _Hold.A_PERSON if not fix else _Hold.SAFE_FIX if fix.safe else _Hold.UNSAFE_FIX
-            self._unsettled[element] = max(hold, self._unsettled.get(element, hold))
+        own_severity = finding.severity or RULES[rule].severity
+        severity = self._rules.severities.get(rule, own_severity)
+        if own_severity is Severity.ERROR:
+            self._rules_with_errors.add(rule)
+        if severity is Severity.ERROR and rule not in self._rules.disabled:
+            self._is_invalid = True
+        if finding.blocks_other_fixes:
+            self._note_blocker(finding)
         if rule in self._rules.reported:
-            self._kept.append(Judged(rule, severity, finding))
-        if len(self._kept) > 2 * self._most:
+            self._kept.append(RuleFinding(rule, severity, finding))
+        if len(self._kept) > 2 * self._limit:
             self._trim()
 
-    def _held_back(self, judged: Judged) -> Judged:
-        """No repair builds on an element that has another fault, nor on broken XML."""
-        finding, fix = judged.finding, judged.finding.fix
-        if fix is None or finding.place.element == ENCODING:
-            return judged
-        touched = [ENCODING] + [WHOLE_DOCUMENT] * (finding.place.element != WHOLE_DOCUMENT)
-        if not finding.unsettles:
-            touched.append(finding.place.element)
-            touched += (edit.element for edit in fix.edits if not isinstance(edit, Splice))
-        hold = max(self._unsettled.get(element, 0) for element in touched)
-        if not hold:
-            return judged
-        later = fix._replace(safe=fix.safe and hold is _Hold.SAFE_FIX, waits=True)
-        return judged._replace(
-            finding=finding._replace(fix=None if hold is _Hold.A_PERSON else later)
-        )
+    def _superseded_rules(self) -> set[str]:
+        """Return the rules whose findings are dropped because of the errors that others found."""
+        if not self._kept or not (self._is_invalid or self._rules_with_errors):
+            return set()
+        families = {RULES[rule].family for rule in self._rules_with_errors}
+        return {
+            rule.id
+            for rule in self._rules.on_documents
+            if (rule.only_if_valid and self._is_invalid)
+            or not families.isdisjoint(rule.unless_errors_in)
+        }
+
+    def _note_blocker(self, finding: Finding) -> None:
+        if finding.fix is None:
+            blocker = _Blocker.A_PERSON
+        else:
+            blocker = _Blocker.SAFE_FIX if finding.fix.safe else _Blocker.UNSAFE_FIX
+        element = finding.place.element
+        self._blockers[element] = max(blocker, self._blockers.get(element, blocker))
+
+    def _with_fix_held_back(self, kept: RuleFinding) -> RuleFinding:
+        """No fix may build on broken XML, or on an element that has another fault."""
+        fix = kept.finding.fix
+        if fix is None:
+            return kept
+        blockers = [
+            self._blockers[at] for at in elements_awaited(kept.finding) if at in self._blockers
+        ]
+        if not blockers:
+            return kept
+        if _Blocker.A_PERSON in blockers:
+            fix = None
+        else:
+            fix = fix._replace(safe=fix.safe and _Blocker.UNSAFE_FIX not in blockers, waits=True)
+        return kept._replace(finding=kept.finding._replace(fix=fix))
 
     def _trim(self) -> None:
-        if len(self._kept) > self._most:
-            ranks = list(Severity)  # errors are the last to go
-            self._kept.sort(key=lambda j: (ranks.index(j.severity), _document_order(j)))
-            self.omitted.update((j.rule, j.severity) for j in self._kept[self._most :])
-            del self._kept[self._most :]
+        """Keep no more findings than the limit allows. Errors are the last to go."""
+        if len(self._kept) > self._limit:
+            severities = list(Severity)
+            self._kept.sort(
+                key=lambda each: (severities.index(each.severity), _document_order(each))
+            )
+            self.omitted.update((each.rule, each.severity) for each in self._kept[self._limit :])
+            del self._kept[self._limit :]
+
+
+def elements_awaited(finding: Finding) -> list[int]:
+    """Return the positions at which a blocking fault has to be repaired before this one."""
+    position = finding.place.element
+    if position == ENCODING:
+        return []
+    awaited = [ENCODING]
+    if position != WHOLE_DOCUMENT:
+        awaited.append(WHOLE_DOCUMENT)
+    if not finding.blocks_other_fixes:
+        awaited.append(position)
+        if finding.fix:
+            awaited += [edit.element for edit in finding.fix.edits if not isinstance(edit, Splice)]
+    return awaited
+
+
+def _document_order(kept: RuleFinding) -> tuple[int, str, str]:
+    return kept.finding.place.element, kept.rule, kept.finding.message

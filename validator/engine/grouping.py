@@ -1,62 +1,50 @@
-"""One cause in many places becomes one diagnostic."""
+"""Merges the findings of one group into one, which lists the places of the others."""
 
 import re
 from collections.abc import Hashable, Iterable
-from typing import NamedTuple
 
-from foliavalidator.diagnostics import Mark
-from foliavalidator.engine.collector import Judged
+from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.registry import RULES
 from foliavalidator.findings import Finding
 
-MOST_RELATED = 990  # SARIF's readers take 1,000
-SAME = "and here"
-_PARTICULAR = re.compile(r'["0-9]')
+MAX_RELATED = 990  # Programs that read SARIF accept 1,000 related places.
+SAME = "and here"  # the label of a related place that has the same message
+_QUOTES_OR_DIGITS = re.compile(r'["0-9]')
 
 
-class Grouped(NamedTuple):
-    judged: Judged
-    cause: str
-    marks: tuple[Mark, ...]
+def group_findings(findings: Iterable[RuleFinding]) -> list[list[RuleFinding]]:
+    """Return a list for each diagnostic. A finding without a `group` is alone in its list."""
+    groups: dict[Hashable, list[RuleFinding]] = {}
+    for number, each in enumerate(findings):
+        name = each.finding.group
+        key = number if name is None else (each.rule, each.severity, name)
+        groups.setdefault(key, []).append(each)
+    return list(groups.values())
 
 
-def grouped(found: Iterable[Judged]) -> list[Grouped]:
-    groups: dict[Hashable, list[Judged]] = {}
-    for number, judged in enumerate(found):
-        name = judged.finding.group
-        key = number if name is None else (judged.rule, judged.severity, name)
-        groups.setdefault(key, []).append(judged)
-    return list(map(_merged, groups.values()))
-
-
-def _merged(group: list[Judged]) -> Grouped:
-    rule, severity, first = judged = group[0]
-    cause = _cause(rule, first)
+def merged_finding(group: list[RuleFinding]) -> Finding:
+    """Return the first finding, with the number of all places, and the others as related."""
+    first = group[0].finding
     if len(group) == 1 and first.uses <= 1:
-        return Grouped(judged, cause, tuple(first.marks))
+        return first
     findings = [each.finding for each in group]
     uses = sum(finding.uses for finding in findings)
-    others = (
-        (each.place, SAME if each.message == first.message else each.message)
-        for each in findings[1:MOST_RELATED]
-    )
-    merged = first._replace(
+    others = [
+        (finding.place, SAME if finding.message == first.message else finding.message)
+        for finding in findings[1:MAX_RELATED]
+    ]
+    return first._replace(
         message=f"{first.message} (first of {uses:,} places)",
         related=(*first.related, *others),
-        fix=next((each.fix for each in findings if each.fix), None),
+        fix=next((finding.fix for finding in findings if finding.fix), None),
         uses=uses,
     )
-    return Grouped(
-        Judged(rule, severity, merged),
-        cause,
-        tuple(mark for each in findings for mark in each.marks),
-    )
 
 
-def _cause(rule: str, finding: Finding) -> str:
-    """A message serves if it quotes nothing from this one place."""
+def topic_of(rule: str, finding: Finding) -> str:
+    """Return what is wrong, in words that are the same wherever in a corpus the fault occurs."""
     if finding.topic:
         return finding.topic
-    if finding.cause or not _PARTICULAR.search(finding.message):
+    if finding.cause or not _QUOTES_OR_DIGITS.search(finding.message):
         return finding.message
     return RULES[rule].topic

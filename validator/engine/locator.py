@@ -1,141 +1,110 @@
-"""Turns findings into diagnostics, by reading the source again to find their lines and columns."""
+"""Turns findings into diagnostics, by reading the source again to find lines and columns."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from contextlib import suppress
-from functools import cache
 from operator import attrgetter
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple
 
-from foliavalidator.diagnostics import Diagnostic, Excerpt, FixOffer, Mark, Related, Severity
-from foliavalidator.engine.collector import Judged
-from foliavalidator.engine.grouping import grouped
-from foliavalidator.findings import Place, Spot
+from foliavalidator.diagnostics import Diagnostic, Excerpt, Fingerprint, FixOffer, Related, Severity
+from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.grouping import group_findings, merged_finding, topic_of
+from foliavalidator.findings import Finding, Place, Spot
+from foliavalidator.inputs.encoding import text_chunks
+from foliavalidator.inputs.errors import InputError
+from foliavalidator.inputs.source import Source
 from foliavalidator.options import Limits
-from foliavalidator.reading.encoding import text_chunks
-from foliavalidator.reading.errors import InputError
-from foliavalidator.reading.lines import AFTER, Point, find_points
-from foliavalidator.reading.scanner import Extent, find_elements
-from foliavalidator.reading.source import Source
+from foliavalidator.parsing.lines import AFTER, Point, find_points
+from foliavalidator.parsing.scanner import Extent, find_elements
 
 if TYPE_CHECKING:
-    from foliavalidator.recovery.mended import Mended
+    from foliavalidator.parsing.recovery.mended import Mended
 
-# The line and column of the start and of the end. A plain tuple, because there can be millions.
-Location: TypeAlias = tuple[int, int, int, int, Excerpt | None]
-
-
-def locate(
-    places: Sequence[Place], source: Source, limits: Limits, mended: "Mended | None" = None
-) -> list[Location]:
-    """An element's location is that of its start tag. Its excerpt marks the attribute, if any."""
-    if not places:
-        return []
-    whole = {place.element for place in places if place.spot is not Spot.TAG}
-    wanted = (place.element for place in places if place.stretch is None)
-    extents = find_elements(text_chunks(mended.source if mended else source, limits), wanted, whole)
-    if mended:
-        extents = {index: mended.as_written(extent) for index, extent in extents.items()}
-    # An element is missing only if the file has changed since it was read.
-    marks = [
-        (mended.mark(*place.stretch) if mended else (place.stretch[0], "", 0, 0))
-        if place.stretch
-        else _mark(place, extents.get(place.element) or Extent(0, ""))
-        for place in places
-    ]
-    offsets = {start for start, _, _, _ in marks}
-    offsets.update(start + at for start, tag, at, size in marks if not _is_near(tag, at + size))
-    points = find_points(text_chunks(source, limits), offsets)
-    return [_location(points, *mark) for mark in marks]
+LONGEST_STRETCH = 1_000  # characters
+MAX_RELATED_IF_FOLDED = 10  # A report that folds repeats only counts the other related places.
 
 
-def _mark(place: Place, extent: Extent) -> tuple[int, str, int, int]:
-    """The start, the tag that stands there, and the stretch of it to underline."""
-    if place.spot is not Spot.TAG:
-        start = extent.text_start if place.spot is Spot.TEXT else extent.tail_start
-        if start >= 0:
-            return start, "", 0, 0
-    elif place.attribute and (found := extent.attribute(place.attribute)):
-        at = found.start(1)
-        return extent.start, extent.tag, at, found.end() - at
-    return extent.start, extent.tag, 0, len(extent.tag)
+class Location(NamedTuple):
+    line: int
+    column: int
+    end_line: int
+    end_column: int
+    excerpt: Excerpt | None = None
 
 
-def _is_near(tag: str, end: int) -> bool:
-    """Whether the excerpt of the tag's start reaches this far, which saves finding another."""
-    return end < AFTER and "\n" not in tag and "\r" not in tag
+START_OF_FILE = Location(1, 1, 1, 1)
+NOWHERE = Location(0, 0, 0, 0)
 
 
-def _location(points: dict[int, Point], start: int, tag: str, at: int, size: int) -> Location:
-    line, column, before, after = point = points[start]
-    if tag and _is_near(tag, at + size):
-        if (
-            size == len(tag) and tag.endswith(">") and not tag.endswith("/>")
-        ):  # in <t>word</t>, the word is marked too
-            size += len(after[size:].partition("<")[0].rstrip())
-        at += len(before)
-        excerpt = Excerpt(line, before + after, at, at + size)
-        return line, column, line, column + len(tag), excerpt
-    covered = tag or after.partition("<")[0].rstrip(" \t") or after[:1]
-    excerpt = points[start + at].excerpt(size or len(covered))
-    return line, column, *point.advanced(covered), excerpt
+class _Target(NamedTuple):
+    """A piece of the decoded source, and the part of it that an excerpt underlines."""
+
+    start: int
+    text: str = ""  # usually a start tag; "" stands for the characters up to the next tag
+    underline_start: int = 0  # within the text
+    underline_length: int = 0
 
 
-def to_diagnostics(
-    found: list[Judged], source: Source, limits: Limits, mended: "Mended | None" = None
+def diagnostics_of(
+    findings: Sequence[RuleFinding],
+    source: Source,
+    limits: Limits,
+    mended: "Mended | None" = None,
+    *,
+    grouped: bool = True,
+    most_located: int | None = None,
 ) -> list[Diagnostic]:
-    groups = grouped(found)
-    findings = [group.judged.finding for group in groups]
-    # Many findings share their related places and their kind of fix.
-    related = {finding.related for finding in findings}
-    others = list({at for each in related for at, _ in each})
-    own = locate([finding.place for finding in findings] + others, source, limits, mended)
-    locations = dict(zip(others, own[len(groups) :], strict=True))
-    located = {
-        each: tuple(Related(*locations[at][:2], why, locations[at][4]) for at, why in each)
-        for each in related
+    """Return the diagnostics in the order of their lines.
+
+    Without `grouped` there is one for each finding, in the order given. `most_located` is
+    described at `Options`.
+    """
+    groups = group_findings(findings) if grouped else [[each] for each in findings]
+    only_counted: list[Diagnostic] = []
+    if most_located is not None:
+        groups, only_counted = _split_off_counted(groups, most_located)
+    merged = [merged_finding(group) for group in groups]
+    # Many findings have the same related places, so each is located only once.
+    all_related = {finding.related for finding in merged}
+    most_related = None if most_located is None else MAX_RELATED_IF_FOLDED
+    related_places = list({place for each in all_related for place, _ in each[:most_related]})
+    own_places = [finding.place for finding in merged]
+    locations = locate(own_places + related_places, source, limits, mended)
+    location_of = dict(zip(related_places, locations[len(own_places) :], strict=True))
+    located_related = {
+        related: tuple(_related(location_of.get(place, NOWHERE), why) for place, why in related)
+        for related in all_related
     }
-    offer = cache(FixOffer)
     diagnostics = [
-        Diagnostic(
-            rule,
-            severity,
-            finding.message,
-            *location,
-            located[finding.related],
-            finding.help,
-            finding.place.anchor,
-            finding.comparison,
-            finding.fix and offer(finding.fix.description, finding.fix.safe),
-            finding.identity,
-            cause,
-            max(1, finding.uses),
-            marks,
-            bool(finding.fix and finding.fix.waits),
-        )
-        for ((rule, severity, finding), cause, marks), location in zip(groups, own, strict=False)
+        _diagnostic(group, finding, location, located_related[finding.related])
+        for group, finding, location in zip(groups, merged, locations, strict=False)
     ]
-    diagnostics.sort(key=attrgetter("line", "column"))
-    return diagnostics
+    if grouped:
+        diagnostics.sort(key=attrgetter("line", "column"))
+    return diagnostics + only_counted
+
+
+def unplaced_diagnostic(finding: RuleFinding) -> Diagnostic:
+    """Return the diagnostic of one finding without reading the file. It stands at line 1."""
+    return _diagnostic([finding], merged_finding([finding]), START_OF_FILE, ())
 
 
 def input_diagnostic(
     error: InputError, source: Source | None, limits: Limits, mended: "Mended | None" = None
 ) -> Diagnostic:
-    location: Location = (1, 1, 1, 1, None)
+    """Return the diagnostic for an error that kept a file from being checked."""
+    location = START_OF_FILE
     related = []
-    with suppress(InputError):  # a file that cannot be read has no lines to point at
+    with suppress(InputError):  # A file that cannot be read has no lines to point at.
         if source and error.element is not None:
-            location = locate([Place(error.element)], source, limits, mended)[0]
+            (location,) = locate([Place(error.element)], source, limits, mended)
         elif source and error.offset is not None:
-            others = [error.related] if error.related else []
-            offsets = [error.offset, *(offset for offset, _ in others)]
-            points = find_points(text_chunks(source, limits), offsets)
-            at = points[error.offset]
-            location = (at.line, at.column, at.line, at.column + 1, at.excerpt(1))
-            for offset, message in others:
-                at = points[offset]
-                related.append(Related(at.line, at.column, message, at.excerpt(1)))
+            location = _locate_character(error.offset, source, limits)
+            if error.related:
+                offset, message = error.related
+                related.append(_related(_locate_character(offset, source, limits), message))
+    without_numbers = re.sub(r"[0-9]+", "N", error.message)
     return Diagnostic(
         error.rule,
         Severity.ERROR,
@@ -143,5 +112,148 @@ def input_diagnostic(
         *location,
         tuple(related),
         error.help,
-        marks=(Mark("", re.sub(r"[0-9]+", "N", error.message), "", ("",)),),
+        marks=(Fingerprint("", without_numbers, "", ("",)),),
     )
+
+
+def _split_off_counted(
+    groups: list[list[RuleFinding]], most_located: int
+) -> tuple[list[list[RuleFinding]], list[Diagnostic]]:
+    """Return the groups to locate, and for each other group a diagnostic that has no place."""
+    to_locate = []
+    only_counted = []
+    seen: Counter[Hashable] = Counter()
+    shared: dict[Hashable, Diagnostic] = {}  # Those that count alike are one object.
+    for group in groups:
+        rule, severity, first = group[0]
+        topic = topic_of(rule, first)
+        if first.message and seen[rule, severity, topic] < most_located:
+            seen[rule, severity, topic] += 1
+            to_locate.append(group)
+            continue
+        finding = merged_finding(group)
+        fix = finding.fix
+        key = (rule, severity, topic, finding.uses, fix and (fix.safe, fix.waits))
+        if key not in shared:
+            bare = Finding(Place(0), topic, fix=fix, uses=finding.uses, topic=topic)
+            shared[key] = _diagnostic([RuleFinding(rule, severity, bare)], bare, NOWHERE, ())
+        only_counted.append(shared[key])
+    return to_locate, only_counted
+
+
+def _diagnostic(
+    group: list[RuleFinding], merged: Finding, location: Location, related: tuple[Related, ...]
+) -> Diagnostic:
+    rule, severity, first = group[0]
+    fix = merged.fix
+    marks = []
+    for each in group:
+        marks += each.finding.marks
+    return Diagnostic(
+        rule,
+        severity,
+        merged.message,
+        *location,
+        related=related,
+        help=merged.help,
+        element_id=merged.place.anchor,
+        comparison=merged.comparison,
+        fix=FixOffer(fix.description, fix.safe) if fix else None,
+        identity=merged.identity,
+        cause=topic_of(rule, first),
+        places=max(1, merged.uses),
+        marks=tuple(marks),
+        fix_waits=fix is not None and fix.waits,
+    )
+
+
+def _related(location: Location, message: str, path: str | None = None) -> Related:
+    return Related(location.line, location.column, message, location.excerpt, path)
+
+
+def locate(
+    places: Sequence[Place], source: Source, limits: Limits, mended: "Mended | None" = None
+) -> list[Location]:
+    """An element's location is that of its start tag. The excerpt marks the attribute, if any."""
+    if not places:
+        return []
+    extents = _extents_of([place for place in places if not place.stretch], source, limits, mended)
+    stretches = _stretches_of(places, source, limits, mended)
+    missing = Extent(0, "")  # An element is missing only if the file has changed meanwhile.
+    targets = [
+        stretches[place.stretch]
+        if place.stretch
+        else _target_in(extents.get(place.element, missing), place)
+        for place in places
+    ]
+    offsets = {target.start for target in targets}
+    offsets.update(t.start + t.underline_start for t in targets if not _fits_one_excerpt(t))
+    points = find_points(text_chunks(source, limits), offsets)
+    return [_location(target, points) for target in targets]
+
+
+def _extents_of(
+    places: list[Place], source: Source, limits: Limits, mended: "Mended | None"
+) -> dict[int, Extent]:
+    if not places:
+        return {}
+    positions = [place.element for place in places]
+    with_content = {place.element for place in places if place.spot is not Spot.TAG}
+    chunks = text_chunks(mended.source if mended else source, limits)
+    extents = find_elements(chunks, positions, with_content)
+    if mended:
+        return {position: mended.as_written(extent) for position, extent in extents.items()}
+    return extents
+
+
+def _stretches_of(
+    places: Sequence[Place], source: Source, limits: Limits, mended: "Mended | None"
+) -> dict[tuple[int, int], _Target]:
+    stretches = {place.stretch for place in places if place.stretch}
+    needs_text = not mended and any(start < end for start, end in stretches)
+    text = "".join(text_chunks(source, limits)) if needs_text else ""
+    targets = {}
+    for start, end in stretches:
+        if mended:
+            written = mended.written_text(start, end)
+        else:
+            written = text[start : min(end, start + LONGEST_STRETCH)]
+        targets[start, end] = _Target(start, written, 0, len(written))
+    return targets
+
+
+def _target_in(extent: Extent, place: Place) -> _Target:
+    if place.spot is not Spot.TAG:
+        start = extent.text_start if place.spot is Spot.TEXT else extent.tail_start
+        if start >= 0:
+            return _Target(start)
+    elif place.attribute and (match := extent.attribute(place.attribute)):
+        return _Target(extent.start, extent.tag, match.start(1), match.end() - match.start(1))
+    return _Target(extent.start, extent.tag, 0, len(extent.tag))
+
+
+def _fits_one_excerpt(target: _Target) -> bool:
+    """Return whether the excerpt at the target's start reaches to the end of the underline."""
+    is_one_line = "\n" not in target.text and "\r" not in target.text
+    return is_one_line and target.underline_start + target.underline_length < AFTER
+
+
+def _location(target: _Target, points: dict[int, Point]) -> Location:
+    start, text, underline_start, length = target
+    point = points[start]
+    if text and _fits_one_excerpt(target):
+        if length == len(text) and text.endswith(">") and not text.endswith("/>"):
+            # In <t>word</t>, the word is underlined too.
+            length += len(point.after[length:].partition("<")[0].rstrip())
+        underline_start += len(point.before)
+        line = point.before + point.after
+        excerpt = Excerpt(point.line, line, underline_start, underline_start + length)
+        return Location(point.line, point.column, point.line, point.column + len(text), excerpt)
+    covered = text or point.after.partition("<")[0].rstrip(" \t") or point.after[:1]
+    excerpt = points[start + underline_start].excerpt(length or len(covered))
+    return Location(point.line, point.column, *point.advanced(covered), excerpt)
+
+
+def _locate_character(offset: int, source: Source, limits: Limits) -> Location:
+    point = find_points(text_chunks(source, limits), [offset])[offset]
+    return Location(point.line, point.column, point.line, point.column + 1, point.excerpt(1))

@@ -1,1 +1,1 @@
-"""Set definitions: where they come from, how they are read, and what they allow."""
+"""Set definitions: finding, downloading, reading, checking and writing them."""

@@ -1,62 +1,87 @@
-"""Tells a set definition's format, and reads it."""
+"""Reads a set definition for --deep, or says in a few words why it cannot be used."""
 
-import re
 from functools import lru_cache
 
 from lxml import etree
 
+from foliavalidator.inputs.encoding import text_chunks
+from foliavalidator.inputs.errors import InputError
+from foliavalidator.inputs.source import Source
 from foliavalidator.options import Limits
-from foliavalidator.reading.encoding import text_chunks
-from foliavalidator.reading.errors import InputError
-from foliavalidator.reading.parser import Malformed, TextTooLong, parse_whole
-from foliavalidator.reading.root import SET_DEFINITION
-from foliavalidator.reading.source import Source
-from foliavalidator.sets.legacy import read_legacy
-from foliavalidator.sets.model import SetDefinition, Unusable
+from foliavalidator.parsing.parser import Element, Malformed, TextTooLong, parse_whole
+from foliavalidator.schemas.model import FOLIA
+from foliavalidator.sets.legacy import LegacyReader, local_name
+from foliavalidator.sets.model import SetDefinition, UnusableSet
+from foliavalidator.sets.outline import Interpretation, Outline
+from foliavalidator.sets.recognition import Format, format_of, is_web_page
+from foliavalidator.sets.skos import RdfSyntaxError, outline_of, parse_triples
 
-LARGEST_DEFINITION = 32 << 20
-_LIMITS = Limits(size=LARGEST_DEFINITION)
-_RDF_ROOT = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}RDF"
-# Turtle can start with <an:iri> too, which is no tag.
-_XML_START = re.compile(r"\s*<(\?xml|!|[\w.-]+(:[\w.-]+)?\s|set>|html>)")
-_WEB_PAGE = re.compile(r"<(!doctype\s+html|html|head|body)[\s>]", re.IGNORECASE)
+MAX_DEFINITION_SIZE = 32 << 20
+_LIMITS = Limits(size=MAX_DEFINITION_SIZE)
 
 
 @lru_cache(maxsize=64)
-def read_definition(content: bytes, is_n3: bool) -> SetDefinition | Unusable:
-    """The content decides the format, since published sets have wrong or no extensions."""
-    found = _read_or_explain(Source("", data=content), is_n3)
-    if isinstance(found, Unusable) and _WEB_PAGE.search(content[:1024].decode("latin-1")):
-        advice = "open it in a browser: it may ask for a login, or only show the file"
-        return Unusable("it is a web page, and no set definition", advice)
-    return found
-
-
-def _read_or_explain(source: Source, is_n3: bool) -> SetDefinition | Unusable:
+def read_definition(content: bytes, name: str) -> SetDefinition | UnusableSet:
+    """Return the definition, or why it is unusable. `name` is that of the set or of its file."""
     try:
-        return _read(source, is_n3)
-    except Unusable as error:
-        return error
+        return _read(Source(name, data=content))
+    except UnusableSet as error:
+        problem = error
     except Malformed as error:
-        return Unusable(f"it is not well-formed XML on line {error.line}")
+        problem = UnusableSet(f"it is not well-formed XML on line {error.line}")
     except (InputError, TextTooLong, UnicodeError):
-        return Unusable("it is damaged, too large, or not in the encoding that it claims")
+        problem = UnusableSet("it is damaged, too large, or not in the encoding that it claims")
+    if is_web_page(content[:1024].decode("latin-1")):
+        advice = "open it in a browser: it may ask for a login, or only show the file"
+        return UnusableSet("it is a web page, not a set definition", advice)
+    return problem
 
 
-def _read(source: Source, is_n3: bool) -> SetDefinition:
+def _read(source: Source) -> SetDefinition:
     text = "".join(text_chunks(source, _LIMITS))
-    if not _XML_START.match(text):
-        return _read_rdf(text.encode(), "Notation 3" if is_n3 else "Turtle")
-    # RDF/XML goes through our own parser first, which guards against entities.
-    root = parse_whole(source, _LIMITS)
-    if root.tag == SET_DEFINITION:
-        return read_legacy(root)
-    if root.tag == _RDF_ROOT or root.tag == "{http://www.w3.org/2004/02/skos/core#}Collection":
-        return _read_rdf(etree.tostring(root, encoding="utf-8"), "RDF/XML")
-    raise Unusable("it is XML, but no set definition", "check the name of the set")
+    format = format_of(text, source.name)
+    if format is Format.LEGACY_XML:
+        outline = _read_legacy(parse_whole(source, _LIMITS))
+    elif format is Format.RDF_XML:
+        # Our own XML parser goes first, because it guards against entities.
+        outline = _read_rdf(etree.tostring(parse_whole(source, _LIMITS), encoding="utf-8"), format)
+    else:
+        outline = _read_rdf(text.encode(), format)
+    main_sets = outline.without_parent("set")
+    if not main_sets:
+        raise UnusableSet("it has no main set (a skos:Collection in the namespace of SKOS)")
+    if len(main_sets) > 1:
+        raise UnusableSet(f"it has {len(main_sets)} main sets (skos:Collection) instead of one")
+    for part in outline.parts:
+        if part.has_unknown_type:
+            known = ", ".join(part.known_types)
+            raise UnusableSet(
+                f"the type of a {part.kind}{_line(part.origin)} is not one of {known}"
+            )
+    return Interpretation(outline, main_sets[0]).definition
 
 
-def _read_rdf(content: bytes, format_name: str) -> SetDefinition:
-    from foliavalidator.sets.skos import read_skos
+def _read_legacy(root: Element) -> Outline:
+    if local_name(root).lower() != "set":
+        raise UnusableSet("it is XML, but not a set definition", "check the name of the set")
+    if not str(root.tag).startswith(FOLIA):
+        raise UnusableSet("its <set> is not in FoLiA's namespace")
+    reader = LegacyReader(root)
+    if reader.unexpected:
+        raise UnusableSet(f"it has an unknown or misplaced element{_line(reader.unexpected[0])}")
+    if reader.without_id:
+        element = reader.without_id[0]
+        raise UnusableSet(f"the <{local_name(element)}>{_line(element)} has no ID")
+    return reader.outline
 
-    return read_skos(content, format_name)
+
+def _read_rdf(content: bytes, format: Format) -> Outline:
+    try:
+        return outline_of(list(parse_triples(content, format)))
+    except RdfSyntaxError as error:
+        where = f" on line {error.line}" if error.line else ""
+        raise UnusableSet(f"it is not valid {format}{where}") from None
+
+
+def _line(origin: object) -> str:
+    return f" on line {origin.sourceline}" if isinstance(origin, Element) else ""

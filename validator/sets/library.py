@@ -1,8 +1,9 @@
-"""Finds the definition that a set's name stands for."""
+"""Finds the definition that the name of a set stands for."""
 
 import hashlib
 import os
 import re
+import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,123 +13,170 @@ from typing import NamedTuple, Self
 from urllib.parse import unquote
 
 from foliavalidator.options import Options
-from foliavalidator.sets.formats import LARGEST_DEFINITION, read_definition
-from foliavalidator.sets.model import SetDefinition, Unusable
+from foliavalidator.sets.formats import MAX_DEFINITION_SIZE, read_definition
+from foliavalidator.sets.model import SetDefinition, UnusableSet
+from foliavalidator.wording import visible
 
 LOCAL_FOLDER_VARIABLE = "FOLIAPY_FORCE_LOCALSETDIR"
+MAX_FILE_NAME_BYTES = 200
 _URL = re.compile(r"(https?|ftp)://", re.IGNORECASE)
-_FILE_NAME = re.compile(r"^(file:|\.{0,2}[/\\])|\.(ttl|n3|rdf|xml)$", re.IGNORECASE)
+_LOOKS_LIKE_A_PATH = re.compile(r"^(file:|\.{0,2}[/\\])|\.(ttl|n3|rdf|xml)$", re.IGNORECASE)
+# What Windows forbids or drops in a file's name, and the dot that would hide the file.
+_UNFIT_FOR_A_FILE_NAME = re.compile(
+    r'[\x00-\x1f\x7f<>:"/\\|?*]|^\.|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$)).',
+    re.IGNORECASE,
+)
 
 
-class Found(NamedTuple):
-    definition: SetDefinition | Unusable | None  # None for an ad-hoc set, which has none
-    fingerprint: str
+class Lookup(NamedTuple):
+    """What the name of a set stands for."""
+
+    definition: SetDefinition | UnusableSet | None  # None for a set that is only a name
+    fingerprint: str  # changes when the definition does, for the cache of results
 
 
-class Surroundings(NamedTuple):
+class Environment(NamedTuple):
     """What decides where a definition is, besides the options."""
 
     current_folder: str
-    forced_folder: str | None
+    forced_folder: str | None  # from LOCAL_FOLDER_VARIABLE
 
     @classmethod
-    def here(cls) -> Self:
+    def current(cls) -> Self:
         forced = os.environ.get(LOCAL_FOLDER_VARIABLE)
         return cls(os.getcwd(), os.path.abspath(forced) if forced else None)
 
 
-_borrowed: ContextVar[Surroundings | None] = ContextVar("surroundings", default=None)
+_callers_environment: ContextVar[Environment | None] = ContextVar("environment", default=None)
 
 
 @contextmanager
-def borrowed(surroundings: Surroundings) -> Iterator[None]:
-    """For a cluster's worker, whose threads may serve several callers."""
-    token = _borrowed.set(surroundings)
+def using_environment(environment: Environment) -> Iterator[None]:
+    """Let a cluster's worker find definitions as its caller would. Each thread has its own."""
+    token = _callers_environment.set(environment)
     try:
         yield
     finally:
-        _borrowed.reset(token)
+        _callers_environment.reset(token)
 
 
 class Library:
-    def __init__(self, options: Options, surroundings: Surroundings) -> None:
+    """Looks up each set once, and remembers the result."""
+
+    def __init__(self, options: Options, environment: Environment) -> None:
         self._options = options
-        self._current, self._forced = surroundings
-        self._folders = [*map(Path, options.set_dirs), *map(Path, filter(None, [self._forced]))]
-        self._found: dict[tuple[str, str | None], Found] = {}
+        self._environment = environment
+        self._set_dirs = [Path(folder) for folder in options.set_dirs]
+        if environment.forced_folder:
+            self._set_dirs.append(Path(environment.forced_folder))
+        self._lookups: dict[tuple[str, str | None], Lookup] = {}
 
-    def find(self, name: str, folder: str | None) -> Found:
-        """`folder` is that of the document, if it is a file."""
-        key = (name, None if _URL.match(name) else folder)
-        if key not in self._found:
-            self._found[key] = self._load(*key)
-        return self._found[key]
+    def find(self, name: str, folder: str | None) -> Lookup:
+        """Look up a set. `folder` is that of the document, if the document is a file."""
+        if _URL.match(name):
+            folder = None
+        if (name, folder) not in self._lookups:
+            try:
+                self._lookups[name, folder] = self._load(name, folder)
+            except UnusableSet as error:
+                self._lookups[name, folder] = Lookup(error, error.message)
+        return self._lookups[name, folder]
 
-    def _load(self, name: str, folder: str | None) -> Found:
-        try:
-            content = self._content(name, folder)
-        except Unusable as error:
-            return Found(error, error.message)
-        if content is None:
-            return Found(None, "")
-        definition = read_definition(content, name.endswith(".n3"))
-        return Found(definition, hashlib.sha256(content).hexdigest())
+    def _load(self, name: str, folder: str | None) -> Lookup:
+        current = self._environment.current_folder
+        path = self._find_in_set_dirs(name)
+        if path is None and not _URL.match(name):
+            path = _find_near_document(name, folder or current, current)
+            if path is None:
+                return Lookup(None, "")
+        content = _read_file(path) if path else self._download(name)
+        definition = read_definition(content, name)
+        if path and isinstance(definition, UnusableSet) and definition.help is None:
+            shown = path.relative_to(current) if path.is_relative_to(current) else path
+            command = f"foliavalidator {shlex.quote(shown.as_posix())}"
+            advice = f"to see all its faults, run: {visible(command)}"
+            definition = UnusableSet(definition.message, advice)
+        return Lookup(definition, hashlib.sha256(content).hexdigest())
 
-    def _content(self, name: str, folder: str | None) -> bytes | None:
-        last = re.split(r"[?#]", name)[0].rstrip("/").rpartition("/")[2]
-        for candidate in (base / each for base in self._folders for each in (last, unquote(last))):
-            if candidate.parent in self._folders and os.path.isfile(candidate):
-                return _read(candidate)
-        if not _URL.match(name):
-            return _beside(name, folder or self._current, self._current)
-        if self._forced:
+    def _find_in_set_dirs(self, name: str) -> Path | None:
+        segment = last_segment(name)
+        for folder in self._set_dirs:
+            for file_name in (segment, unquote(segment), file_name_for(name)):
+                path = folder / file_name
+                if path.parent == folder and os.path.isfile(path):
+                    return path
+        return None
+
+    def _download(self, url: str) -> bytes:
+        if self._environment.forced_folder:
             advice = f"put it there, or unset {LOCAL_FOLDER_VARIABLE}"
-            raise Unusable(f"it is not in the folder that {LOCAL_FOLDER_VARIABLE} names", advice)
+            raise UnusableSet(f"it is not in the folder that {LOCAL_FOLDER_VARIABLE} names", advice)
         from foliavalidator.sets.downloads import download
 
-        return download(name, self._options)
+        return download(url, self._options)
 
 
-def _beside(name: str, folder: str, current: str) -> bytes | None:
-    """A stranger's document gets to name files in its own folder or the current one, no others."""
-    is_meant_as_file = bool(_FILE_NAME.search(name))
-    path, tops = Path(folder, name.removeprefix("file://")), (folder, current)
+def is_checked(annotation: str, set_name: str) -> bool:
+    """Return whether --deep checks this set. The class of a text only names a version of it."""
+    return not set_name.startswith("_") and annotation not in ("text", "phon")
+
+
+def last_segment(name: str) -> str:
+    """Return the end of a set's URL or path, such as "tags.ttl"."""
+    return re.split(r"[?#]", name)[0].rstrip("/").rpartition("/")[2]
+
+
+def file_name_for(name: str) -> str:
+    """Return what the definition of a set is called in a --set-dir, on any operating system."""
+    segment = last_segment(name) or name
+    file_name = _UNFIT_FOR_A_FILE_NAME.sub(lambda match: f"%{ord(match[0]):02X}", segment)
+    if len(file_name.encode()) > MAX_FILE_NAME_BYTES:
+        return f"{file_name[:40]}-{hashlib.sha256(name.encode()).hexdigest()[:16]}"
+    return file_name
+
+
+def _find_near_document(name: str, folder: str, current_folder: str) -> Path | None:
+    """Return the file that a set names, or None if the set is only a name.
+
+    A stranger's document may name files in its own folder or the current one, and no others.
+    """
+    path = Path(folder, name.removeprefix("file://"))
+    allowed = (folder, current_folder)
     # On Windows, merely resolving \\host\share would log in to that host.
-    is_near = path.drive.lower() in {Path(top).drive.lower() for top in tops}
-    if is_near:
+    is_allowed = path.drive.lower() in {Path(each).drive.lower() for each in allowed}
+    if is_allowed:
         path = Path(os.path.realpath(path))
-        is_near = any(path.is_relative_to(os.path.realpath(top)) for top in tops)
-    if is_near and os.path.isfile(path):
-        return _read(path)
-    if not is_meant_as_file:
+        is_allowed = any(path.is_relative_to(os.path.realpath(each)) for each in allowed)
+    if is_allowed and os.path.isfile(path):
+        return path
+    if not _LOOKS_LIKE_A_PATH.search(name):
         return None
-    why = "it lies outside the document's folder and the current one"
     advice = "put it beside the document, or pass its folder with --set-dir"
-    raise Unusable("there is no such file beside the document" if is_near else why, advice)
+    if is_allowed:
+        raise UnusableSet("there is no such file beside the document", advice)
+    raise UnusableSet("it lies outside the document's folder and the current one", advice)
 
 
-def _read(path: Path) -> bytes:
+def _read_file(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            return file.read(LARGEST_DEFINITION + 1)  # what is longer will be refused
+            return file.read(MAX_DEFINITION_SIZE + 1)  # what is longer will be refused
     except OSError as error:
-        raise Unusable(f"its file cannot be read: {error.strerror}", "check the file") from None
+        raise UnusableSet(f"its file cannot be read: {error.strerror}", "check the file") from None
 
 
 def library_of(options: Options) -> Library:
-    """One library serves all documents of a run."""
-    return _library(
-        Options(
-            set_dirs=tuple(options.set_dirs),
-            offline=options.offline,
-            allow_hosts=tuple(options.allow_hosts),
-            cache_dir=options.cache_dir,
-            run=options.run,
-        ),
-        _borrowed.get() or Surroundings.here(),
+    """Return the library that serves all documents of a run."""
+    relevant_options = Options(
+        set_dirs=tuple(options.set_dirs),
+        offline=options.offline,
+        allow_hosts=tuple(options.allow_hosts),
+        cache_dir=options.cache_dir,
+        run=options.run,
     )
+    return _cached_library(relevant_options, _callers_environment.get() or Environment.current())
 
 
 @lru_cache(maxsize=8)
-def _library(options: Options, surroundings: Surroundings) -> Library:
-    return Library(options, surroundings)
+def _cached_library(options: Options, environment: Environment) -> Library:
+    return Library(options, environment)

@@ -1,51 +1,72 @@
-"""A set definition, whichever format it was written in."""
+"""What a set definition allows, whichever format it was written in."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.wording import Vocabulary, listing, quote
 
+# In each list, the first type is the default.
+SET_TYPES = ("closed", "open", "empty", "mixed")
 CONSTRAINT_TYPES = ("any", "all", "none")
-DEEPEST_DESCRIPTION = 3
+MAX_DESCRIBED_DEPTH = 3
+MAX_DESCRIBED_CONDITIONS = 12
 
 
-class Unusable(Exception):
-    """A definition cannot be had or read. The message never quotes the file: it may be any file."""
+class UnusableSet(Exception):
+    """A definition cannot be found, downloaded or read.
 
-    def __init__(self, message: str, help: str = "repair the set definition") -> None:
+    The message never quotes the file, because a stranger's document can name any file as its set.
+    """
+
+    def __init__(self, message: str, help: str | None = None) -> None:
         super().__init__(message)
-        self.message, self.help = message, help
+        self.message = message
+        self.help = help
 
 
 class Label(NamedTuple):
-    """A class of the main set, a subset, or a class of a subset."""
+    """Something that an element can have: a class, a feature in a subset, or a certain feature."""
 
-    subset: str | None
-    class_: str | None
+    subset: str | None  # None for a class of the main set
+    class_: str | None  # None for any feature in the subset
 
     def __str__(self) -> str:
         if self.subset is None:
             return f"the class {quote(self.class_ or '')}"
-        value = "" if self.class_ is None else f" = {quote(self.class_)}"
-        return f"the feature {quote(self.subset)}{value}"
+        if self.class_ is None:
+            return f"the feature {quote(self.subset)}"
+        return f"the feature {quote(self.subset)} = {quote(self.class_)}"
 
 
 @dataclass(eq=False, repr=False)
 class Constraint:
+    """Holds if any, all or none of its conditions hold."""
+
     type: str
-    links: list["Link"] = field(default_factory=list)
+    conditions: list["Condition"] = field(default_factory=list)
 
 
-Link: TypeAlias = Label | Constraint
+# A label holds if the element has it.
+Condition: TypeAlias = Label | Constraint
+
+
+class Requirement(NamedTuple):
+    """An element that has the label must meet the condition."""
+
+    label: Label
+    condition: Condition
+
+    def __str__(self) -> str:
+        return f"{self.label} requires {describe(self.condition)}"
 
 
 @dataclass(eq=False, repr=False)
 class Classes:
-    """The main set or a subset."""
+    """The classes of the main set or of a subset."""
 
-    type: str = "closed"  # or open, empty, mixed
+    type: str = SET_TYPES[0]
     names: set[str] = field(default_factory=set)
 
     def accepts(self, name: str) -> bool:
@@ -60,39 +81,68 @@ class Classes:
 class SetDefinition:
     main: Classes
     subsets: dict[str, Classes] = field(default_factory=dict)
-    links: dict[Label, list[Link]] = field(default_factory=dict)
-    unlisted: set[str] = field(default_factory=set)  # classes that are a member of nothing
+    conditions: dict[Label, list[Condition]] = field(default_factory=dict)
+    unlisted: set[str] = field(default_factory=set)  # classes that are a member of no set
 
-    def broken_links(self, labels: Collection[Label]) -> list[tuple[Label, Link]]:
-        """The links that start at one of an element's labels, and do not hold for it."""
-        links = ((label, link) for label in labels for link in self.links.get(label, ()))
-        return [(label, link) for label, link in links if _holds(link, labels) is False]
+    def has(self, label: Label) -> bool:
+        """Return whether the definition allows this class or feature."""
+        classes = self.main if label.subset is None else self.subsets.get(label.subset)
+        return classes is not None and (label.class_ is None or classes.accepts(label.class_))
+
+    def unmet_requirements(self, labels: Collection[Label]) -> list[Requirement]:
+        """Return the requirements that an element with these labels does not meet."""
+        return [
+            Requirement(label, condition)
+            for label in labels
+            for condition in self.conditions.get(label, ())
+            if holds(condition, labels) is False
+        ]
 
 
-def _holds(link: Link, labels: Collection[Label]) -> bool | None:
-    """None for what is to be ignored: a constraint without links, or a cycle."""
-    verdicts: dict[Link, bool | None] = {}
-    pending = [(link, False)]  # with whether its own links have been judged
-    while pending:
-        current, is_ready = pending.pop()
+def holds(condition: Condition, labels: Collection[Label]) -> bool | None:
+    """Return whether an element with these labels meets the condition.
+
+    Return None for what is ignored: a constraint without conditions, or a cycle.
+    """
+    verdicts: dict[Condition, bool | None] = {}
+    for current in innermost_first(condition):
         if isinstance(current, Label):
             verdicts[current] = current in labels
-        elif is_ready:
-            if inner := [verdicts[each] for each in current.links if verdicts[each] is not None]:
-                by_type = {"any": any(inner), "all": all(inner), "none": not any(inner)}
-                verdicts[current] = by_type[current.type]
-        elif current not in verdicts:
-            verdicts[current] = None
-            pending += [(current, True), *((each, False) for each in current.links)]
-    return verdicts[link]
+            continue
+        inner = [verdicts[each] for each in current.conditions if verdicts.get(each) is not None]
+        by_type = {"any": any(inner), "all": all(inner), "none": not any(inner)}
+        verdicts[current] = by_type[current.type] if inner else None
+    return verdicts[condition]
 
 
-def described(link: Link, depth: int = 0) -> str:
-    if isinstance(link, Label):
-        return str(link)
-    if depth == DEEPEST_DESCRIPTION:
+def innermost_first(condition: Condition) -> Iterator[Condition]:
+    """Yield the condition and all those inside it, each once and after its own conditions.
+
+    This uses no recursion, because a definition can nest constraints to any depth.
+    """
+    entered: set[Condition] = set()
+    pending = [(condition, False)]
+    while pending:
+        current, is_finished = pending.pop()
+        if is_finished:
+            yield current
+        elif current not in entered:
+            entered.add(current)
+            pending.append((current, True))
+            if isinstance(current, Constraint):
+                pending.extend((each, False) for each in current.conditions)
+
+
+def describe(condition: Condition, depth: int = 0) -> str:
+    """Return the condition in words, such as 'the class "N" or the class "A"'."""
+    if isinstance(condition, Label):
+        return str(condition)
+    if depth == MAX_DESCRIBED_DEPTH:
         return "further conditions"
-    inner = sorted(described(each, depth + 1) for each in link.links[:12])
-    text = listing(inner, "and" if link.type == "all" else "or", most=12)
-    text = f"the absence of {text}" if link.type == "none" else text
+    shown = condition.conditions[:MAX_DESCRIBED_CONDITIONS]
+    inner = sorted(describe(each, depth + 1) for each in shown)
+    conjunction = "and" if condition.type == "all" else "or"
+    text = listing(inner, conjunction, MAX_DESCRIBED_CONDITIONS)
+    if condition.type == "none":
+        text = f"the absence of {text}"
     return f"({text})" if depth and len(inner) > 1 else text

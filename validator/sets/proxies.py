@@ -1,4 +1,4 @@
-"""Which proxy a download goes through. The variables mean what they do to curl and pip."""
+"""Chooses the proxy for a download. The environment variables work as in curl and pip."""
 
 import ipaddress
 from base64 import b64encode
@@ -18,9 +18,11 @@ class Proxy(NamedTuple):
 
 
 def proxy_for(scheme: str, host: str, port: int) -> Proxy | None:
+    """Return the proxy to use, or None for a direct connection."""
     settings = getproxies()
     key = scheme if scheme in settings else "all"
-    if not (address := settings.get(key)) or _is_exempt(host, port, settings.get("no", "")):
+    address = settings.get(key)
+    if not address or _is_exempt(host, port, settings.get("no", "")):
         return None
     advice = f"set {key.upper()}_PROXY like http://USER:PASSWORD@HOST:PORT, with / as %2F"
     try:
@@ -42,7 +44,7 @@ def proxy_for(scheme: str, host: str, port: int) -> Proxy | None:
 
 def _is_exempt(host: str, port: int, no_proxy: str) -> bool:
     for entry in no_proxy.split(","):
-        with suppress(ValueError):  # one of the two is a name
+        with suppress(ValueError):  # the host or the entry is a name, not an address
             if ipaddress.ip_address(host) in ipaddress.ip_network(entry.strip(), strict=False):
                 return True
     return bool(proxy_bypass(f"[{host}]:{port}" if ":" in host else f"{host}:{port}"))

@@ -1,93 +1,161 @@
-"""Reads a set definition in RDF, which follows SKOS."""
+"""Reads a set definition in RDF, which uses the terms of SKOS and a few of FoLiA's own."""
 
 from collections import defaultdict
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
-import pyoxigraph
-
-from foliavalidator.sets.model import (
-    CONSTRAINT_TYPES,
-    Classes,
-    Constraint,
-    Label,
-    Link,
-    SetDefinition,
-    Unusable,
-)
+from foliavalidator.sets.outline import Origin, Outline, Part, PartKind, Reference, Value
+from foliavalidator.sets.recognition import Format
 
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 FSD = "http://folia.science.ru.nl/setdefinition#"
-TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
-FORMATS = {
-    "Turtle": pyoxigraph.RdfFormat.TURTLE,
-    "Notation 3": pyoxigraph.RdfFormat.N3,
-    "RDF/XML": pyoxigraph.RdfFormat.RDF_XML,
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+PREFIXES = {
+    "skos": SKOS,
+    "fsd": FSD,
+    "rdf": RDF,
+    "rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+    "xsd": "http://www.w3.org/2001/XMLSchema#",
 }
-Graph: TypeAlias = defaultdict[str, dict[str, list[str]]]  # objects by predicate and subject
+TYPE = f"{RDF}type"
+MEMBER = f"{SKOS}member"
+NOTATION = f"{SKOS}notation"
+CONSTRAIN = f"{FSD}constrain"
+CONSTRAINT_TYPE = f"{FSD}constraintType"
+KINDS: dict[str, PartKind] = {
+    f"{SKOS}Collection": "set",
+    f"{SKOS}Concept": "class",
+    f"{FSD}Constraint": "constraint",
+}
+FLAGS = {f"{FSD}open": "open", f"{FSD}empty": "empty"}  # with the type of set that each means
+TRUE_VALUES = ("true", "1")
+# All terms that exist in the two namespaces.
+TYPES = {
+    SKOS: ["Collection", "Concept", "ConceptScheme", "OrderedCollection"],
+    FSD: ["Constraint"],
+}
+_SKOS_PROPERTIES = """
+    member memberList notation prefLabel altLabel hiddenLabel
+    note changeNote definition editorialNote example historyNote scopeNote
+    inScheme hasTopConcept topConceptOf
+    semanticRelation broader broaderTransitive narrower narrowerTransitive related
+    mappingRelation broadMatch closeMatch exactMatch narrowMatch relatedMatch
+"""
+_FSD_PROPERTIES = "open empty constrain constraintType sequenceNumber conceptLink infoLink"
+PROPERTIES = {SKOS: _SKOS_PROPERTIES.split(), FSD: _FSD_PROPERTIES.split()}
 
 
-def read_skos(content: bytes, format_name: str) -> SetDefinition:
-    graph = _graph(content, format_name)
-    members, collections = graph[f"{SKOS}member"], _of_type(graph, f"{SKOS}Collection")
-    tops = collections.difference(*(members.get(each, ()) for each in collections))
-    if len(tops) != 1:
-        raise Unusable(f"it has {len(tops)} main sets (skos:Collection) instead of one")
-    (top,) = tops
-    concepts, notations = _of_type(graph, f"{SKOS}Concept"), graph[f"{SKOS}notation"]
-    meanings: defaultdict[str, list[Link]] = defaultdict(list)  # a concept can be in several sets
+class Triple(NamedTuple):
+    """One statement, and where its three terms are written."""
 
-    def classes(collection: str, subset: str | None) -> Classes:
-        flags = (flag for flag in ("empty", "open") if _is_set(graph, flag, collection))
-        found = Classes(next(flags, "closed"))
-        for concept in concepts.intersection(members.get(collection, ())):
-            for name in notations.get(concept, ()):
-                found.names.add(name)
-                meanings[concept].append(Label(subset, name))
-        return found
+    subject: str
+    predicate: str
+    object: str
+    is_literal: bool  # whether the object is a value, and not the IRI of a node
+    subject_origin: Origin = None
+    predicate_origin: Origin = None
+    object_origin: Origin = None
 
-    definition = SetDefinition(classes(top, None))
-    for collection in sorted(collections.intersection(members.get(top, ()))):
-        for name in notations.get(collection, ()):
-            definition.subsets[name] = classes(collection, name)
-            meanings[collection].append(Label(name, None))
-    for concept in concepts.difference(*members.values()):
-        definition.unlisted.update(notations.get(concept, ()))
-    for node in _of_type(graph, f"{FSD}Constraint"):
-        kind = graph[f"{FSD}constraintType"].get(node, ["any"])[0]
-        if kind not in CONSTRAINT_TYPES:
-            raise Unusable(f"a constraint's type is not one of {', '.join(CONSTRAINT_TYPES)}")
-        meanings[node] = [Constraint(kind)]
-    for node, targets in graph[f"{FSD}constrain"].items():
-        links = [_either(meanings[target]) for target in targets if meanings[target]]
-        for owner in meanings[node]:
-            if isinstance(owner, Constraint):
-                owner.links += links
-            else:
-                definition.links.setdefault(owner, []).extend(links)
-    return definition
+    def at(self, subject: Origin, predicate: Origin, object_: Origin) -> "Triple":
+        """Return the triple with these origins."""
+        return self._replace(
+            subject_origin=subject, predicate_origin=predicate, object_origin=object_
+        )
 
 
-def _graph(content: bytes, format_name: str) -> Graph:
-    graph: Graph = defaultdict(dict)
-    # Published sets have IRIs that only the lenient mode accepts.
-    quads = pyoxigraph.parse(content, FORMATS[format_name], base_iri="set:/", lenient=True)
+class RdfSyntaxError(Exception):
+    """The parser's first error. In RDF/XML it knows no line and column."""
+
+    def __init__(self, error: Exception) -> None:
+        super().__init__(error)
+        message = str(getattr(error, "msg", error))
+        self.message = message.partition(": ")[2] if message.startswith("Parser") else message
+        self.line: int | None = getattr(error, "lineno", None)
+        self.column: int | None = getattr(error, "offset", None)
+
+
+class PieceFeeder:
+    """A file that gives the parser one piece at a time.
+
+    The parser does not say where a triple is written. Fed like this, it gives each triple as soon
+    as it has the piece that completes it.
+    """
+
+    def __init__(self, pieces: Iterable[str]) -> None:
+        self.index = -1  # of the last piece that the parser has been given
+        self._pieces = iter(pieces)
+        self._rest = memoryview(b"")
+
+    def read(self, size: int) -> bytes:
+        if not self._rest:
+            piece = next(self._pieces, None)
+            if piece is None:
+                return b""
+            self._rest = memoryview(piece.encode())
+            self.index += 1
+        given = bytes(self._rest[:size])
+        self._rest = self._rest[size:]
+        return given
+
+
+def parse_triples(content: bytes | PieceFeeder, format: Format) -> Iterator[Triple]:
+    """Yield the triples without their origins, and raise `RdfSyntaxError` at the first fault."""
+    from pyoxigraph import BlankNode, Literal, RdfFormat, parse
+
+    def value_of(term: Any) -> str:
+        return f"_:{term.value}" if isinstance(term, BlankNode) else getattr(term, "value", "")
+
+    formats = {
+        Format.TURTLE: RdfFormat.TURTLE,
+        Format.N3: RdfFormat.N3,
+        Format.RDF_XML: RdfFormat.RDF_XML,
+    }
+    file: Any = content
     try:
-        for quad in quads:
-            subject, value = getattr(quad.subject, "value", ""), getattr(quad.object, "value", "")
-            graph[quad.predicate.value].setdefault(subject, []).append(value)
+        # Published sets have IRIs that only the lenient mode accepts.
+        for quad in parse(file, formats[format], base_iri="set:/", lenient=True):
+            object_ = quad.object
+            is_literal = isinstance(object_, Literal)
+            yield Triple(
+                value_of(quad.subject), quad.predicate.value, value_of(object_), is_literal
+            )
     except (SyntaxError, ValueError, OSError) as error:
-        line = getattr(error, "lineno", None)
-        raise Unusable(f"it is not valid {format_name}" + f" on line {line}" * bool(line)) from None
-    return graph
+        raise RdfSyntaxError(error) from None
 
 
-def _of_type(graph: Graph, wanted: str) -> set[str]:
-    return {subject for subject, types in graph[TYPE].items() if wanted in types}
+def split_iri(iri: str) -> tuple[str, str]:
+    """Return the namespace and the local name."""
+    end = iri.rfind("#") + 1 or max(iri.rfind("/"), iri.rfind(":")) + 1
+    return iri[:end], iri[end:]
 
 
-def _is_set(graph: Graph, flag: str, subject: str) -> bool:
-    return any(value.lower() in ("true", "1") for value in graph[FSD + flag].get(subject, ()))
+def outline_of(triples: list[Triple]) -> Outline:
+    outline = Outline()
+    parts: defaultdict[str, list[Part]] = defaultdict(list)  # a node can have several types
+    for triple in triples:
+        kind = KINDS.get(triple.object) if triple.predicate == TYPE else None
+        if kind and all(part.kind != kind for part in parts[triple.subject]):
+            outline.parts.append(Part(kind, triple.subject, triple.subject_origin))
+            parts[triple.subject].append(outline.parts[-1])
+    for triple in triples:
+        for part in parts.get(triple.subject, ()):
+            _add_property(part, triple, parts.get(triple.object, []))
+    for part in outline.of_kind("set"):
+        part.members = list(dict.fromkeys(part.members))
+    return outline
 
 
-def _either(meanings: list[Link]) -> Link:
-    return meanings[0] if len(meanings) == 1 else Constraint("any", meanings)
+def _add_property(part: Part, triple: Triple, targets: list[Part]) -> None:
+    if triple.predicate == NOTATION:
+        part.names.append(Value(triple.object, triple.subject_origin))
+    elif triple.predicate == CONSTRAIN:
+        part.references.append(Reference(triple.object, triple.object_origin, targets))
+    elif part.kind == "constraint":
+        if triple.predicate == CONSTRAINT_TYPE and part.written_type is None:
+            part.written_type = Value(triple.object, triple.object_origin)
+    elif part.kind == "set":
+        if triple.predicate == MEMBER:
+            part.members.extend(targets)
+        elif triple.predicate in FLAGS:
+            if triple.object.lower() in TRUE_VALUES and part.type != "empty":
+                part.written_type = Value(FLAGS[triple.predicate], triple.object_origin)

@@ -1,0 +1,195 @@
+"""Turns the differences between a text and its parts into findings."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from foliavalidator import Document, Finding, Fix, Place, Result, quote
+from foliavalidator.diagnostics import ANY_IDENTITY, Comparison
+from foliavalidator.document.text.alignment import Alignment, Difference, Kinship
+from foliavalidator.document.text.joining import OPTIONAL_SPACE, SPACE
+from foliavalidator.document.text.model import text_model, text_severity
+from foliavalidator.document.text.parts import Part, Text
+from foliavalidator.document.text.state import TextState
+from foliavalidator.rules.text.descriptions import CELL_SEPARATOR, Description, MismatchFormatter
+from foliavalidator.rules.text.mismatch_fixes import MismatchFixer
+from foliavalidator.rules.text.showing import CONTEXT, comparison, place_of_text
+
+UNRELATED = "a text and its parts have next to nothing in common"
+MIN_FOR_HABIT = 2
+
+
+class _UnrelatedTexts(Counter[str | None]):
+    """How many texts of each kind are plainly unrelated to their parts."""
+
+
+class Mismatch:
+    """One element whose own text is not what its parts spell."""
+
+    def __init__(self, parent: Part, own: Text, alignment: Alignment, document: Document) -> None:
+        self._parent = parent
+        self._own = own
+        self._alignment = alignment
+        self._document = document
+        self._state = document.state(TextState)
+        self._anchor = document.per_block(text_model).anchor_of(parent)
+        self._formatter = MismatchFormatter(parent, alignment)
+        _, self._text_class = alignment.joined.text_key
+        self._name = f"<{parent.name}>"
+        self._related = [(place_of_text(own, parent), f"the text of {self._name}")]
+
+    def findings(self) -> Iterator[Result]:
+        self._state.mismatched.add(self._own.position)
+        if finding := self._bare_text_in_correction():
+            yield finding
+            return
+        kinship = self._alignment.kinship()
+        differences = list(self._differences())
+        fixer = MismatchFixer(self._parent, self._own, self._alignment, self._state)
+        word_by_word = (
+            partial(_with_fix, make_finding, fixer.fix_for(difference))
+            for difference, make_finding in differences
+        )
+        if kinship is Kinship.RELATED or not self._alignment.words:
+            yield from word_by_word
+            return
+        as_a_whole = self._unrelated([make_finding() for _, make_finding in differences])
+        counts = self._document.state(_UnrelatedTexts)
+        if kinship is Kinship.UNRELATED:
+            counts[as_a_whole.group] += 1
+            yield as_a_whole
+            return
+
+        # The end of the document shows whether this is one more of many unrelated texts.
+        def is_one_of_many() -> bool:
+            return counts[as_a_whole.group] >= MIN_FOR_HABIT
+
+        yield lambda: as_a_whole if is_one_of_many() else None
+        for make_finding in word_by_word:
+            yield partial(_unless, is_one_of_many, make_finding)
+
+    def _differences(self) -> Iterator[tuple[Difference, Callable[..., Finding]]]:
+        """Yield each difference with a function that makes its finding, and can take a fix."""
+        for difference, former_identities in self._with_former_identities():
+            description = self._formatter.describe(difference)
+            self._remember(difference, description.culprit)
+            make_finding = partial(
+                self._document.finding,
+                self._place_of(description.culprit),
+                description.message,
+                description.help,
+                related=self._related,
+                severity=text_severity(self._document),
+                comparison=self._comparison(difference),
+                group=self._group(difference, description),
+                topic=description.topic,
+                what=f"{self._text_class} {description.what}",
+                former_identities=former_identities,
+            )
+            yield difference, make_finding
+
+    def _unrelated(self, word_by_word: list[Finding]) -> Finding:
+        """Pairing the words of such texts would only mislead. Baselines may know the pairs."""
+        alignment = self._alignment
+        first_part = alignment.owner(0)
+        joined = alignment.in_parts(range(CONTEXT))
+        return self._document.finding(
+            self._place_of(first_part),
+            f"{self._formatter.subject} and its parts have next to nothing in common",
+            "the parts together have to spell the whole text: if they are only asides, "
+            "put the text into parts of its own beside them; "
+            "otherwise the text or the parts may belong to another element",
+            related=self._related,
+            severity=text_severity(self._document),
+            comparison=comparison(self._parent, alignment.key, joined),
+            group=f"unrelated {self._parent.name} {first_part.name} {self._text_class}",
+            topic=UNRELATED,
+            what=f"{self._text_class} {alignment.key[:40]} || {joined[:40]}",
+            replaces=word_by_word,
+        )
+
+    def _bare_text_in_correction(self) -> Finding | None:
+        """A <t> directly in <new> is the text of the corrected element, and not a word in it."""
+        parent = self._parent
+        own = self._own
+        if self._alignment.joined.text_key in parent.texts:
+            return None
+        correction = [child for child in parent.children if child.position < own.position][-1]
+        if not any(branch.children for branch in correction.children):
+            return None
+        return self._document.finding(
+            place_of_text(own, parent, self._anchor),
+            f"this correction makes {quote(own.value)} the whole text of {self._name}, "
+            "whose parts spell something else",
+            "if it only replaces the words in <original>, put a <w> around the <t> in <new>",
+            related=[(Place(correction.position), "the correction is here")],
+            severity=text_severity(self._document),
+            topic="a correction replaces words by a bare text",
+            former_identities=[ANY_IDENTITY],
+        )
+
+    def _with_former_identities(self) -> Iterator[tuple[Difference, list[str]]]:
+        """Yield each difference with the identities that a baseline of format 1 may have for it.
+
+        Release 0.1 gave one finding for differences that lie close together, at or next to the
+        first of them.
+        """
+        identities: list[str] = []
+        previous = None
+        for difference in self._alignment.differences:
+            first = difference.words.start
+            if previous is None or first > previous.words.stop + 3:
+                places = [self._place_of(part) for part in self._owners(first - 1, first + 2)]
+                identities = [self._document.finding(place, "").identity for place in places]
+            previous = difference
+            yield difference, identities
+
+    def _remember(self, difference: Difference, culprit: Part) -> None:
+        """Tell the rules on offsets and word references which words are in doubt."""
+        first = difference.words.start
+        stop = difference.words.stop
+        state = self._state
+        state.mismatched.update(part.position for part in self._owners(first, stop))
+        state.near_mismatch.update(part.position for part in self._owners(first - 1, first + 1))
+        if len(difference.words) == 1 and culprit.name == "w" and difference.end > difference.start:
+            state.counterparts[culprit.position] = self._alignment.in_text(difference)
+
+    def _owners(self, first: int, stop: int) -> list[Part]:
+        alignment = self._alignment
+        return [alignment.owner(n) for n in range(max(0, first), min(stop, len(alignment.words)))]
+
+    def _place_of(self, part: Part) -> Place:
+        if part.name != "correction" and (text := self._alignment.joined.text_of(part)):
+            return place_of_text(text, part, self._anchor)
+        return Place(part.position, part.id or self._anchor)
+
+    def _group(self, difference: Difference, description: Description) -> str | None:
+        """One wrong sentence is one error, and so is a row of words that are all unlike."""
+        if description.topic == CELL_SEPARATOR:
+            return CELL_SEPARATOR
+        if description.culprit.name != "w":
+            return f"{self._own.position} {description.culprit.position}"
+        if not difference.is_isolated:
+            return f"{self._own.position} {self._parent.position}"
+        return None
+
+    def _comparison(self, difference: Difference) -> Comparison:
+        alignment = self._alignment
+        first = difference.words.start
+        start = alignment.index_in_own(alignment.before_space(difference.start))
+        joined = alignment.in_parts(range(first, first + CONTEXT))
+        own = alignment.own[start : start + 4 * CONTEXT + len(joined)]
+        if joined and first > 0:
+            separator = alignment.words[first].separator
+            if separator == SPACE or (separator == OPTIONAL_SPACE and own[:1].isspace()):
+                joined = SPACE + joined
+        before = alignment.own[max(0, start - 2 * CONTEXT) : start]
+        return comparison(self._parent, before + own, before + joined)
+
+
+def _with_fix(make_finding: Callable[..., Finding], choose: Callable[[], Fix | None]) -> Finding:
+    return make_finding(fix=choose())
+
+
+def _unless(condition: Callable[[], bool], make_finding: Callable[[], Finding]) -> Finding | None:
+    return None if condition() else make_finding()

@@ -1,0 +1,90 @@
+"""Programs and plugins that were written for an earlier release keep working."""
+
+import json
+import tomllib
+from importlib import import_module
+
+import pytest
+from lxml import etree
+
+import foliavalidator
+from foliavalidator.compat.moved_modules import MOVED
+
+from support import FIXTURES, document, run, run_json, write
+
+PLUGINS = FIXTURES / "plugins"
+OFFERED = tomllib.loads((PLUGINS / "offered_names.toml").read_text("utf-8"))
+
+
+@pytest.mark.parametrize("name", OFFERED)
+def test_a_module_has_all_the_names_that_it_had(name):
+    module = import_module(name)
+    assert [each for each in OFFERED[name].split() if not hasattr(module, each)] == []
+
+
+@pytest.mark.parametrize("former", MOVED)
+def test_a_moved_module_is_not_loaded_twice(former):
+    module = import_module(f"foliavalidator.{former}")
+    assert module is import_module(f"foliavalidator.{MOVED[former]}")
+    assert module.__spec__.name == module.__name__
+
+
+def test_the_edits_are_the_same_under_their_former_module():
+    edits = import_module("foliavalidator.fixing.edits")
+    assert {"Fix", "SetAttribute"} <= set(edits.__all__)
+    assert all(getattr(edits, name) is getattr(foliavalidator, name) for name in edits.__all__)
+
+
+def test_the_plugin_of_the_first_tutorial():
+    plugin = PLUGINS / "low_confidence.py"
+    unsure = write("a.xml", document('<w><t>a</t><pos class="N" confidence="0.1"/></w>'))
+    assert run_json("--plugin", plugin, unsure) == (0, {"a.xml": ["low-confidence"]})
+    assert run("--plugin", plugin, "--test-rules").stdout.startswith("low-confidence: ok")
+
+
+def test_a_plugin_with_a_selector_the_index_of_ids_and_a_fix():
+    body = '<note n="w1"/><note n="w2"/><w xml:id="w1"><pos class="N" confidence="0"/></w>'
+    path = write("a.xml", document(body))
+    call = ("--plugin", PLUGINS / "first_release.py", path)
+    assert run_json(*call) == (0, {"a.xml": ["note-of-nothing", "no-confidence"]})
+    assert run_json("--fix", *call) == (0, {"a.xml": ["note-of-nothing"]})
+    assert 'confidence="1"' in path.read_text("utf-8")
+
+
+def picked_by_shapes(body):
+    path = write("a.xml", document(body))
+    done = run("--plugin", PLUGINS / "on_shapes.py", "--select", "plugin", "--format", "json", path)
+    picked = {}
+    for diagnostic in json.loads(done.stdout)["files"][0]["diagnostics"]:
+        picked.setdefault(diagnostic["rule"], []).append(diagnostic["message"])
+    return picked
+
+
+def test_the_selectors_of_shapes():
+    body = (
+        '<s xml:id="é"><lang class="a"/><lang class="b"/>'
+        "<correction><new><p/></new></correction></s>"
+    )
+    assert picked_by_shapes(body) == {
+        "the-root": ["1 2 ['correction', 'lang', 'paragraph', 'sentence']"],
+        "a-declaration": ["correction", "lang", "paragraph", "sentence"],
+        "an-id": ["é"],
+        "a-usage": ["sentence", "lang", "correction", "paragraph"],
+        "a-duplicate": ["_any"],
+        "a-correction": ["new"],
+        "a-misfit": ["s"],
+    }
+    assert "s" in picked_by_shapes("<s>stray</s>")["a-suspect"]
+
+
+def test_a_loaded_schema_is_a_function_that_yields_pairs():
+    from foliavalidator.engine.relax_ng import violations
+    from foliavalidator.engine.user_schemas import load_schema
+
+    grammar = '<element name="a" xmlns="http://relaxng.org/ns/structure/1.0"><empty/></element>'
+    validate = load_schema(write("a.rng", grammar))
+    assert list(validate(etree.XML("<a/>"))) == []
+    ((element, message),) = validate(etree.XML("<a><b/></a>"))
+    assert (element.tag, "b" in message) == ("b", True)
+    ((element, _),) = violations(etree.RelaxNG(etree.XML(grammar)), etree.XML("<a><b/></a>"))
+    assert element.tag == "b"

@@ -1,0 +1,69 @@
+"""The HTML report, in a real browser."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from browsing import browser, page  # noqa: F401
+from playwright.sync_api import expect
+
+from foliavalidator.report import Format, reporter_for
+from foliavalidator.report.base import Style
+from foliavalidator.report.summary import Summary
+
+from support import BAD, FIXTURES, GOOD, check, document, pack, run, write
+
+# ruff: noqa: F811 (the fixtures are imported)
+
+
+def test_chart_ranking_and_filters_with_ten_thousand_files(page):
+    good, bad, worst = map(check, (GOOD, BAD, document('<s colour="red"/>' * 70)))
+    summary = Summary()
+    with open("report.html", "w", encoding="utf-8") as stream:
+        reporter = reporter_for(Format.HTML, stream, Style())
+        for n in range(10_000):
+            report = replace(worst if n == 777 else bad if n % 2 else good, path=f"doc{n}.xml")
+            summary.add(report)
+            reporter.add(report)
+        reporter.finish(summary)
+    page.goto(Path("report.html").resolve().as_uri())
+    expect(page.locator("h1")).to_have_text("5,000 of 10,000 documents have errors.")
+    expect(page.locator("details")).to_have_count(100)
+    expect(page.locator("summary").first).to_contain_text("doc777.xml")
+    page.click("#files .more")
+    expect(page.locator("details")).to_have_count(200)
+    page.click("#causes >> text=takes no attribute colour")
+    expect(page.locator("mark").first).to_have_text('colour="red"')
+    expect(page.locator("details")).to_contain_text("20 more findings")
+    page.select_option("#severity", "warning")
+    page.fill("#search", "doc9999")
+    expect(page.locator(".fault-view")).to_have_count(1)
+    expect(page.locator(".fault-view")).to_contain_text("Olso")
+
+
+def test_a_cause_opens_on_its_command_and_on_a_fault_in_its_sentence(page):
+    harbour = (FIXTURES / "review/harbour.folia.xml").read_text("utf-8")
+    run("--report", "html=report.html", pack("corpus.zip", {"harbour.xml": harbour}))
+    page.goto(Path("report.html").resolve().as_uri())
+    expect(page.locator(".command")).to_have_count(0)
+    page.click(".cause")
+    expect(page.locator(".command")).to_contain_text("--fix --unsafe-fixes")
+    expect(page.locator(".differs")).to_have_text(["harbour", "harbor"])
+    expect(page.locator(".arc")).to_have_count(10)
+
+
+def test_markup_from_a_document_or_a_name_stays_text(page):
+    attack = "</script><img src=x onerror=alert(1)><!--"
+    content = document(f'<s xml:id="{attack.replace("<", "&lt;")}"/>')
+    run("--report", "html=report.html", write("<img src=x>$DATA.xml", content))
+    page.goto(Path("report.html").resolve().as_uri())
+    expect(page.locator(".fault-view")).to_contain_text(attack)
+    expect(page.locator("summary")).to_contain_text("<img src=x>$DATA.xml")
+    expect(page.locator("img")).to_have_count(0)
+
+
+def test_evidence_in_another_document_is_shown_in_its_sentence(page):
+    for name in ("first", "second"):
+        write(f"corpus/{name}.xml", document(f'<s xml:id="same"><t>The {name}.</t></s>', id=name))
+    run("--corpus", "--report", "html=report.html", "corpus")
+    page.goto(Path("report.html").resolve().as_uri())
+    expect(page.locator(".running")).to_have_text(["The second.", "The first."])

@@ -1,0 +1,183 @@
+"""Who may call the server, and POST /api/validate."""
+
+import gzip
+import json
+import threading
+import time
+from pathlib import Path
+
+import pytest
+from client import Client, Tab
+
+from foliavalidator.web.uploads import LARGEST_UPLOAD
+
+from serving import served
+from support import BAD, GOOD, document, pack, run, write
+
+SECRET = "a-class-from-a-local-file"
+DEFINITION = f'<set xmlns="http://ilk.uvt.nl/folia" xml:id="tags" type="closed"><class xml:id="{SECRET}"/></set>'
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    made = tmp_path_factory.mktemp("served")
+    write(made / "corpus/good.xml", GOOD)
+    write(made / "tags.xml", DEFINITION)
+    write(made / "local.xml", document("<s/>", id="local"))
+    return made
+
+
+@pytest.fixture(scope="module")
+def client(folder):
+    with served("corpus", cwd=folder) as address:
+        yield Client(address)
+
+
+@pytest.mark.parametrize(
+    ("method", "path"),
+    [("GET", "/"), ("GET", "/api/tabs"), ("POST", "/api/validate"), ("GET", "/no-such-page")],
+)
+def test_every_request_needs_the_token(client, method, path):
+    assert client.call(method, path, headers={}).status == 401
+    assert client.call(method, path, headers={}, token="wrong").status == 401
+    assert client.call(method, path, headers={}, token="\u00e9").status == 401
+    assert client.call(method, path, headers={"Authorization": "Bearer wrong"}).status == 401
+    assert client.call(method, path, headers={}, token=client.token).status in (200, 404)
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "status"),
+    [
+        ("Host", "example.org:{port}", 403),
+        ("Host", "localhost:{port}", 200),
+        ("Origin", "http://example.org", 403),
+        ("Origin", "http://127.0.0.1:1", 403),
+        ("Origin", "null", 403),
+        ("Origin", "http://127.0.0.1:{port}", 200),
+    ],
+)
+def test_a_foreign_host_or_origin_is_refused(client, header, value, status):
+    headers = {header: value.format(port=client.port)}
+    assert client.call("GET", "/", headers=headers, token=client.token).status == status
+
+
+def test_the_page_has_a_strict_policy(client):
+    policy = client.call("GET", "/").headers["Content-Security-Policy"]
+    assert "default-src 'none'" in policy
+    assert "frame-ancestors 'none'" in policy
+    assert "unsafe" not in policy
+
+
+@pytest.mark.parametrize(
+    "body",
+    [GOOD.encode(), BAD.encode(), gzip.compress(BAD.encode()), b"", b"<html/>", b"\xff\x00"],
+    ids=["valid", "faulty", "gzip", "empty", "other XML", "binary"],
+)
+def test_validate_answers_as_the_command_does(client, body):
+    answer = client.call("POST", "/api/validate", body, name="sent.xml")
+    printed = json.loads(run("--format", "json", write("sent.xml", body)).stdout)
+    assert answer.status == 200
+    assert answer.data["files"] == printed["files"]
+    assert answer.data["summary"]["errors"] == printed["summary"]["errors"]
+
+
+def test_validate_takes_a_zip_and_says_why_it_cannot_use_one(client):
+    def send(members, cut=None):
+        return client.call("POST", "/api/validate", Path(pack("a.zip", members)).read_bytes()[:cut])
+
+    files = send({"good.xml": GOOD, "sub/bad.xml": BAD, "notes.txt": "x"}).data["files"]
+    assert {file["path"]: file["valid"] for file in files} == {
+        "good.xml": True,
+        "sub/bad.xml": False,
+    }
+    for answer, words in [
+        (send({"notes.txt": "x"}), "no FoLiA document"),
+        (send({"good.xml": GOOD, "inner.zip": "x"}), "another archive"),
+        (send({"good.xml": GOOD}, cut=100), "cannot be used"),
+    ]:
+        assert (answer.status, words in answer.data["error"]) == (400, True)
+
+
+def test_an_upload_that_is_too_large_is_refused_before_it_is_sent(client):
+    with client.connect() as connection:
+        connection.putrequest("POST", f"/api/validate?token={client.token}")
+        connection.putheader("Content-Length", LARGEST_UPLOAD + 1)
+        connection.endheaders()
+        response = connection.getresponse()
+        assert response.status == 413
+        assert b"100 MB" in response.read()
+
+
+def test_an_upload_of_unannounced_size_is_counted(client):
+    chunks = (b" " * (1 << 20) for _ in range((LARGEST_UPLOAD >> 20) + 1))
+    assert client.call("POST", "/api/validate", chunks).status == 413
+
+
+def test_an_upload_cannot_make_the_server_read_a_local_file(folder):
+    def tagged(set_name):
+        word = f'<s><w><t>a</t><pos class="{SECRET}x"/></w></s>'
+        return document(word, f'<pos-annotation set="{set_name}"/>')
+
+    # The same document does get the local definition when the user names it.
+    named = write(folder / "tagged.xml", tagged("tags.xml"))
+    assert f'{SECRET}"' in run("--deep", "--offline", named).stdout
+
+    entity = f'<!DOCTYPE FoLiA [<!ENTITY e SYSTEM "{(folder / "tags.xml").as_uri()}">]>'
+    bodies = [tagged("tags.xml"), tagged(folder / "tags.xml"), entity + document("<s>&e;</s>")]
+    link = '<s><relation xlink:href="local.xml" xlink:type="simple" format="text/folia+xml"><xref id="absent" type="s"/></relation></s>'
+    with served("--deep", "--offline", "--corpus", cwd=folder) as address:
+        client = Client(address)
+        for body in bodies:
+            answer = client.call("POST", "/api/validate", body.encode(), name=folder / "up.xml")
+            assert answer.status == 200
+            assert f'{SECRET}\\"' not in answer.body.decode()
+        answer = client.call("POST", "/api/validate", document(link).encode())
+        assert b"has no element" not in answer.body
+    assert "has no element" in run("--corpus", write(folder / "link.xml", document(link))).stdout
+
+
+def test_the_server_answers_while_a_document_is_being_checked():
+    # This rule keeps its process busy, without sleeping, until the test lets it go.
+    plugin = """
+import os
+from foliavalidator import rule
+
+@rule("slow-check", on="note", severity="warning")
+def slow_check(notes, document):
+    "It takes long."
+    open("started", "w").close()
+    while not os.path.exists("go-on"):
+        pass
+    yield from ()
+"""
+    write("corpus/good.xml", GOOD)
+    with served("--plugin", write("slow.py", plugin), "corpus") as address:
+        client = Client(address)
+        body = document("<note/>").encode()
+        slow = threading.Thread(target=client.call, args=("POST", "/api/validate", body))
+        slow.start()
+        try:
+            while slow.is_alive() and not Path("started").exists():
+                time.sleep(0.05)
+            assert Tab(client).overview()["documents"] == 1
+            assert client.call("POST", "/api/validate", BAD.encode()).status == 200
+            assert slow.is_alive()
+        finally:
+            write("go-on", "")
+            slow.join()
+
+
+@pytest.mark.posix
+def test_the_browser_is_opened_at_the_printed_address(monkeypatch):
+    browser = write("browser", '#!/bin/sh\necho "$1" > part && mv part opened\n')
+    browser.chmod(0o755)
+    monkeypatch.setenv("BROWSER", str(browser.resolve()))
+    with served(opens_browser=True) as address:
+        while not Path("opened").exists():
+            time.sleep(0.05)
+    assert Path("opened").read_text().strip() == address
+
+
+def test_a_port_that_is_in_use_is_a_wrong_call(client):
+    done = run("--serve", "--no-browser", "--port", client.port)
+    assert (done.returncode, "--port 0" in done.stderr) == (2, True)

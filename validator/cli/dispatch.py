@@ -1,0 +1,62 @@
+"""Decides from the flags what the command does: inform, serve, or validate."""
+
+import gc
+import sys
+
+from foliavalidator.cli import information
+from foliavalidator.cli.destinations import tell
+from foliavalidator.cli.exit_status import ExitStatus
+from foliavalidator.cli.inputs import UnreadableList, has_paths, named_paths
+from foliavalidator.cli.run import Run
+from foliavalidator.options import UsageError
+from foliavalidator.settings import conflicts
+from foliavalidator.settings.flags import Flags
+from foliavalidator.settings.merging import Settings
+
+
+def dispatch(flags: Flags) -> int:
+    """Do what the flags ask for, and return the exit status."""
+    if text := information.about_the_program(flags):
+        sys.stdout.write(text)
+        return ExitStatus.VALID
+    conflicts.check_front_end(flags)
+    if flags.lsp:
+        from foliavalidator import lsp
+
+        return lsp.serve(flags)
+
+    _take_baseline_from_paths(flags)
+    settings = Settings(flags)  # this also loads the plugins
+    if text := information.about_the_rules(flags):
+        sys.stdout.write(text)
+        return ExitStatus.VALID
+    if flags.test_rules:
+        return information.run_rule_examples(flags, settings.options)
+
+    conflicts.check_run(flags, settings)
+    settings.check_selection()
+    settings.warn_of_idle_rules()
+    if flags.serve:
+        return _serve_page(flags, settings)
+    if not has_paths(flags):
+        raise UsageError("name a file, folder or archive to validate (see --help)")
+    try:
+        paths = named_paths(flags, settings.finds_definitions)
+    except UnreadableList as error:
+        tell(f"error: {error}")
+        return ExitStatus.UNREADABLE
+    return Run(flags, settings).validate(paths)
+
+
+def _take_baseline_from_paths(flags: Flags) -> None:
+    """Accept `--prune-baseline FILE`, since people expect it to work like --write-baseline."""
+    if flags.prune_baseline and not flags.baseline:
+        if flags.paths and flags.paths[0].endswith(".json"):
+            flags.baseline = flags.paths.pop(0)
+
+
+def _serve_page(flags: Flags, settings: Settings) -> int:
+    from foliavalidator import web
+
+    gc.enable()  # unlike a run in the terminal, this lasts for hours
+    return web.serve(flags, settings)

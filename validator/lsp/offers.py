@@ -1,0 +1,118 @@
+"""The quick fixes that are on offer at a place, and the changes that each would make.
+
+Listing the offers is cheap. The changes are worked out on request, under the guard of --fix.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+from foliavalidator.api.policy import policy_for
+from foliavalidator.diagnostics import Diagnostic
+from foliavalidator.edits import Fix, Splice
+from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.fixes.action import chosen_fix
+from foliavalidator.fixes.repair import Repair
+from foliavalidator.fixes.single import FixGroups, repair_only
+from foliavalidator.lsp.check import Check, finding_behind
+from foliavalidator.lsp.presentation import offsets_of
+from foliavalidator.lsp.source import declared_codec
+from foliavalidator.lsp.text import with_whole_line_ends
+from foliavalidator.wording import visible
+
+
+class Offer(NamedTuple):
+    key: str  # the editor asks for the changes by this key
+    title: str
+    diagnostic: Diagnostic | None = None
+    findings: Sequence[RuleFinding] = ()
+    waits: bool = False  # another fault has to be repaired first
+    is_preferred: bool = False
+
+
+FIX_ALL_OFFER = Offer("all", "Make all safe repairs")
+
+
+class Changes(NamedTuple):
+    splices: list[Splice]
+    refusals: list[str]  # why the guard has left fixes out
+
+
+class Offers:
+    def __init__(self, check: Check) -> None:
+        self.check = check
+        self._findings = check.inspection.findings if check.inspection else []
+        self._groups = FixGroups(self._findings)
+        self._offered: dict[str, Offer] = {}
+        self._changes: dict[str, Changes] = {}
+
+    def quick_fixes(self, start: int, end: int) -> list[Offer]:
+        """Return the offers for the diagnostics that touch this range of the text."""
+        offers: dict[str, Offer] = {}
+        for number, diagnostic in enumerate(self.check.diagnostics):
+            first, last = offsets_of(diagnostic, self.check.text)
+            rule_finding = finding_behind(diagnostic)
+            if rule_finding and first <= end and start <= last:
+                for offer in self._offers_for(rule_finding, diagnostic, str(number)):
+                    offers.setdefault(offer.key, offer)
+        self._offered |= offers
+        return list(offers.values())
+
+    def fix_all(self) -> list[Offer]:
+        """Return the offer to make all safe repairs, if there are any."""
+        fixes = (each.finding.fix for each in self._findings)
+        if not any(fix and fix.safe and not fix.waits for fix in fixes):
+            return []
+        self._offered[FIX_ALL_OFFER.key] = FIX_ALL_OFFER
+        return [FIX_ALL_OFFER]
+
+    def changes_for(self, key: str) -> Changes | None:
+        """Return what an offer would change, or None if nothing was offered under this key."""
+        if key in self._offered and key not in self._changes:
+            repair = self._repair(self._offered[key])
+            self._changes[key] = Changes(self._splices_for_editor(repair), repair.refusals)
+        return self._changes.get(key)
+
+    def _offers_for(self, picked: RuleFinding, diagnostic: Diagnostic, key: str) -> Iterator[Offer]:
+        """Offer to repair this one place, and to repair all places with the same cause."""
+        fix = picked.finding.fix
+        if fix:
+            title = _title(fix.description, fix.safe)
+            findings = self._groups.repaired_together(picked)
+            yield Offer(key, title, diagnostic, findings, fix.waits, is_preferred=fix.safe)
+        group = self._groups.with_same_cause(picked)
+        fixes = [each.finding.fix for each in group if each.finding.fix]
+        if len(fixes) > 1:
+            description = f"repair all {len(fixes):,} places of {picked.rule} with this cause"
+        elif fixes and not fix:
+            description = fixes[0].description
+        else:
+            return
+        title = _title(description, all(each.safe for each in fixes))
+        yield Offer(f"{picked.rule} {picked.finding.group}", title, diagnostic, group)
+
+    def _repair(self, offer: Offer) -> Repair:
+        check = self.check
+        assert check.inspection  # there are no offers without it
+        if offer is not FIX_ALL_OFFER:
+            return repair_only(check.inspection, offer.findings, stop=check.stop)
+        policy = policy_for(check.inspection.options)
+
+        def safe_fix(candidate: RuleFinding, rules_at_start: Collection[str]) -> Fix | None:
+            check.stop()
+            return chosen_fix(candidate, rules_at_start, policy=policy, unsafe=False)
+
+        return Repair(check.inspection.source, check.inspection.options, safe_fix)
+
+    def _splices_for_editor(self, repair: Repair) -> list[Splice]:
+        # The editor will save the text in its declared encoding, which may lack a new letter.
+        codec = declared_codec(repair.draft.text or "")
+        splices = []
+        for start, end, new in repair.splices:
+            encodable = new.encode(codec, "xmlcharrefreplace").decode(codec)
+            splices.append(Splice(start, end, encodable))
+        return with_whole_line_ends(self.check.text.string, splices)
+
+
+def _title(description: str, is_safe: bool) -> str:
+    title = visible(description[:1].upper() + description[1:])
+    return title if is_safe else f"{title} (unsafe)"

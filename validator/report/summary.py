@@ -1,0 +1,130 @@
+"""The totals of a run."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from foliavalidator.diagnostics import Report, Severity, Status
+from foliavalidator.report.causes import Call, Causes
+from foliavalidator.wording import plural
+
+
+class RuleCount(NamedTuple):
+    rule: str
+    severity: Severity
+    findings: int
+    files: int
+
+
+@dataclass(eq=False, repr=False)
+class Summary:
+    strict: bool = False
+    call: Call = field(default_factory=Call)
+    statuses: Counter[Status] = field(default_factory=Counter)
+    causes: Causes = field(default_factory=Causes)
+    # These two count by rule and severity.
+    findings: Counter[tuple[str, Severity]] = field(default_factory=Counter)
+    files_with: Counter[tuple[str, Severity]] = field(default_factory=Counter)
+    safe_fixes: int = 0
+    unsafe_fixes: int = 0
+    invalid: int = 0
+    failing: int = 0  # the invalid files, and under `strict` also those with warnings
+    baselined: int = 0
+    fixed: int = 0
+    stale: int = 0  # entries of the baseline whose fault is gone
+
+    def add(self, report: Report) -> None:
+        self.statuses[report.status] += 1
+        self.causes.add(report)
+        counts = report.counts()
+        self.findings.update(counts)
+        self.files_with.update(counts.keys())
+        is_safe = [each.fix.safe for each in report.diagnostics if each.fix]
+        self.safe_fixes += is_safe.count(True)
+        self.unsafe_fixes += is_safe.count(False)
+        if report.status is Status.CHECKED and not report.passes(self.strict):
+            self.failing += 1
+            if not report.valid:
+                self.invalid += 1
+        self.baselined += report.baselined
+        self.fixed += report.fixed
+
+    @property
+    def files(self) -> int:
+        return self.statuses.total() - self.statuses[Status.SKIPPED]
+
+    @property
+    def valid(self) -> int:
+        return self.statuses[Status.CHECKED] - self.invalid
+
+    @property
+    def unchecked(self) -> int:
+        return self.files - self.statuses[Status.CHECKED]
+
+    def count(self, severity: Severity) -> int:
+        return sum(count for (_, level), count in self.findings.items() if level is severity)
+
+    def by_rule(self) -> list[RuleCount]:
+        """Return the counts for each rule and severity, the most frequent first."""
+        counts = [RuleCount(*key, n, self.files_with[key]) for key, n in self.findings.items()]
+        return sorted(counts, key=lambda each: (-each.findings, each.rule, each.severity))
+
+    def sentence(self) -> str:
+        """Return a line such as "Checked 3 files: 2 valid, 1 invalid; 4 errors."."""
+        files = {
+            "valid": self.valid,
+            "invalid": self.invalid,
+            "with warnings, which --strict refuses": self.failing - self.invalid,
+            "could not be checked or written": self.unchecked,
+        }
+        findings = [plural(self.count(level), level) for level in Severity if self.count(level)]
+        others = {
+            "fixed": self.fixed,
+            "in the baseline": self.baselined,
+            "stale in the baseline": self.stale,
+            "skipped as not FoLiA": self.statuses[Status.SKIPPED],
+        }
+        parts = [", ".join(_counted(files)), ", ".join(findings), *_counted(others)]
+        details = "; ".join(filter(None, parts))
+        opening = f"Checked {plural(self.files, 'file')}"
+        return f"{opening}: {details}." if details else f"{opening}."
+
+    def fix_advice(self) -> str | None:
+        fixes = {
+            "fixable with --fix": self.safe_fixes,
+            "fixable with --fix --unsafe-fixes": self.unsafe_fixes,
+        }
+        offers = _counted(fixes)
+        return "; ".join(offers) + "." if offers else None
+
+    def statistics(self) -> str:
+        """Return the table that --statistics prints."""
+        rows = [("findings", "files", "severity", "rule")]
+        for each in self.by_rule():
+            rows.append((f"{each.findings:,}", f"{each.files:,}", each.severity, each.rule))
+        return "".join("{:>11}  {:>9}  {:<8}  {}\n".format(*row) for row in rows)
+
+    def as_dict(self) -> dict[str, object]:
+        return {
+            "files": self.files,
+            "valid": self.valid,
+            "invalid": self.invalid,
+            "unchecked": self.unchecked,
+            "skipped": self.statuses[Status.SKIPPED],
+            **{f"{level}s": self.count(level) for level in Severity},
+            "fixable": self.safe_fixes,
+            "fixable_unsafe": self.unsafe_fixes,
+            "fixed": self.fixed,
+            "baselined": self.baselined,
+            "stale": self.stale,
+            "causes": [cause.as_dict(self.call) for cause in self.causes.ranked()],
+            "rules": [
+                {"rule": rule, "severity": severity, "count": findings, "files": files}
+                for rule, severity, findings, files in self.by_rule()
+            ],
+        }
+
+
+def _counted(counts: dict[str, int]) -> list[str]:
+    """Put each count before its words, and leave out those that are zero."""
+    return [f"{count:,} {words}" for words, count in counts.items() if count]

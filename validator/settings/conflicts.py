@@ -1,0 +1,91 @@
+"""Refuses flags that do not go together."""
+
+import re
+
+from foliavalidator.inputs.discovery import STANDARD_INPUT
+from foliavalidator.options import UsageError
+from foliavalidator.report import Format
+from foliavalidator.settings.flags import Flags
+from foliavalidator.settings.merging import Settings
+
+HIGHEST_PORT = 65_535
+
+
+def check_front_end(flags: Flags) -> None:
+    """Refuse the flags that mean nothing to the editor, the page or the terminal."""
+    if flags.lsp:
+        _check_language_server(flags)
+    elif flags.stdio or flags.client_process_id:
+        raise UsageError("--stdio and --clientProcessId need --lsp")
+    if flags.serve:
+        _check_review_page(flags)
+    elif flags.port is not None or flags.no_browser:
+        raise UsageError("--port and --no-browser need --serve")
+    if flags.jobs is not None and flags.jobs < 1:
+        raise UsageError("--jobs needs a number from 1 up")
+
+
+def check_run(flags: Flags, settings: Settings) -> None:
+    """Refuse the flags that one run in the terminal cannot combine."""
+    if flags.unsafe_fixes and not flags.repairs:
+        raise UsageError("--unsafe-fixes needs --fix or --diff")
+    if flags.cause is not None and not flags.repairs:
+        raise UsageError("--cause needs --fix or --diff")
+    if flags.cause is not None and not re.fullmatch("[0-9a-f]{8}", flags.cause):
+        raise UsageError("--cause needs an ID from a command that the summary offers")
+    if flags.repairs and flags.prints_documents:
+        raise UsageError("-o and -x do not go with --fix or --diff")
+    if flags.fix and not flags.diff and STANDARD_INPUT in (flags.paths or ()):
+        raise UsageError("--fix cannot write to standard input; --diff shows the repairs")
+    if flags.shard and settings.corpus:
+        raise UsageError("--corpus has to see all documents, so it does not go with --shard")
+    if flags.shard and flags.write_sets:
+        raise UsageError("--write-sets has to see all documents, so it does not go with --shard")
+    if flags.prune_baseline and not settings.baseline:
+        raise UsageError("--prune-baseline needs a baseline: name it with --baseline FILE")
+    if flags.prune_baseline and flags.write_baseline:
+        raise UsageError("--prune-baseline does not go with --write-baseline, which adds faults")
+
+
+def _check_language_server(flags: Flags) -> None:
+    if flags.paths or flags.files_from or flags.tracked:
+        raise UsageError("--lsp takes no paths: the editor sends the documents")
+    if flags.serve:
+        raise UsageError("--lsp does not go with --serve")
+    if name := _first_given(_writing_flags(flags)):
+        raise UsageError(f"--lsp writes no files or reports, so it does not go with {name}")
+
+
+def _check_review_page(flags: Flags) -> None:
+    if flags.port is not None and not 0 <= flags.port <= HIGHEST_PORT:
+        raise UsageError(f"--port needs a number from 0 to {HIGHEST_PORT}")
+    if STANDARD_INPUT in (flags.paths or ()):
+        raise UsageError("--serve cannot read a document from standard input; name a file")
+    if flags.tracked or flags.files_from is not None:
+        raise UsageError("--serve does not go with --tracked or --files-from; name a folder")
+    terminal_flags = {
+        "--format": flags.format is not Format.TEXT,
+        "--statistics": flags.statistics,
+        "--shard": flags.shard,
+        "--test-rules": flags.test_rules,
+    }
+    if name := _first_given(_writing_flags(flags) | terminal_flags):
+        raise UsageError(f"--serve reports and repairs on its page, so it does not go with {name}")
+
+
+def _writing_flags(flags: Flags) -> dict[str, object]:
+    return {
+        "--fix": flags.fix,
+        "--diff": flags.diff,
+        "--unsafe-fixes": flags.unsafe_fixes,
+        "--cause": flags.cause,
+        "--write-baseline": flags.write_baseline,
+        "--prune-baseline": flags.prune_baseline,
+        "--write-sets": flags.write_sets,
+        "--report": flags.report,
+        "-o or -x": flags.prints_documents,
+    }
+
+
+def _first_given(values: dict[str, object]) -> str | None:
+    return next((name for name, value in values.items() if value), None)

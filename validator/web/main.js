@@ -1,0 +1,7 @@
+// Starts the page.
+"use strict";
+
+addEventListener("popstate", showRoute);
+addEventListener("keydown", pressButtonForKey);
+listenForFiles();
+loadTabs().then(showRoute);

@@ -1,0 +1,125 @@
+"""The jobs that work out a repair. They run in a worker process, and write nothing."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from foliavalidator.api import inspect
+from foliavalidator.diagnostics import Diagnostic
+from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.locator import diagnostics_of
+from foliavalidator.engine.registry import RULES
+from foliavalidator.fixes.repair import Repair
+from foliavalidator.fixes.single import WAITS, FixGroups, repair_only
+from foliavalidator.inputs.errors import InputError
+from foliavalidator.inputs.source import Source
+from foliavalidator.pipeline import Inspection
+from foliavalidator.web.checking import Checker, Setup
+from foliavalidator.web.documents import CheckedFile
+from foliavalidator.web.errors import Refused
+from foliavalidator.web.positions import Shift
+from foliavalidator.web.preview import Preview, TextChange
+
+# Only a check of the whole corpus finds these faults, so a repaired document keeps those it had.
+ACROSS_DOCUMENTS = ("corpus", "consistency")
+
+
+class Request(NamedTuple):
+    document: CheckedFile
+    indexes: Sequence[int]  # of the faults to repair
+
+
+class Proposal(NamedTuple):
+    """A repair that has passed the guard, and the document as it would be afterwards."""
+
+    old_revision: str
+    new_bytes: bytes
+    new_document: CheckedFile
+    preview: Preview | None = None
+
+
+def propose(setup: Setup, document: CheckedFile, index: int) -> Proposal:
+    """Work out the repair of one fault, with a view of the document before and after."""
+    proposal, change = _proposal(Checker(setup), Request(document, [index]))
+    return proposal._replace(preview=change.preview(document.faults[index]))
+
+
+def propose_all(
+    send: Callable[[Proposal | Refused], None], setup: Setup, requests: list[Request]
+) -> None:
+    """Send one answer for each request."""
+    checker = Checker(setup)
+    for request in requests:
+        try:
+            proposal, _ = _proposal(checker, request)
+        except Refused as refusal:
+            send(refusal)
+        else:
+            send(proposal)
+
+
+def _proposal(checker: Checker, request: Request) -> tuple[Proposal, TextChange]:
+    document = request.document
+    source = document.content.source(checker.setup.given)
+    options = replace(checker.options_for(document.name), skip_unrelated=False)
+    try:
+        with checker.confined(), inspect(source, options) as inspection:
+            repair = _repair(inspection, list(document.faults.at(request.indexes)))
+        assert repair.original and repair.draft.text is not None
+        new_bytes = repair.original.as_saved(repair.draft.text)
+    except InputError as error:
+        raise _not_repaired(error.message) from None
+    change = TextChange(repair.original.text, repair.draft.text, repair.splices)
+    repaired = Source(source.name, source.path, new_bytes)
+    if checker.settings.corpus:
+        shift = change.shift()
+        kept = [_moved(fault, shift) for fault in document.faults if _is_across_documents(fault)]
+        new_document = checker.check_one(repaired, kept)
+        new_document.shifts = (*document.shifts, shift)
+    else:
+        new_document = checker.check_one(repaired)
+    return Proposal(document.revision, new_bytes, new_document), change
+
+
+def _repair(inspection: Inspection, faults: list[Diagnostic]) -> Repair:
+    """Return a repair that changes something, or refuse with the reason."""
+    findings = [each for each in _findings_of(inspection, faults) if each.finding.fix]
+    ready = [each for each in findings if each.finding.fix and not each.finding.fix.waits]
+    if findings and not ready:
+        raise _not_repaired(WAITS)
+    groups = FixGroups(inspection.findings)
+    picked = {id(needed): needed for each in ready for needed in groups.repaired_together(each)}
+    repair = repair_only(inspection, list(picked.values()))
+    if repair.draft.text is None:
+        raise _not_repaired("; ".join(repair.refused.values()) or "it has to be done by hand")
+    return repair
+
+
+def _not_repaired(reason: str) -> Refused:
+    return Refused(f"These repairs cannot be made: {reason}.")
+
+
+def _findings_of(inspection: Inspection, faults: list[Diagnostic]) -> list[RuleFinding]:
+    """Return the findings that gave rise to these diagnostics. Only a finding has the edits."""
+
+    def key(fault: Diagnostic) -> object:
+        return fault.rule, fault.line, fault.column, fault.message
+
+    wanted = {key(fault) for fault in faults}
+    identities = {(fault.rule, fault.identity) for fault in faults}
+    likely = [
+        each for each in inspection.findings if (each.rule, each.finding.identity) in identities
+    ]
+    limits = inspection.options.limits
+    placed = diagnostics_of(likely, inspection.source, limits, inspection.mended, grouped=False)
+    return [each for each, fault in zip(likely, placed, strict=True) if key(fault) in wanted]
+
+
+def _is_across_documents(fault: Diagnostic) -> bool:
+    return RULES[fault.rule].family in ACROSS_DOCUMENTS
+
+
+def _moved(fault: Diagnostic, shift: Shift) -> Diagnostic:
+    line, column = shift.moved(fault.line, fault.column)
+    related = (place if place.path else shift.moved_place(place) for place in fault.related)
+    return replace(fault, line=line, column=column, related=tuple(related))
