@@ -70,7 +70,7 @@ def incomplete_alternative(alternatives: list[Element], document: Document) -> I
         parent = alternative.getparent()
         if parent is None or not is_exclusive(alternative):
             continue
-        if not all(name_of(child) for child in alternative):
+        if any(type_of(child) is None for child in alternative):
             continue  # An unknown child is reported for itself, and may be what seems missing.
         name = name_of(alternative)
         if (parent, name) not in required:
@@ -215,5 +215,5 @@ def text_in_exclusive_alternative(
                     child,
                     "FoLiApy 2.5 and libfolia 2.22 cannot load <t> in an exclusive <alt>",
                     "the documentation asks for it, but the official schema rejects it",
-                    cause="t",
+                    cause="t",  # All such findings share this cause, so it is reported once.
                 )

@@ -19,37 +19,48 @@ from foliavalidator import (
 
 SPEC = "correction_annotation"
 BRANCHES = {"new", "original", "current", "suggestion"}
-# In a branch, these say something about the correction, and are not its content.
+ALLOWED_CHILDREN = ELEMENTS["correction"].children
+# In a branch, these are not its content: they describe the correction, or correct it once more.
 SIDE_NOTES = {"desc", "comment", "metric", "feat", "foreign-data", "correction"}
 CONTENT = ELEMENTS["new"].children - SIDE_NOTES
 STRUCTURE = {
     name for name, element in ELEMENTS.items() if element.kind in (Kind.STRUCTURE, Kind.SUBTOKEN)
 }
 Children = dict[str, Element]  # the first child of each name
+ToCheck = list[tuple[Element, Children]]  # corrections, each with its children
 
 
-def _unusual(corrections: list[Element], document: Document) -> list[tuple[Element, Children]]:
-    """Return the corrections that do not simply have <new> and <original>, with their children."""
-    cache = document.per_block(_new_cache)  # Six rules ask this about the same corrections.
+def _to_check(corrections: list[Element], document: Document) -> ToCheck:
+    """Return the corrections whose branches may be wrong, each with its children.
+
+    Six rules ask this about the same list, so the answer is cached under its first correction.
+    """
+    cache = document.per_block(_empty_cache)
     if corrections[0] not in cache:
-        cache[corrections[0]] = [
-            (correction, children)
-            for correction in corrections
-            if _is_unusual(children := {name_of(child): child for child in correction[::-1]})
-        ]
+        cache[corrections[0]] = _find_those_to_check(corrections)
     return cache[corrections[0]]
 
 
-def _new_cache(_: Document) -> dict[Element, list[tuple[Element, Children]]]:
+def _empty_cache(_: Document) -> dict[Element, ToCheck]:
     return {}
 
 
-def _is_unusual(children: Children) -> bool:
-    if "new" in children and "original" in children and "current" not in children:
-        if len(children["new"]):
-            return False
-    # An unknown or misplaced child is reported for itself, and may be the missing branch.
-    return children.keys() <= ELEMENTS["correction"].children
+def _find_those_to_check(corrections: list[Element]) -> ToCheck:
+    to_check = []
+    for correction in corrections:
+        children: Children = {}
+        for child in correction:
+            children.setdefault(name_of(child), child)
+        # An unknown or misplaced child is reported for itself, and may be the missing branch.
+        if not _is_plain_replacement(children) and children.keys() <= ALLOWED_CHILDREN:
+            to_check.append((correction, children))
+    return to_check
+
+
+def _is_plain_replacement(children: Children) -> bool:
+    """Nearly every correction has something in <new>, an <original>, and no <current>."""
+    has_new_content = "new" in children and len(children["new"]) > 0
+    return has_new_content and "original" in children and "current" not in children
 
 
 def _changes_nothing(children: Children) -> bool:
@@ -64,8 +75,12 @@ def _fix_with_empty_branch(
     """An empty branch is right for inserted or deleted structure. Otherwise it is a guess."""
     host_type = type_of(document.host(correction))
     content = {name_of(child) for child in other_branch} - SIDE_NOTES
-    if host_type is None or not content <= STRUCTURE & host_type.children:
+    if host_type is None:
         return None
+    structure_that_fits = STRUCTURE & host_type.children
+    if not content.issubset(structure_that_fits):
+        return None
+    # A suggestion to merge or split needs no content. Any other empty branch proves nothing.
     if not content and name != "current":
         return None
     edit = Append(document.position(correction), New(name))
@@ -86,7 +101,7 @@ def current_with_new_or_original(
     Good:
         <w><correction><original><t>teh</t></original><new><t>the</t></new></correction></w>
     """
-    for _, children in _unusual(corrections, document):
+    for _, children in _to_check(corrections, document):
         other = "new" if "new" in children else "original"
         if "current" in children and other in children:
             yield document.finding(
@@ -108,7 +123,7 @@ def current_without_suggestion(corrections: list[Element], document: Document) -
     Good:
         <s><correction><current><w><t>the</t></w></current><suggestion/></correction></s>
     """
-    for correction, children in _unusual(corrections, document):
+    for correction, children in _to_check(corrections, document):
         if children.keys() & BRANCHES == {"current"}:
             yield document.finding(
                 correction,
@@ -136,7 +151,7 @@ def suggestion_without_current(corrections: list[Element], document: Document) -
     Good:
         <s><correction><suggestion><w><t>the</t></w></suggestion><current/></correction></s>
     """
-    for correction, children in _unusual(corrections, document):
+    for correction, children in _to_check(corrections, document):
         if children.keys() & BRANCHES != {"suggestion"}:
             continue
         structural = [child for child in correction if _is_structural_suggestion(child)]
@@ -167,7 +182,7 @@ def empty_correction(corrections: list[Element], document: Document) -> Iterator
     Good:
         <w><t>teh</t><correction><suggestion><t>the</t></suggestion></correction></w>
     """
-    for correction, children in _unusual(corrections, document):
+    for correction, children in _to_check(corrections, document):
         if _changes_nothing(children):
             advice = "add <new> and <original>, or a <suggestion>; or remove it"
             yield document.finding(correction, "<correction> corrects nothing", advice)
@@ -189,7 +204,7 @@ def new_without_original(corrections: list[Element], document: Document) -> Iter
     Good:
         <s><correction><new><w><t>the</t></w></new><original/></correction></s>
     """
-    for correction, children in _unusual(corrections, document):
+    for correction, children in _to_check(corrections, document):
         if _lone_branch(children) == "new":
             yield document.finding(
                 correction,
@@ -215,7 +230,7 @@ def original_without_new(corrections: list[Element], document: Document) -> Iter
     Good:
         <s><correction><original><w><t>the</t></w></original><new/></correction></s>
     """
-    for correction, children in _unusual(corrections, document):
+    for correction, children in _to_check(corrections, document):
         if _lone_branch(children) == "original":
             yield document.finding(
                 correction,
@@ -244,7 +259,9 @@ def correction_misfit(branches: list[Element], document: Document) -> Iterator[F
     Good:
         <div><correction><new><p/></new><original/></correction></div>
     """
-    hosts: dict[Element | None, Element | None] = {}  # a cache, for deeply nested corrections
+    # A nested correction has the host of the branch that it stands in. Remembering the hosts saves
+    # a walk up through all the outer corrections for each inner one.
+    hosts: dict[Element | None, Element | None] = {}
     for branch in branches:
         correction = branch.getparent()
         outer_branch = None if correction is None else correction.getparent()
@@ -253,7 +270,7 @@ def correction_misfit(branches: list[Element], document: Document) -> Iterator[F
         host_type = type_of(hosts[branch])
         if host_type is None:
             continue
-        for child in branch[:]:
+        for child in branch[:]:  # lxml makes a list of the children faster than an iterator.
             name = name_of(child)
             if name in host_type.children or name not in CONTENT:
                 continue

@@ -8,7 +8,7 @@ from foliavalidator.document.reader import DocumentReader, index_block
 from foliavalidator.engine import definitions
 from foliavalidator.engine.attempts import run_until_done
 from foliavalidator.engine.collector import Collector
-from foliavalidator.engine.outcome import Outcome, no_garbage_collection, refusal
+from foliavalidator.engine.outcome import Outcome, failure_report, no_garbage_collection
 from foliavalidator.engine.registry import NO_RULES, Rule, RuleSet
 from foliavalidator.engine.schema_stage import validate_block
 from foliavalidator.inputs.errors import InputError
@@ -17,7 +17,11 @@ from foliavalidator.options import Options
 
 
 class Inspection(Outcome):
-    """Checks a document when it is created. Close it, or use `with`, to free its indexes."""
+    """Checks a document when it is created. Close it, or use `with`, to free its indexes.
+
+    `observers` are extra rules that collect something while the document is read, such as the
+    counts of its classes.
+    """
 
     def __init__(
         self,
@@ -28,7 +32,7 @@ class Inspection(Outcome):
     ):
         super().__init__(source, options)
         self._rules = rules.with_observers(observers)
-        with no_garbage_collection():
+        with no_garbage_collection():  # This only saves time.
             if definitions.applies_to(self.source, options, rules):
                 definitions.check(self, rules)  # A set definition has a shorter way of its own.
             else:
@@ -36,7 +40,7 @@ class Inspection(Outcome):
                 run_until_done(self._check, self, self._rules)
 
     def _check(self, plan: ReadingPlan, collector: Collector) -> None:
-        reader = DocumentReader(self.well_formed, self.source, self.options, plan)
+        reader = DocumentReader(self.well_formed_source, self.source, self.options, plan)
         if reader.is_skipped():
             self.status = Status.SKIPPED
             return
@@ -55,4 +59,4 @@ class Inspection(Outcome):
             with no_garbage_collection():
                 return self.report_of(self.locate_findings())  # 4. Find their lines and columns.
         except InputError as error:  # The file has changed or gone since it was read.
-            return refusal(self.source.name, error, None, self.options)
+            return failure_report(self.source.name, error, None, self.options)

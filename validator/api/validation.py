@@ -7,7 +7,7 @@ from typing import IO, TypeAlias
 
 from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Report
-from foliavalidator.engine.outcome import refusal
+from foliavalidator.engine.outcome import failure_report
 from foliavalidator.engine.registry import Rule
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source, reading_errors
@@ -28,7 +28,7 @@ def validate(document: Input, options: Options | None = None, *, name: str | Non
     try:
         source = _source(document, name, options)
     except InputError as error:
-        return refusal(name, error, None, options)
+        return failure_report(name, error, None, options)
     with inspect(source, options) as inspection:
         return inspection.report()
 

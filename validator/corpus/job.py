@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from foliavalidator.api import inspect
 from foliavalidator.corpus.facts import Facts, facts_of, observers_for
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
-from foliavalidator.engine.outcome import refusal
+from foliavalidator.engine.outcome import failure_report
 from foliavalidator.engine.registry import observer
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
@@ -113,7 +113,7 @@ def perform(task: Task) -> Outcome:
             return outcome._replace(printed=_output(task))
         return outcome
     except InputError as error:
-        return Outcome(refusal(task.source.name, error, None, task.options))
+        return Outcome(failure_report(task.source.name, error, None, task.options))
     except Exception as error:
         from traceback import format_exc
 

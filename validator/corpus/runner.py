@@ -13,7 +13,7 @@ from itertools import chain
 from typing import TYPE_CHECKING
 
 from foliavalidator.corpus.job import Action, Job, Outcome, Task, collect_garbage, perform
-from foliavalidator.engine.outcome import refusal
+from foliavalidator.engine.outcome import failure_report
 from foliavalidator.inputs.discovery import Entry
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
@@ -74,7 +74,7 @@ class Runner:
         try:
             source = entry.open()
         except InputError as error:
-            return Job(None, Outcome(refusal(entry.name, error, None, options)))
+            return Job(None, Outcome(failure_report(entry.name, error, None, options)))
         may_be_skipped = self._may_be_skipped(entry, source, options)
         if may_be_skipped != options.skip_unrelated:
             options = replace(options, skip_unrelated=may_be_skipped)

@@ -43,7 +43,7 @@ class ReadingPlan:
     indexes_references: bool = False
     keeps_all_text: bool = False
     keeps_blanks: bool = False  # white space that looks like indentation
-    unread: RecoveryGaps = field(default_factory=RecoveryGaps)
+    unread: RecoveryGaps = field(default_factory=RecoveryGaps)  # what broken XML has lost
     whole: set[str] = field(default_factory=set)  # names and @attributes that are never split
 
 

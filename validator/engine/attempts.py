@@ -33,7 +33,7 @@ def run_until_done(check: Check, outcome: Outcome, rules: RuleSet) -> None:
 
 def _run(check: Check, outcome: Outcome, rules: RuleSet) -> None:
     limits = outcome.options.limits
-    plan = ReadingPlan(whole=set(rules.whole))
+    plan = ReadingPlan(whole=set(rules.whole))  # The elements that rules need in one piece.
     can_parse = True
     while True:
         collector = Collector(rules, limits.diagnostics, plan.unread)
@@ -50,7 +50,7 @@ def _run(check: Check, outcome: Outcome, rules: RuleSet) -> None:
             sys.setrecursionlimit(RECURSION_LIMIT)  # It is global, so it is raised only if needed.
         except TextTooLong as error:
             raise error.refusal(limits, None) from None
-        except (Malformed, MissingNamespace, BadStart) as error:
+        except (Malformed, MissingNamespace, BadStart) as error:  # These faults can be mended.
             can_parse = _mend(error, outcome)
             if can_parse and outcome.recovery:
                 plan = ReadingPlan(whole=plan.whole, unread=outcome.recovery.gaps())

@@ -48,7 +48,7 @@ class Collector:
     def run_rules(self, document: Document) -> None:
         """Call each rule that has something to look at in the current block."""
         names = document.block.names
-        for rule in self._rules.on_documents:
+        for rule in self._rules.document_rules:
             if rule.names and names.isdisjoint(rule.names):
                 continue
             if rule.only_if_valid and self._is_invalid:
@@ -117,7 +117,7 @@ class Collector:
         families = {RULES[rule].family for rule in self._rules_with_errors}
         return {
             rule.id
-            for rule in self._rules.on_documents
+            for rule in self._rules.document_rules
             if (rule.only_if_valid and self._is_invalid)
             or not families.isdisjoint(rule.unless_errors_in)
         }
@@ -167,7 +167,7 @@ def elements_awaited(finding: Finding) -> list[int]:
         awaited.append(WHOLE_DOCUMENT)
     if not finding.blocks_other_fixes:
         awaited.append(position)
-        if finding.fix:
+        if finding.fix:  # A splice edits the source text, and so names no element.
             awaited += [edit.element for edit in finding.fix.edits if not isinstance(edit, Splice)]
     return awaited
 

@@ -51,7 +51,7 @@ def _with_definition_rules(rules: RuleSet) -> RuleSet:
     A plain run has not loaded it yet. And a selection that has only rules for documents must not
     let a broken definition pass.
     """
-    if rules.on_definitions:
+    if rules.definition_rules:
         return rules
     syntax_rule = RULES[MALFORMED_RDF]  # Looking it up loads the family.
     family = [rule for rule in RULES.values() if rule.family == DEFINITIONS]
@@ -69,7 +69,7 @@ def _run_rules(outcome: Outcome, rules: RuleSet) -> None:
     collector = Collector(rules, limits.diagnostics, gaps)
     for rule_id, finding in definition.syntax_findings():
         collector.add(rule_id, finding)
-    for rule in rules.on_definitions:
+    for rule in rules.definition_rules:
         assert rule.check
         for result in rule.check(definition):
             collector.add(rule.id, result)

@@ -51,7 +51,7 @@ class Outcome:
         return self.recovery.mended if self.recovery else None
 
     @property
-    def well_formed(self) -> Source:
+    def well_formed_source(self) -> Source:
         """The source, or if its XML is broken, the mended text that is checked in its place."""
         return self.recovery.mended.source if self.recovery else self.source
 
@@ -87,7 +87,7 @@ class Outcome:
         )
 
     def report_of_error(self, error: InputError) -> Report:
-        return refusal(self.source.name, error, self.source, self.options, self.mended)
+        return failure_report(self.source.name, error, self.source, self.options, self.mended)
 
     def _too_many_findings(self) -> Diagnostic:
         return Diagnostic(
@@ -99,7 +99,7 @@ class Outcome:
         )
 
 
-def refusal(
+def failure_report(
     name: str,
     error: InputError,
     source: Source | None,

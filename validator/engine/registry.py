@@ -93,8 +93,8 @@ class RuleSet:
         self.severities = severities  # those that the options change
         # Whether set definitions in folders and archives are checked too, and not only named ones.
         self.checks_found_definitions = checks_found_definitions
-        self.on_documents = [rule for rule in running if rule.select and rule.check]
-        self.on_definitions = [rule for rule in running if rule.family == DEFINITIONS]
+        self.document_rules = [rule for rule in running if rule.select and rule.check]
+        self.definition_rules = [rule for rule in running if rule.family == DEFINITIONS]
         self.whole = frozenset(name for rule in running for name in rule.whole)
 
     def with_observers(self, observers: Sequence[Rule]) -> "RuleSet":

@@ -20,6 +20,7 @@ from foliavalidator.schemas.compiled import Xsd, compiled_schema
 from foliavalidator.schemas.model import FOLIA
 from foliavalidator.schemas.table import ELEMENTS
 
+# By these words we know libxml2's messages about the attributes xsi:type and xsi:nil.
 _XSI_WORDS = ("XMLSchema-instance}", "xsi:type", "nillable", "nilled")
 _validating = allocate_lock()  # All threads share a schema, and with it its log of errors.
 
@@ -31,7 +32,7 @@ def validate_block(document: Document) -> None:
         return
     passed_ahead = document.state(_PassedAhead)
     if passed_ahead.issuperset(document.block.subtrees):
-        document.passes_schema = True
+        document.passes_schema = True  # All of this block was validated along with an earlier one.
         return
     if document.options.schema_language == "xsd":
         _validate(document)
@@ -61,9 +62,10 @@ class _PassedAhead(set[Element]):
 
 
 def _finished_ahead(block: Block) -> Iterator[Element]:
+    """Yield the finished elements that the parser has read beyond the end of this block."""
     if block.containers:
         for unfinished in _unfinished_elements(block.containers[-1].element):
-            yield from unfinished[:-1]
+            yield from unfinished[:-1]  # Only its last child may be unfinished.
 
 
 @contextmanager
@@ -77,7 +79,8 @@ def _with_stand_ins(document: Document) -> Iterator[None]:
     """
     block = document.block
     incomplete = _unfinished_elements(block.containers[-1].element) if block.containers else []
-    if any(child.name == "metadata" for child in document.root_children):
+    has_read_metadata = any(child.name == "metadata" for child in document.root_children)
+    if has_read_metadata:  # It may have been dropped since. One that never came gets no stand-in.
         incomplete.append(block.root)
     stand_ins = [(parent, child) for parent in incomplete for child in _add_required(parent)]
     lacks_version = block.root.get("version") is None

@@ -157,7 +157,9 @@ class Repair:
             from foliavalidator.sets.guard import loss_between_definitions
 
             return loss_between_definitions(before.definition, after.definition)
-        return loss_between(before.well_formed, after.well_formed, self._options.limits)
+        return loss_between(
+            before.well_formed_source, after.well_formed_source, self._options.limits
+        )
 
     def _next_round(self, draft: Draft, skipped_rules: Collection[str]) -> Draft | None:
         """Return the draft with the fixes that it offers, or None if they change nothing."""

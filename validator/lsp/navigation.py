@@ -46,7 +46,7 @@ class Outline:
     """
 
     def __init__(self, inspection: Inspection) -> None:
-        source = inspection.well_formed
+        source = inspection.well_formed_source
         limits = inspection.options.limits
         self._elements = list(parse_whole(source, limits).iter("*"))
         self._extents = find_elements(text_chunks(source, limits), range(len(self._elements)))
