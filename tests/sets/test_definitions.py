@@ -312,6 +312,24 @@ def test_the_guard_refuses_a_repair_that_loses_a_name_or_label(name, lost):
 
 
 @pytest.mark.rdf
+@pytest.mark.parametrize(
+    "end", ['skos:notation "V', ":verb a sko", ":verb a skos", "@prefix : <https://sets.exa"]
+)
+def test_turtle_that_is_cut_off_inside_a_term_gets_one_error_and_no_repair(end):
+    text = TURTLE[: TURTLE.index(end) + len(end)]
+    (error,) = validate(write("tags.ttl", text)).diagnostics
+    assert error.message == "the file ends in the middle of a statement"
+    assert error.fix is None
+
+
+@pytest.mark.rdf
+def test_a_quote_that_is_missing_on_the_last_line_is_not_taken_for_a_cut():
+    text = TURTLE[: TURTLE.index(":verb a")].replace('"N" .', '"N .  # 12')
+    messages = [each.message for each in validate(write("tags.ttl", text)).diagnostics]
+    assert "the closing quote is missing" in messages
+
+
+@pytest.mark.rdf
 @needs_shared
 def test_no_published_set_gets_an_error():
     paths = [*(SHARED / "conformance/sets").iterdir(), *(FIXTURES / "sets").iterdir()]

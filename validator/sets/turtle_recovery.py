@@ -124,6 +124,8 @@ class TurtleRecovery:
             advice = f"repair the first {MAX_FAULTS} syntax errors, and run again"
             self._add_fault(Span(*token.span()), "the file was not read past this error", advice)
             self._leave_out(self._start, len(self.text))
+        elif _is_cut_off(tokens, index):  # A repair would hide that the rest is lost.
+            self._give_up_statement(tokens, index, error)
         elif self._mend_slip(tokens, index) or self._mend_token(tokens, index):
             return
         elif prefix and token[0].startswith(f"{prefix[1]}:"):
@@ -254,7 +256,8 @@ class TurtleRecovery:
         at = tokens[index]
         message = f"this is not valid {self._format}: {shorten(error.message or '')}"
         advice = 'a statement is written like this: :N a skos:Concept ; skos:notation "N" .'
-        if not at[0] or (index == len(tokens) - 2 and "Unexpected end" in message):
+        is_last = index == len(tokens) - 2
+        if not at[0] or (is_last and "Unexpected end" in message) or _is_cut_off(tokens, index):
             at = tokens[max(0, len(tokens) - 2)]
             message = "the file ends in the middle of a statement"
             advice = "check that the file was written and copied whole"
@@ -304,6 +307,16 @@ class TurtleRecovery:
         leading_text = self.text[max(0, span.start - 80) : span.end].rpartition("\n")[2]
         subject = " ".join(leading_text.split())
         return Place(WHOLE_DOCUMENT, subject=subject, stretch=self.as_written(span))
+
+
+def _is_cut_off(tokens: list[Token], index: int) -> bool:
+    """Return whether the text ends inside the faulty token, with no "." to end the statement."""
+    token = tokens[index]
+    if index != len(tokens) - 2:  # The very last token is the empty one.
+        return False
+    if token.lastgroup == "unclosed":  # Without its quote, a text takes in the rest of the line.
+        return token[0].startswith("<") or "." not in token[0]
+    return token.lastgroup == "name" and ":" not in token[0]
 
 
 def _is_only_declared(prefix: str, text: str) -> bool:
