@@ -307,7 +307,8 @@ def test_the_guard_refuses_a_repair_that_loses_a_name_or_label(name, lost):
     start = text.index(lost)
 
     blank = Fix("", (Splice(start, start + len(lost), " " * len(lost)),))
-    repair = Repair(Source(name, data=text.encode()), Options(), lambda *_: blank)
+    source = Source(name, data=text.encode())
+    repair = Repair(source, Options(), lambda findings, _: [(each, blank) for each in findings])
     assert repair.draft.text is None and "drop" in repair.refused["duplicate-class"]
 
 

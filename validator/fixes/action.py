@@ -1,19 +1,19 @@
 """What --fix and --diff do with one document."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 from foliavalidator.api import inspect
-from foliavalidator.api.policy import Policy
+from foliavalidator.api.policy import Policy, policy_for
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
 from foliavalidator.edits import Fix
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.locator import input_diagnostic
 from foliavalidator.fixes.by_cause import repair_cause
 from foliavalidator.fixes.patch import patch_for
-from foliavalidator.fixes.repair import Draft, Repair
+from foliavalidator.fixes.repair import Draft, Findings, Repair
 from foliavalidator.inputs.errors import Unwritable
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
@@ -32,7 +32,8 @@ def fix(
     The report describes the file as it is on disk afterwards.
     """
     if cause is None:
-        repair = Repair(source, options, partial(chosen_fix, policy=Policy(options), unsafe=unsafe))
+        choose = partial(chosen_fixes, policy=policy_for(options), unsafe=unsafe)
+        repair = Repair(source, options, choose)
     else:
         repair = repair_cause(source, options, cause, unsafe=unsafe)
     notes = [_refusal_note(refusal) for refusal in repair.refusals]
@@ -49,16 +50,16 @@ def fix(
     return Fixed(replace(_report(repair.draft, options, notes), fixed=repair.draft.fixed))
 
 
-def chosen_fix(
-    rule_finding: RuleFinding, rules_at_start: Collection[str], *, policy: Policy, unsafe: bool
-) -> Fix | None:
-    """Return the finding's fix if the user's options ask for it."""
-    offer = rule_finding.finding.fix
-    if offer is None or not (offer.safe or unsafe):
-        return None
-    if policy.enables(rule_finding.rule) or is_uncovered(rule_finding, rules_at_start, policy):
-        return offer
-    return None
+def chosen_fixes(
+    findings: Findings, at_start: Findings, *, policy: Policy, unsafe: bool
+) -> Iterator[tuple[RuleFinding, Fix]]:
+    """Yield the fixes that the user's options ask for."""
+    rules_at_start = {each.rule for each in at_start}
+    for each in findings:
+        offer = each.finding.fix
+        if offer and (offer.safe or unsafe):
+            if policy.enables(each.rule) or is_uncovered(each, rules_at_start, policy):
+                yield each, offer
 
 
 def is_uncovered(

@@ -8,8 +8,8 @@ as a misspelt attribute.
 from foliavalidator.api.policy import policy_for
 from foliavalidator.engine.collector import elements_awaited
 from foliavalidator.engine.grouping import group_findings, topic_of
-from foliavalidator.fixes.repair import Repair
-from foliavalidator.fixes.single import Findings, has_fix, smallest_repair
+from foliavalidator.fixes.repair import Findings, Repair
+from foliavalidator.fixes.single import has_fix, smallest_repair
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.wording import cause_id

@@ -5,7 +5,7 @@ repair goes in rounds. Each round makes the fixes that are on offer, and validat
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeAlias
 
@@ -25,9 +25,9 @@ from foliavalidator.splices import apply, combine
 MAX_ROUNDS = 30
 NO_LIMIT = 1 << 60
 
-# Returns the fix to make for a finding, if any. Its second argument has the rules that had
-# findings before the first round.
-Chooser: TypeAlias = Callable[[RuleFinding, Collection[str]], Fix | None]
+Findings: TypeAlias = Sequence[RuleFinding]
+# Gets the findings of one round and those of the first round. Yields the fixes to make, in order.
+Chooser: TypeAlias = Callable[[Findings, Findings], Iterable[tuple[RuleFinding, Fix]]]
 
 
 class ErrorKey(NamedTuple):
@@ -73,23 +73,14 @@ class Draft:
 class Repair:
     """Makes the fixes that `choose` picks. `start` is the document before, and `draft` after."""
 
-    def __init__(
-        self,
-        source: Source,
-        options: Options,
-        choose: Chooser,
-        before_choosing: Callable[[Sequence[RuleFinding]], None] = lambda findings: None,
-    ) -> None:
-        """`before_choosing` is shown all findings of a round, before `choose` gets each of them."""
+    def __init__(self, source: Source, options: Options, choose: Chooser) -> None:
         self._source = source
         self._options = _with_all_rules(options)
         self._choose = choose
-        self._before_choosing = before_choosing
         self.start = Draft(self._inspect(source))
         self.draft = self.start
         self.refused: dict[str, str] = {}  # for each rule, the harm that its fixes would do
         self.original: Original | None = None  # the file is read whole only if there is a fix
-        self._rules_at_start = {each.rule for each in self.start.inspection.findings}
         if fixes := self._chosen_fixes(self.start):
             self.original = Original(source, options.limits)
             if any(isinstance(edit, DeclareUtf8) for fix in fixes for edit in fix.edits):
@@ -185,14 +176,12 @@ class Repair:
         return Draft(inspection, text, (*draft.rounds, splices), fixed, former_ids)
 
     def _chosen_fixes(self, draft: Draft, skipped_rules: Collection[str] = ()) -> list[_ChosenFix]:
-        self._before_choosing(draft.inspection.findings)
-        chosen = []
-        for each in draft.inspection.findings:
-            if each.rule not in skipped_rules:
-                fix = self._choose(each, self._rules_at_start)
-                if fix and not fix.waits:
-                    chosen.append(_ChosenFix(each.rule, each.finding.group, fix.edits))
-        return chosen
+        chosen = self._choose(draft.inspection.findings, self.start.inspection.findings)
+        return [
+            _ChosenFix(each.rule, each.finding.group, fix.edits)
+            for each, fix in chosen
+            if each.rule not in skipped_rules and not fix.waits
+        ]
 
     def _inspect(self, source: Source) -> Inspection:
         with inspect(source, self._options) as inspection:

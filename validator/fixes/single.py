@@ -4,21 +4,20 @@ The work is done by `Repair`, so a single repair passes the same guard as --fix.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import TypeAlias
 
 from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import Fix
 from foliavalidator.engine.collector import RuleFinding
-from foliavalidator.fixes.repair import Repair
+from foliavalidator.fixes.repair import Findings, Repair
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.pipeline import Inspection
 
 WAITS = "another fault has to be repaired first"
 
-Findings: TypeAlias = Sequence[RuleFinding]
 # A repair goes in rounds. This gets the findings of one round and those of the first round, and
 # returns the ones to repair now.
 Picker: TypeAlias = Callable[[Findings, Findings], Findings]
@@ -103,25 +102,13 @@ def has_fix(each: RuleFinding, unsafe: bool) -> bool:
 
 
 def _repair(source: Source, options: Options, pick: Picker) -> Repair:
-    choice = _Choice(pick)
-    return Repair(source, options, choice.fix_for, choice.start_round)
+    def choose(findings: Findings, at_start: Findings) -> Iterator[tuple[RuleFinding, Fix]]:
+        picked = {id(each) for each in pick(findings, at_start)}
+        for each in findings:
+            if id(each) in picked and each.finding.fix:
+                yield each, each.finding.fix
 
-
-class _Choice:
-    """Hands `Repair` the fixes of the findings that a `Picker` returns."""
-
-    def __init__(self, pick: Picker) -> None:
-        self._pick = pick
-        self._at_start: Findings | None = None
-        self._picked: set[int] = set()  # the id() of each finding
-
-    def start_round(self, findings: Findings) -> None:
-        if self._at_start is None:
-            self._at_start = findings
-        self._picked = {id(each) for each in self._pick(findings, self._at_start)}
-
-    def fix_for(self, candidate: RuleFinding, rules_at_start: Collection[str]) -> Fix | None:
-        return candidate.finding.fix if id(candidate) in self._picked else None
+    return Repair(source, options, choose)
 
 
 def _fix_key(each: RuleFinding) -> Hashable:

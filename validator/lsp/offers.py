@@ -3,15 +3,15 @@
 Listing the offers is cheap. The changes are worked out on request, under the guard of --fix.
 """
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.edits import Fix, Splice
 from foliavalidator.engine.collector import RuleFinding
-from foliavalidator.fixes.action import chosen_fix
-from foliavalidator.fixes.repair import Repair
+from foliavalidator.fixes.action import chosen_fixes
+from foliavalidator.fixes.repair import Findings, Repair
 from foliavalidator.fixes.single import FixGroups, repair_only
 from foliavalidator.lsp.check import Check, finding_behind
 from foliavalidator.lsp.presentation import offsets_of
@@ -97,11 +97,11 @@ class Offers:
             return repair_only(check.inspection, offer.findings, stop=check.stop)
         policy = policy_for(check.inspection.options)
 
-        def safe_fix(candidate: RuleFinding, rules_at_start: Collection[str]) -> Fix | None:
+        def safe_fixes(findings: Findings, at_start: Findings) -> Iterator[tuple[RuleFinding, Fix]]:
             check.stop()
-            return chosen_fix(candidate, rules_at_start, policy=policy, unsafe=False)
+            return chosen_fixes(findings, at_start, policy=policy, unsafe=False)
 
-        return Repair(check.inspection.source, check.inspection.options, safe_fix)
+        return Repair(check.inspection.source, check.inspection.options, safe_fixes)
 
     def _splices_for_editor(self, repair: Repair) -> list[Splice]:
         # The editor will save the text in its declared encoding, which may lack a new letter.

@@ -1,6 +1,6 @@
 """Makes the output for one valid document."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from datetime import datetime
 
@@ -13,7 +13,7 @@ from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.fixes.export.excused import DECLARING, LOST_WREFS
 from foliavalidator.fixes.export.explicit import make_explicit
 from foliavalidator.fixes.export.upgrade import upgrade
-from foliavalidator.fixes.repair import Repair
+from foliavalidator.fixes.repair import Findings, Repair
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import MEGABYTE, Options
 from foliavalidator.parsing.parser import Element, parse_whole
@@ -67,14 +67,16 @@ def _parsed(source: Source, options: Options) -> Element:
 
 
 def _repaired(source: Source, options: Options, rules: Collection[str]) -> Source:
-    def choose(candidate: RuleFinding, at_start: Collection[str]) -> Fix | None:
-        if candidate.rule not in rules:
-            return None
-        finding = candidate.finding
-        if candidate.rule in LOST_WREFS:
-            reason = f"removed, as it names no earlier word: {finding.place.subject}"
-            return Fix("", (CommentOut(finding.place.element, reason),))
-        return finding.assumed or finding.fix
+    def choose(findings: Findings, _at_start: Findings) -> Iterator[tuple[RuleFinding, Fix]]:
+        for each in findings:
+            if each.rule not in rules:
+                continue
+            finding = each.finding
+            if each.rule in LOST_WREFS:
+                reason = f"removed, as it names no earlier word: {finding.place.subject}"
+                yield each, Fix("", (CommentOut(finding.place.element, reason),))
+            elif fix := finding.assumed or finding.fix:
+                yield each, fix
 
     return Repair(source, options, choose).draft.inspection.source
 
