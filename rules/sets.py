@@ -64,15 +64,15 @@ def _definition_of(
     return lookup.definition
 
 
-def _checked_declarations(document: Document) -> list[Declaration]:
+def _is_checked(declaration: Declaration) -> bool:
     from foliavalidator.sets.library import is_checked
 
-    return [
-        declaration
-        for declarations in document.declarations.by_annotation.values()
-        for declaration in declarations
-        if declaration.set and is_checked(declaration.annotation, declaration.set)
-    ]
+    return bool(declaration.set and is_checked(declaration.annotation, declaration.set))
+
+
+def _checked_declarations(document: Document) -> list[Declaration]:
+    by_annotation = document.declarations.by_annotation
+    return [each for declared in by_annotation.values() for each in declared if _is_checked(each)]
 
 
 def _set_of(element: Element, document: Document) -> DeclaredSet | None:
@@ -82,10 +82,9 @@ def _set_of(element: Element, document: Document) -> DeclaredSet | None:
     if key not in known_sets:
         known_sets[key] = None
         declaration = document.declaration_of(element)
-        if declaration in _checked_declarations(document) and name_of(element) in CLASSIFIED:
+        if declaration and _is_checked(declaration) and name_of(element) in CLASSIFIED:
             from foliavalidator.sets.model import SetDefinition
 
-            assert declaration is not None
             definition = _definition_of(declaration, document)
             if isinstance(definition, SetDefinition):
                 known_sets[key] = DeclaredSet(declaration, definition)

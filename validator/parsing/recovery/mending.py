@@ -1,7 +1,9 @@
 """Turns a file that the parser refuses into its faults and a well-formed text to validate."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 from foliavalidator.edits import Fix, Splice
 from foliavalidator.findings import WHOLE_DOCUMENT, Finding, Place
@@ -31,6 +33,12 @@ from foliavalidator.splices import apply
 MAX_SKIPPED_TAGS = 3
 CONTEXT_RADIUS = 80
 MIN_CONTEXT_LENGTH = 25  # A shorter context, such as a bare tag, occurs in too many places.
+
+
+class _Tokenised(NamedTuple):
+    log: FaultLog
+    root: StartTag | None
+    conflicts: list[Splice]  # These blank out merge conflicts.
 
 
 class Recovery:
@@ -77,20 +85,26 @@ class Recovery:
             return wrapping
         if self._not_xml:
             raise self._not_xml
-        return find_tag_in_tag(text, self._vocabulary, self._log_of)
+        return find_tag_in_tag(text, self._tokenised_file.log, self._vocabulary, self._log_of)
+
+    @cached_property
+    def _tokenised_file(self) -> _Tokenised:
+        return self._tokenise(self._file_text)
 
     def _log_of(self, text: str) -> FaultLog:
-        log = FaultLog(text, self._limits.mends)
-        self._tokenise(log)
-        return log
+        return self._tokenise(text).log
 
-    def _tokenise(self, log: FaultLog) -> tuple[StartTag | None, list[Splice]]:
-        """Fill the log. Return the root's tag, and the splices that blank out merge conflicts."""
+    def _tokenise(self, text: str, blanks: Sequence[Splice] = ()) -> _Tokenised:
+        """Find the faults of a text, except in the parts that `blanks` cover."""
+        log = FaultLog(text, self._limits.mends)
+        for blank in blanks:
+            log.skip(blank.start, blank.end)
+        log.text = apply(log.text, blanks)
         conflicts = whole_file.find_conflicts(log)
         log.text = apply(log.text, conflicts)
         tokeniser = Tokeniser(log, self._vocabulary)
         tokeniser.read(whole_file.read_declaration(log, self._encoding, self._vocabulary))
-        return tokeniser.root, conflicts
+        return _Tokenised(log, tokeniser.root, conflicts)
 
     def _read_whole_text(self) -> str:
         chunks = []
@@ -108,12 +122,12 @@ class Recovery:
         return self._error
 
     def _mend(self) -> None:
-        log = self._log = FaultLog(self._text, self._limits.mends)
         blanks = sorted(mend for fault in self._skipped_tags for mend in fault.mends)
-        for blank in blanks:
-            log.skip(blank.start, blank.end)
-        log.text = apply(log.text, blanks)
-        root, conflicts = self._tokenise(log)
+        if self._rewrite or blanks:
+            log, root, conflicts = self._tokenise(self._text, blanks)
+        else:
+            log, root, conflicts = self._tokenised_file
+        self._log = log
         if self._bad_bytes:
             log.faults.append(self._bad_bytes)
             log.forbids_fixes = True

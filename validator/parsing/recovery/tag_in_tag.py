@@ -31,17 +31,18 @@ _VALUE_WITHOUT_BRACKETS = (
 
 
 def find_tag_in_tag(
-    text: str, vocabulary: XmlVocabulary, log_of: Callable[[str], FaultLog]
+    text: str, log: FaultLog, vocabulary: XmlVocabulary, log_of: Callable[[str], FaultLog]
 ) -> Rewrite | None:
-    """Return a rewrite that takes the inner markup away. `log_of` runs the tokeniser."""
+    """Return a rewrite that takes the inner markup away.
+
+    `log` has the faults of `text`, and `log_of` finds those of another text.
+    """
     interruptions = (each for each in re.finditer(_INTERRUPTED_TAG, text) if each["start"])
-    log = None
     for outer in islice(interruptions, MAX_TRIALS):
         inner = _Interruption(outer, vocabulary)
         removal = inner.likeliest_removal()
         if removal is None:
             continue
-        log = log or log_of(text)
         if _is_plain_character(outer, log.faults):
             continue
         # The inner markup is one fault itself, so it has to explain more than one.
