@@ -16,16 +16,13 @@ from foliavalidator import (
     rule,
     type_of,
 )
+from foliavalidator.document.corrections import BRANCHES, SIDE_NOTES
+from foliavalidator.schemas.table import names
 
 SPEC = "correction_annotation"
-BRANCHES = {"new", "original", "current", "suggestion"}
 ALLOWED_CHILDREN = ELEMENTS["correction"].children
-# In a branch, these are not its content: they describe the correction, or correct it once more.
-SIDE_NOTES = {"desc", "comment", "metric", "feat", "foreign-data", "correction"}
-CONTENT = ELEMENTS["new"].children - SIDE_NOTES
-STRUCTURE = {
-    name for name, element in ELEMENTS.items() if element.kind in (Kind.STRUCTURE, Kind.SUBTOKEN)
-}
+CONTENT = ELEMENTS["new"].children.difference(SIDE_NOTES)
+STRUCTURE = names(Kind.STRUCTURE, Kind.SUBTOKEN)
 Children = dict[str, Element]  # the first child of each name
 ToCheck = list[tuple[Element, Children]]  # corrections, each with its children
 
@@ -74,7 +71,7 @@ def _fix_with_empty_branch(
 ) -> Fix | None:
     """An empty branch is right for inserted or deleted structure. Otherwise it is a guess."""
     host_type = type_of(document.host(correction))
-    content = {name_of(child) for child in other_branch} - SIDE_NOTES
+    content = {name_of(child) for child in other_branch}.difference(SIDE_NOTES)
     if host_type is None:
         return None
     structure_that_fits = STRUCTURE & host_type.children

@@ -5,24 +5,22 @@ from functools import partial
 from typing import NamedTuple
 
 from foliavalidator import (
-    ELEMENTS,
     Deferred,
     Document,
     Element,
     Finding,
     Fix,
-    Kind,
     Place,
     SetAttribute,
     Severity,
     quote,
     rule,
-    type_of,
 )
+from foliavalidator.document.annotations import SPAN_TYPES
+from foliavalidator.document.declarations import declared_annotation
+from foliavalidator.schemas.table import NEEDS_SET
 
 SPEC = "annotation_declarations"
-SPAN_TYPES = {element.annotation for element in ELEMENTS.values() if element.kind is Kind.SPAN}
-NEEDS_SET = {element.annotation for element in ELEMENTS.values() if "class" in element.required}
 
 
 def _declarations_in(parents: list[Element], document: Document) -> Iterator[tuple[Element, str]]:
@@ -34,9 +32,8 @@ def _declarations_in(parents: list[Element], document: Document) -> Iterator[tup
     for parent in parents:
         if first and document.position(parent) == first.element:
             for child in parent:
-                child_type = type_of(child)
-                if child_type and child_type.kind is Kind.DECLARATION:
-                    yield child, child_type.name.removesuffix("-annotation")
+                if annotation := declared_annotation(child):
+                    yield child, annotation
 
 
 @rule(

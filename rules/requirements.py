@@ -13,8 +13,8 @@ from foliavalidator.document.requirements import (
     ELEMENTS_WITH_ID,
     Requirements,
     read_requirements,
-    version_numbers,
 )
+from foliavalidator.document.versions import parse_version
 from foliavalidator.schemas.model import FOLIA, XML_ID, Kind
 from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.wording import Vocabulary, listing
@@ -62,9 +62,10 @@ def required_version(roots: list[Element], document: Document) -> Iterator[Findi
     With `version = "2.0"` under `[require]`, FoLiA 2.0 and all later versions pass.
     """
     required = requirements_of(document).version
+    oldest = parse_version(required or "")
     for root in roots:
         stated = root.get("version")  # another rule reports that it is missing
-        if required and stated and document.version < version_numbers(required):
+        if oldest and stated and document.version < oldest:
             yield document.finding(
                 root,
                 f"the document has the FoLiA version {quote(stated)}, "

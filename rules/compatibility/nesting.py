@@ -5,7 +5,11 @@ from itertools import islice
 
 from foliavalidator import ELEMENTS, Document, Element, Kind, name_of, type_of
 from foliavalidator.document.annotations import annotations_in_spans, duplicates
-from foliavalidator.document.corrections import AUTHORITATIVE_BRANCHES, corrected_element
+from foliavalidator.document.corrections import (
+    AUTHORITATIVE_BRANCHES,
+    SIDE_NOTES,
+    corrected_element,
+)
 from foliavalidator.document.text.model import text_model
 from foliavalidator.document.text.parts import CURRENT
 from foliavalidator.rules.compatibility.quirk import BOTH, FOLIAPY, LIBFOLIA, Quirk
@@ -16,8 +20,6 @@ MAX_SIBLINGS_SEARCHED = 50
 # FoLiApy allows one of these in an element, but counts them at any depth.
 _COUNTED_DEEPLY = frozenset(["desc", "cue", "source", "target", "lang"])
 _NOT_SEARCHED = ("original", "suggestion", "alt", "altlayers")
-# In a branch of a correction, these say something about the branch, and are not what is corrected.
-_SIDE_NOTES = ("desc", "comment", "metric", "feat", "foreign-data", "correction")
 _NEW_OR_ORIGINAL = tags("new", "original")
 
 
@@ -106,7 +108,7 @@ def _misfits(document: Document) -> Iterator[Quirk]:
     host_types = [BY_TAG[tag] for tag in host_tags if tag in BY_TAG]
     for group in block.groups:
         name = group.shape.name
-        if name in _SIDE_NOTES or AUTHORITATIVE_BRANCHES.isdisjoint(group.parent_tags):
+        if name in SIDE_NOTES or AUTHORITATIVE_BRANCHES.isdisjoint(group.parent_tags):
             continue
         if all(name in host_type.children for host_type in host_types):
             continue
@@ -154,4 +156,4 @@ def _unlike_branches(document: Document) -> Iterator[Quirk]:
 
 def _kind_of_content(element: Element) -> Kind | None:
     name = name_of(element)
-    return None if not name or name in _SIDE_NOTES else ELEMENTS[name].kind
+    return None if not name or name in SIDE_NOTES else ELEMENTS[name].kind

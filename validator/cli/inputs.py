@@ -8,8 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 
-from foliavalidator.corpus.facts import DOCUMENT_NAME
-from foliavalidator.inputs.discovery import DEFINITION_NAME, STANDARD_INPUT, Entry
+from foliavalidator.inputs.discovery import DEFINITION_NAME, DOCUMENT_NAME, STANDARD_INPUT, Entry
 from foliavalidator.options import UsageError
 from foliavalidator.settings.flags import Flags
 from foliavalidator.wording import quote, visible

@@ -15,7 +15,7 @@ from foliavalidator.cli.progress import ProgressBar
 from foliavalidator.corpus.job import Action, Outcome
 from foliavalidator.corpus.runner import Runner
 from foliavalidator.diagnostics import Report, Status
-from foliavalidator.inputs.archives import SEPARATOR
+from foliavalidator.inputs.discovery import count_entries
 from foliavalidator.options import Options
 from foliavalidator.report import Format
 from foliavalidator.report.folding import MAX_LOCATED
@@ -74,12 +74,8 @@ class Run:
         """Return None where counting would use up a pipe or unpack an archive."""
         if self._flags.files_from or self._flags.tracked:
             return None
-        count = 0
-        for entry in self._shard.of(self._settings.discovery().entries(self._flags.paths or ())):
-            if SEPARATOR in entry.name:
-                return None
-            count += 1
-        return count
+        entries = self._settings.discovery().entries(self._flags.paths or ())
+        return count_entries(self._shard.of(entries))
 
     def _new_runner(self) -> Runner:
         flags = self._flags

@@ -2,17 +2,14 @@
 
 from typing import NamedTuple
 
-from foliavalidator.document.block import Group, name_of, type_of
-from foliavalidator.document.corrections import BRANCHES
+from foliavalidator.document.block import name_of, type_of
+from foliavalidator.document.corrections import BRANCHES, SIDE_NOTES
 from foliavalidator.document.declarations import declared_annotation
 from foliavalidator.document.document import Document
 from foliavalidator.document.usage import Usage
 from foliavalidator.parsing.parser import Element
-from foliavalidator.schemas.model import XML_ID
-from foliavalidator.schemas.ncname import are_ascii_names
 from foliavalidator.schemas.table import ELEMENTS
 
-SIDE_NOTES = ("desc", "comment", "metric", "feat", "foreign-data", "correction")
 SMALL_SIZE = 1 << 20  # `engine.gate` had this constant. Nothing depends on it.
 
 
@@ -25,25 +22,8 @@ def is_well_structured(document: Document) -> bool:
     return document.passes_schema and all(group.shape.type for group in document.block.groups)
 
 
-def suspect_groups(document: Document) -> list[Group]:
-    return [] if is_well_structured(document) else document.block.groups
-
-
 def usages(document: Document) -> list[Usage]:
     return document.usage.in_block
-
-
-def unusual_ids(document: Document) -> list[tuple[Element, str]]:
-    """Select the elements whose ID may be something other than an ASCII name, with that ID."""
-    pairs: list[tuple[Element, str]] = []
-    for group in document.block.groups_having("xml:id"):
-        ids = group.values("xml:id")
-        if not are_ascii_names(ids):
-            pairs += zip(group.elements, ids, strict=True)
-    for element in document.block.opaque:
-        if (id_ := element.get(XML_ID)) is not None:
-            pairs.append((element, id_))
-    return pairs
 
 
 def declarations(document: Document) -> list[tuple[Element, str]]:

@@ -1,13 +1,10 @@
 """The names that `foliavalidator.shapes` offered to plugins."""
 
 from foliavalidator.compat.selectors import (
-    SIDE_NOTES,
     Correction,
     declarations,
     misfits,
-    suspect_groups,
     unusual_corrections,
-    unusual_ids,
     usages,
 )
 from foliavalidator.document.annotations import (
@@ -22,6 +19,7 @@ from foliavalidator.document.block import Group, Shape, name_of, type_of, writte
 from foliavalidator.document.corrections import (
     BRANCHES,
     CORRECTING_TAGS,
+    SIDE_NOTES,
     authoritative_children,
     host_of,
 )
@@ -31,6 +29,7 @@ from foliavalidator.document.document import Document
 from foliavalidator.document.misreading import EncodingMismatch as Misreading
 from foliavalidator.document.misspellings import MAX_PER_TAG as MOST_PER_TAG
 from foliavalidator.document.misspellings import Misspelling
+from foliavalidator.document.suspects import suspect_groups, unusual_ids
 from foliavalidator.document.text.model import text_severity
 from foliavalidator.document.text_value import SPACING, is_markup, key_of, nfc, without_invisibles
 from foliavalidator.document.usage import Usage

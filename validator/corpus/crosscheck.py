@@ -7,7 +7,6 @@ import pickle
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 from foliavalidator.api.policy import policy_for
@@ -41,13 +40,7 @@ class CrossCheck:
         self._database.executescript(TABLES)
         self._files = Files(self._database)
         self._ids_and_links = IdsAndLinks(self._database, self._files, may_read)
-        self._has_observations = False
-
-    @cached_property
-    def _consistency(self) -> "ConsistencyIndex":
-        from foliavalidator.corpus.consistency.index import ConsistencyIndex
-
-        return ConsistencyIndex(self._database)
+        self._consistency: ConsistencyIndex | None = None
 
     def add(self, task: Task | None, outcome: Outcome) -> None:
         file = None
@@ -59,7 +52,7 @@ class CrossCheck:
     def outcomes(self) -> Iterator[Outcome]:
         """Yield the outcomes in the order in which they were added."""
         self._store(self._ids_and_links.findings())
-        if self._has_observations:
+        if self._consistency:
             self._store(self._consistency.findings())
         query = "SELECT file, entry FROM outcomes ORDER BY rowid"
         for file, entry in self._database.execute(query):
@@ -81,8 +74,10 @@ class CrossCheck:
         file = self._files.add(task.source, FileKind.FOLIA, is_mended=facts.is_mended).number
         self._ids_and_links.add(file, task.source.name, facts, task.options.limits)
         if facts.observations:
+            from foliavalidator.corpus.consistency.index import ConsistencyIndex
+
+            self._consistency = self._consistency or ConsistencyIndex(self._database)
             self._consistency.add(file, facts.observations)
-            self._has_observations = True
         return file
 
     def _store(self, findings: Iterator[CorpusFinding]) -> None:

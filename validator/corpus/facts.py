@@ -8,6 +8,7 @@ from foliavalidator.corpus.packing import FIELD, pack
 from foliavalidator.document.block import name_of
 from foliavalidator.document.document import Document
 from foliavalidator.engine.registry import Rule, observer
+from foliavalidator.inputs.discovery import DOCUMENT_NAME
 from foliavalidator.options import Options
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas.model import FOLIA, lxml_attribute
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from foliavalidator.corpus.consistency.observing import Observations
 
 FOLIA_FORMAT = "text/folia+xml"
-DOCUMENT_NAME = re.compile(r"\.(xml|folia)(\.(gz|bz2|xz|zst))?\Z", re.IGNORECASE)
 _REMOTE = r"[a-zA-Z][\w+.-]+:|//"
 
 

@@ -29,8 +29,7 @@ def duplicates(document: Document) -> list[Duplicate]:
     by_set: defaultdict[tuple[str, str | None], list[Usage]] = defaultdict(list)
     for usage in document.usage.in_block:
         if usage.type.once_per_set:
-            set_name = usage.declaration.set if usage.declaration else usage.set
-            by_set[usage.annotation, set_name].append(usage)
+            by_set[usage.annotation, usage.set_name].append(usage)
     repeats: list[Duplicate] = []
     for (annotation, set_name), usages in by_set.items():
         has_several_sets = len(document.declarations.by_annotation.get(annotation, ())) > 1

@@ -101,8 +101,7 @@ def count_block(document: Document) -> None:
     for usage in document.usage.in_block:
         if usage.type.kind is Kind.LAYER:
             continue
-        set_name = usage.declaration.set if usage.declaration else usage.set
-        counts = _counts_for(SetKey(usage.annotation, set_name), document)
+        counts = _counts_for(SetKey(usage.annotation, usage.set_name), document)
         counts.elements += len(usage.elements)
         for (subset, class_), users in classes_in(usage, usage.elements).items():
             inventory = counts.subset(subset) if subset else counts.classes

@@ -12,6 +12,8 @@ BRANCHES = names(Kind.BRANCH)
 BRANCH_TAGS = tags(*BRANCHES)
 CORRECTING_TAGS = BRANCH_TAGS | tags("correction")
 AUTHORITATIVE_BRANCHES = tags("new", "current")
+# In a branch, these are not its content: they describe the correction, or correct it once more.
+SIDE_NOTES = ("desc", "comment", "metric", "feat", "foreign-data", "correction")
 _ALTERNATIVES = tags("alt", "altlayers")
 _NOT_AUTHORITATIVE = _ALTERNATIVES | tags("original", "suggestion")
 _CORRECTION = f"{FOLIA}correction"

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
+from foliavalidator.document.versions import NEWEST_VERSION, parse_version
 from foliavalidator.options import UsageError
 from foliavalidator.schemas.model import FOLIA_VERSION, Kind
 from foliavalidator.schemas.table import ELEMENTS, names
@@ -53,18 +54,13 @@ def read_requirements(table: Mapping[str, object]) -> Requirements:
     )
 
 
-def version_numbers(version: str) -> tuple[int, ...]:
-    """Turn "2.0" into (2, 0, 0)."""
-    numbers = [int(number) for number in version.split(".")]
-    return (*numbers, 0, 0)[:3]
-
-
 def _version(value: object) -> str | None:
     if value is None:
         return None
     if not isinstance(value, str) or not re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,9}){0,2}", value):
         raise UsageError('require.version has to be a version in quotes, such as "2.0"')
-    if version_numbers(value) > version_numbers(FOLIA_VERSION):
+    numbers = parse_version(value)
+    if numbers and numbers > NEWEST_VERSION:
         raise UsageError(f"require.version is {value}, but the newest FoLiA is {FOLIA_VERSION}")
     return value
 

@@ -26,6 +26,11 @@ class Usage(NamedTuple):
     parents: list[Element | None]
 
     @property
+    def set_name(self) -> str | None:
+        """The full name of the set, even if the elements give an alias or rely on the default."""
+        return self.declaration.set if self.declaration else self.set
+
+    @property
     def has_class(self) -> bool:
         return "class" in self.shape.attributes and "class" in self.type.attributes
 

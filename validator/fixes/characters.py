@@ -42,11 +42,9 @@ class VisibleCharacters:
         spans = self._spans[start : start + len(old)]
         if any(end != next_start for (_, end), (next_start, _) in pairwise(spans)):
             return []
-        head = shared_start(old, new)
-        tail = shared_start(old[head:][::-1], new[head:][::-1])
+        first, last, replacement = trimmed(old, Splice(0, len(old), new))
         boundaries = [span_start for span_start, _ in spans] + [spans[-1][1]]
-        replacement = escaped(new[head : len(new) - tail])
-        return [Splice(boundaries[head], boundaries[len(old) - tail], replacement)]
+        return [Splice(boundaries[first], boundaries[last], escaped(replacement))]
 
 
 def set_text(text: str, extent: Extent, value: str) -> Splice:

@@ -11,7 +11,7 @@ from foliavalidator.inputs import archives
 from foliavalidator.inputs.archives import ARCHIVE_NAME, POSSIBLE_ARCHIVE_NAME, SEPARATOR
 from foliavalidator.inputs.errors import InputError, Unreadable
 from foliavalidator.inputs.patterns import Patterns
-from foliavalidator.inputs.source import Source, reading_errors
+from foliavalidator.inputs.source import OPTIONAL_COMPRESSION, Source, reading_errors
 from foliavalidator.options import Limits
 
 STANDARD_INPUT = "-"
@@ -22,9 +22,10 @@ _HIDDEN_MEMBER = r"(?:^|[/\\])\.(?!\.?[/\\])"
 
 def _name_pattern(extensions: Iterable[str]) -> re.Pattern[str]:
     endings = "|".join(re.escape(extension) for extension in extensions)
-    return re.compile(rf"\.({endings})(\.(gz|bz2|xz|zst))?\Z", re.IGNORECASE)
+    return re.compile(rf"\.({endings}){OPTIONAL_COMPRESSION}", re.IGNORECASE)
 
 
+DOCUMENT_NAME = _name_pattern(USUAL_EXTENSIONS)
 # Set definitions whose names end in .xml are found together with the documents.
 DEFINITION_NAME = _name_pattern(["ttl", "n3", "nt", "rdf", "foliaset"])
 
@@ -161,3 +162,13 @@ def _failing(name: str, error: InputError) -> Entry:
         raise error
 
     return Entry(name, False, fail)
+
+
+def count_entries(entries: Iterable[Entry]) -> int | None:
+    """Return their number, or None if an archive would have to be unpacked to count them."""
+    count = 0
+    for entry in entries:
+        if SEPARATOR in entry.name:
+            return None
+        count += 1
+    return count

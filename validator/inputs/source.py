@@ -26,6 +26,7 @@ _MAGIC_NUMBERS = {
 }
 _ZSTD = "compression.zstd" if sys.version_info >= (3, 14) else "backports.zstd"
 _MODULES = {"gzip": "gzip", "bzip2": "bz2", "xz": "lzma", "zstd": _ZSTD}
+OPTIONAL_COMPRESSION = r"(\.(gz|bz2|xz|zst))?\Z"  # a pattern for the end of a file's name
 # Small files may expand as they like: a short, repetitive document packs very well.
 FREE_EXPANSION = 16 * MEGABYTE
 MAX_UNCOMPRESSED_IN_MEMORY = 32 * MEGABYTE

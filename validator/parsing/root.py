@@ -3,12 +3,13 @@
 import re
 
 from foliavalidator.inputs.errors import MissingNamespace, NotFolia
+from foliavalidator.inputs.source import OPTIONAL_COMPRESSION
 from foliavalidator.parsing.parser import GrowingTree, Malformed
 from foliavalidator.schemas.model import FOLIA, NAMESPACE
 from foliavalidator.wording import quote, shorten
 
 SET_DEFINITION = f"{FOLIA}set"
-FOLIA_NAME = re.compile(r"\.folia(\.xml)?(\.(gz|bz2|xz|zst))?\Z", re.IGNORECASE)
+FOLIA_NAME = re.compile(rf"\.folia(\.xml)?{OPTIONAL_COMPRESSION}", re.IGNORECASE)
 
 
 def require_folia(tag: str, file_name: str) -> None:

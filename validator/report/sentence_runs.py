@@ -9,8 +9,10 @@ from typing import NamedTuple
 from rapidfuzz.distance import Indel
 
 from foliavalidator.diagnostics import Comparison, Excerpt
+from foliavalidator.edits import Splice
 from foliavalidator.report.sentence_source import DocumentText
-from foliavalidator.wording import shared_start, visible
+from foliavalidator.splices import trimmed
+from foliavalidator.wording import visible
 
 LINE_REACH = 160  # characters of a long line that are shown on either side of the marked part
 LONGEST_MARK = 400
@@ -141,10 +143,9 @@ def aligned(comparison: Comparison, second_mark: Mark = Mark.FAULT) -> Alignment
 
 
 def _differing(first: str, second: str, second_mark: Mark) -> Column:
-    head = shared_start(first, second)
-    tail = shared_start(first[head:][::-1], second[head:][::-1])
-
-    def runs(text: str, mark: Mark) -> list[Run]:
-        return runs_of(text, 0, len(text), [Stretch(head, len(text) - tail, mark)])
-
-    return Column(runs(first, Mark.FAULT), runs(second, second_mark), differs=True)
+    start, end, new = trimmed(first, Splice(0, len(first), second))
+    return Column(
+        runs_of(first, 0, len(first), [Stretch(start, end, Mark.FAULT)]),
+        runs_of(second, 0, len(second), [Stretch(start, start + len(new), second_mark)]),
+        differs=True,
+    )

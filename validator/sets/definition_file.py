@@ -19,6 +19,7 @@ from foliavalidator.inputs.errors import (
 )
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Limits
+from foliavalidator.parsing.lines import text_between
 from foliavalidator.parsing.parser import Element, Malformed, TextTooLong, parse_whole
 from foliavalidator.parsing.recovery.mending import Recovery
 from foliavalidator.parsing.recovery.vocabulary import KnownElement, XmlVocabulary
@@ -268,14 +269,10 @@ class DefinitionFile:
 
 
 def _whole_text(source: Source, limits: Limits) -> str:
-    chunks = []
-    length = 0
-    for chunk in text_chunks(source, limits):
-        chunks.append(chunk)
-        length += len(chunk)
-        if length > MAX_DEFINITION_SIZE:
-            raise LimitExceeded(
-                f"the set definition is larger than {MAX_DEFINITION_SIZE >> 20} MB",
-                "a set with this many classes is better declared open",
-            )
-    return "".join(chunks)
+    text = text_between(text_chunks(source, limits), 0, MAX_DEFINITION_SIZE + 1)
+    if len(text) > MAX_DEFINITION_SIZE:
+        raise LimitExceeded(
+            f"the set definition is larger than {MAX_DEFINITION_SIZE >> 20} MB",
+            "a set with this many classes is better declared open",
+        )
+    return text

@@ -6,16 +6,15 @@ from enum import StrEnum
 from foliavalidator.inputs.discovery import DEFINITION_NAME
 from foliavalidator.inputs.encoding import text_chunks
 from foliavalidator.inputs.errors import InputError
-from foliavalidator.inputs.source import Source
+from foliavalidator.inputs.source import OPTIONAL_COMPRESSION, Source
 from foliavalidator.options import Limits
 from foliavalidator.parsing.root import FOLIA_NAME
 
 MALFORMED_RDF = "malformed-rdf"  # the rule for syntax errors in the formats of RDF
 HEAD_LENGTH = 1 << 16
-_COMPRESSED = r"(\.(gz|bz2|xz|zst))?\Z"
-_FOLIASET_NAME = r"(?i)\.foliaset(\.\w+)?" + _COMPRESSED
-_TURTLE_NAME = r"(?i)\.(ttl|n3|nt)" + _COMPRESSED
-_N3_NAME = r"(?i)\.n3" + _COMPRESSED
+_FOLIASET_NAME = r"(?i)\.foliaset(\.\w+)?" + OPTIONAL_COMPRESSION
+_TURTLE_NAME = r"(?i)\.(ttl|n3|nt)" + OPTIONAL_COMPRESSION
+_N3_NAME = r"(?i)\.n3" + OPTIONAL_COMPRESSION
 # Turtle can start with <an:iri> too, which is no tag.
 _XML_START = r"[\s\ufeff]*<(\?xml|!|[\w.-]+(:[\w.-]+)?\s|(?i:set|html|head|body)>)"
 _COMMENT_OR_TAG = r"(?s)<!--.*?-->|<(?:[\w.-]+:)?([\w.-]+)"

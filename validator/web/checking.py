@@ -15,8 +15,7 @@ from foliavalidator.corpus.baseline import Baseline
 from foliavalidator.corpus.job import Action, Outcome, Task, perform
 from foliavalidator.corpus.runner import Runner
 from foliavalidator.diagnostics import Diagnostic, Status
-from foliavalidator.inputs.archives import SEPARATOR
-from foliavalidator.inputs.discovery import Entry
+from foliavalidator.inputs.discovery import Entry, count_entries
 from foliavalidator.inputs.patterns import Patterns
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
@@ -151,7 +150,7 @@ def check_paths(send: Callable[[Update], None], setup: Setup) -> None:
     outside = _Outside(setup.given)
     discovery = checker.settings.discovery([outside])
     paths = setup.flags.paths or []
-    _check_entries(send, checker, discovery.entries(paths), _count(discovery.entries(paths)))
+    _check_entries(send, checker, discovery.entries(paths), count_entries(discovery.entries(paths)))
     for path in sorted(outside.matched):
         send(NotFollowed(path))
 
@@ -192,15 +191,6 @@ def _upload_entries(checker: Checker, files: Iterable[UploadedFile]) -> list[Ent
         for content, is_member in files
         if not is_member or discovery.is_wanted_member(content.name)
     ]
-
-
-def _count(entries: Iterable[Entry]) -> int | None:
-    count = 0
-    for entry in entries:
-        if SEPARATOR in entry.name:
-            return None
-        count += 1
-    return count
 
 
 def _check_entries(

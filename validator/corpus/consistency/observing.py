@@ -119,13 +119,9 @@ def _form(word: Element, document: Document) -> str:
     return document.text(word)
 
 
-def _set_of(usage: Usage) -> str:
-    return (usage.declaration.set if usage.declaration else usage.set) or ""
-
-
 def _layer_of(usage: Usage, words: Words) -> Layer:
     declaration = usage.declaration.place.element if usage.declaration else 0
-    return words.layer(usage.annotation, _set_of(usage), declaration)
+    return words.layer(usage.annotation, usage.set_name or "", declaration)
 
 
 def _add_inline(
@@ -174,7 +170,7 @@ def _set_class(layer: Layer, number: int, annotation: Element, document: Documen
 
 
 def _add_classes(usage: Usage, elements: list[Element], document: Document) -> None:
-    set_name = _set_of(usage)
+    set_name = usage.set_name or ""
     for (subset, class_), users in classes_in(usage, elements).items():
         by_class = document.state(_Classes).setdefault((usage.annotation, set_name, subset), {})
         if subset in OPEN_SUBSETS or len(by_class) > MAX_CLASSES:
