@@ -1,6 +1,7 @@
 """Set definitions as files of their own: their faults, places and repairs."""
 
 import gzip
+import json
 import random
 from pathlib import Path
 
@@ -336,3 +337,14 @@ def test_no_published_set_gets_an_error():
     paths = [*(SHARED / "conformance/sets").iterdir(), *(FIXTURES / "sets").iterdir()]
     small = [path for path in paths if path.stat().st_size < 200_000]
     assert {path.name for path in small if not validate(path).valid} == {"probe-broken.ttl"}
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_rules_own_severity_wins_over_its_familys_in_any_order(order):
+    # A new process is needed, in which the family has not been loaded yet.
+    entries = ['duplicate-class = "note"', 'definitions = "error"'][::order]
+    write("foliavalidator.toml", "\n".join(["[severity]", *entries]))
+    done = run("--format", "json", write("tags.xml", XML.replace('"present"', '"past"')))
+    (file,) = json.loads(done.stdout)["files"]
+    found = [(each["rule"], each["severity"]) for each in file["diagnostics"]]
+    assert found == [("duplicate-class", "note")]

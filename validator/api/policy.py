@@ -1,6 +1,6 @@
 """Decides from the options which rules run, and how severe their findings are."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 
 from foliavalidator.api.plugins import load_family, load_rules
 from foliavalidator.diagnostics import Severity
@@ -38,6 +38,13 @@ def _rules_named(name: str) -> list[Rule]:
     if name in RULES:
         return [RULES[name]]
     return [rule for rule in RULES.values() if rule.family == name]
+
+
+def families_first(names: Collection[str]) -> list[str]:
+    """Sort the names so that a setting for a single rule overrides that for its family."""
+    if not all(_rules_named(name) for name in names):
+        load_rules()  # A rule that is not loaded yet would be taken for a family.
+    return sorted(names, key=lambda name: name in RULES)
 
 
 class Policy:
@@ -106,8 +113,7 @@ def _load_rules_for(options: Options) -> None:
 
 def _severities_of(options: Options) -> dict[str, Severity]:
     severities = {}
-    # The families come first, so that the entry for a single rule overrides that of its family.
-    for name in sorted(options.severities, key=lambda name: name in RULES):
+    for name in families_first(options.severities):
         for rule in rules_named([name]):
             severities[rule.id] = Severity(options.severities[name])
     return severities

@@ -8,7 +8,7 @@ from dataclasses import fields, replace
 from typing import NamedTuple
 
 from foliavalidator.api.plugins import load_family, load_rules
-from foliavalidator.api.policy import ALWAYS_ON, policy_for, rules_named
+from foliavalidator.api.policy import ALWAYS_ON, families_first, policy_for, rules_named
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.registry import DEFINITIONS, RULES
 from foliavalidator.inputs.discovery import Discovery
@@ -235,8 +235,7 @@ class Settings:
                 if severities.get(rule) == OFF:
                     del severities[rule]
             severities |= dict.fromkeys(self._rule_ids(layer.disable), OFF)
-            # Families come first, so that a rule's own entry replaces that of its family.
-            for name in sorted(layer.severity, key=lambda name: name in RULES):
+            for name in families_first(layer.severity):
                 severities |= dict.fromkeys(self._rule_ids([name]), layer.severity[name])
         return _ConfiguredRules(select, enable, severities)
 
