@@ -260,3 +260,10 @@ def test_no_break_spaces_in_and_around_markup_are_one_fault():
     content = DECLARATION.format("UTF-8") + "\u00a0" + document(body) + "\u00a0\n"
     assert rules(content) == ["malformed-xml"]
     assert fixed(content) == content.replace("\u00a0", " ")
+
+
+@pytest.mark.parametrize("end_tag", ["< /s>", "</ s>"])
+def test_a_file_that_is_cut_off_after_an_end_tag_with_a_space_is_still_checked(end_tag):
+    whole = document(f'<p colour="red"><s><t>a</t>{end_tag}</p>')
+    found = rules(whole.partition("</p>")[0])
+    assert sorted(found) == ["malformed-xml", "malformed-xml", "unknown-attribute"]

@@ -206,6 +206,7 @@ class Tokeniser:
         end = self._text.index(">", start) + 1
         if self._stack:
             self._nesting.end_tag(tag["name"], start, end)
+        self._last_tag_end = end
         return end
 
     def _read_start_tag(self, at: int, name: str) -> int | None:
