@@ -67,3 +67,12 @@ def test_evidence_in_another_document_is_shown_in_its_sentence(page):
     run("--corpus", "--report", "html=report.html", "corpus")
     page.goto(Path("report.html").resolve().as_uri())
     expect(page.locator(".running")).to_have_text(["The second.", "The first."])
+
+
+def test_a_foreign_element_with_the_name_of_a_paragraph_is_shown(page):
+    body = '<tei:p xmlns:tei="http://www.tei-c.org/ns/1.0"><t>Hello</t></tei:p>'
+    done = run("--report", "html=report.html", write("tei.xml", document(body)))
+    assert done.returncode == 1
+    page.goto(Path("report.html").resolve().as_uri())
+    page.locator("#files summary").first.click()
+    expect(page.locator(".fault-view.error")).to_contain_text("Hello")

@@ -231,7 +231,8 @@ class _Builder:
     def _add_texts(self) -> None:
         """Add the unit's own texts, and any text of a part of it that is marked."""
         for element in self._unit.iter(*tags("t", "ph")):
-            host = next(each for each in element.iterancestors() if _can_have_text(each))
+            hosts = (each for each in element.iterancestors() if _can_have_text(each))
+            host = next(hosts, self._unit)  # The unit may be foreign, such as a TEI <p>.
             is_part = element in self._marked and self._word_of(element) is None
             if host is self._unit or is_part:
                 running = RunningText(_text_tier(element), _state(element, self._unit))
