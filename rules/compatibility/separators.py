@@ -10,6 +10,7 @@ from foliavalidator.rules.compatibility.quirk import BOTH, FOLIAPY, LIBFOLIA, Qu
 
 # The libraries disagree about what follows these.
 _DISPUTED = frozenset(["correction", "quote", "part", "p"])
+_IGNORES_SPACE = 'this text: it ignores space="no" on a sentence'
 
 
 class _JoinedByLibrary(JoinedText):
@@ -30,6 +31,11 @@ class _JoinedByLibrary(JoinedText):
 
 
 class _JoinedByFoliapy(_JoinedByLibrary):
+    def separator_after(self, part: Part) -> str:
+        if part.name == "s" and part.has_no_space:  # It goes by the last word alone.
+            return self.separator_after(part.children[-1]) if part.children else SPACE
+        return super().separator_after(part)
+
     def choose_separator(self, part: Part) -> str:
         if part.name == "s" and part.children[-1].name == "quote":
             return self.separator_after(part.children[-1])
@@ -51,7 +57,10 @@ def in_separators(document: Document) -> Iterator[Quirk]:
     if not has_to_be_consistent(document):
         return
     model = document.per_block(text_model)
-    for part in {*model.with_children_named(_DISPUTED), *_above_quotes(model, document)}:
+    for part in {
+        *model.with_children_named(_DISPUTED),
+        *_above_sentences(model, document),
+    }:
         if part.name not in COMPARED or not part.has_structure():
             continue
         own = part.own_text(CURRENT)
@@ -65,19 +74,24 @@ def in_separators(document: Document) -> Iterator[Quirk]:
             yield Quirk(BOTH, place, "a corrected text beside the parts that spell it")
         else:
             what = "this text: it puts another space after a quote, part or correction"
-            if not _JoinedByFoliapy(part, document).spells(own.value):
-                yield Quirk(FOLIAPY, place, what)
+            by_foliapy = _JoinedByFoliapy(part, document)
+            if not by_foliapy.spells(own.value):
+                is_glued = any(each.name == "s" and each.has_no_space for each in by_foliapy.owners)
+                yield Quirk(FOLIAPY, place, _IGNORES_SPACE if is_glued else what)
             if not _JoinedByLibfolia(part, document).spells(own.value):
                 yield Quirk(LIBFOLIA, place, what)
 
 
-class _AboveQuotes(set[int]):
-    """The positions of the sentences that end in a quote, and of all parts around them."""
+class _AboveSentences(set[int]):
+    """The sentences that end in a quote or have space="no", and all parts around them."""
 
 
-def _above_quotes(model: TextModel, document: Document) -> list[Part]:
+def _above_sentences(model: TextModel, document: Document) -> list[Part]:
     """Return those of them that end in this block."""
-    positions = document.state(_AboveQuotes)
+    positions = document.state(_AboveSentences)
+    for group in document.block.groups_having("space"):
+        if group.shape.name == "s":
+            positions.update(map(document.position, group.elements))
     if not (positions or model.just_closed or "quote" in document.block.names):
         return []
     for part in model.parents:

@@ -27,6 +27,8 @@ CASES = [
     (NEITHER, document(metadata=PROCESSOR.replace("/>", "><!-- c --></processor>"))),
     (PY, document().replace("<metadata>", "<?pi x?><metadata>")),
     (PY, document(version="2.5.3-dev")),
+    (PY, document('<p><t>a!b</t><s space="no"><t>a!</t></s><s><t>b</t></s></p>')),
+    (PY, document(f'<div><t>ab</t><p><s space="no">{W}</s><s><t>b</t></s></p></div>')),
     (PY, document(SPANNED_HYPHEN.format("w"))),
     (NEITHER, document(SPANNED_HYPHEN.format("hiddenw"))),
     (PY, document('<s xml:id="वाक्य"/>')),
