@@ -58,7 +58,21 @@ def _time_of_day(fields: dict[str, str]) -> str:
     return time
 
 
+def _is_unclear(match: Match) -> bool:
+    """Return whether the time contradicts itself, or may be a stretch such as 09:00-10:30."""
+    fields = match.groupdict(default="")
+    if not fields.get("hour"):
+        return False
+    hour = int(fields["hour"])
+    if fields["half"].lower() == "a" and hour > 12:
+        return True
+    may_end_later = fields["zone_hours"].startswith("-") and -int(fields["zone_hours"]) >= hour % 12
+    return not fields["second"] and (may_end_later or fields["separator"] == "-")
+
+
 def _date(match: Match) -> Readings:
+    if _is_unclear(match):
+        return {}
     month = match["month"]
     for number, names in enumerate(_MONTHS, start=1):
         if month.lower() in names.split("|"):
@@ -67,6 +81,8 @@ def _date(match: Match) -> Readings:
 
 
 def _local_date(match: Match) -> Readings:
+    if _is_unclear(match):
+        return {}
     return {
         "day first": _timestamp(match, month=match["other"], day=match["first"]),
         "month first": _timestamp(match, month=match["first"], day=match["other"]),

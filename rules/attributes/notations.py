@@ -17,7 +17,7 @@ from foliavalidator.rules.attributes.notation import (
     no_reading,
     rewrite,
 )
-from foliavalidator.schemas.values import ValueType
+from foliavalidator.schemas.values import TIME, ValueType
 
 NO_VALUE = ""  # the reading of a placeholder, whose attribute should be removed
 MAX_VALUE_LENGTH = 100
@@ -46,7 +46,7 @@ def recognize(value: str, value_type: ValueType) -> Recognized | None:
             continue
         readings = notation.read(match)
         valid = {
-            name: reading
+            name: _with_milliseconds(reading) if value_type is TIME else reading
             for name, reading in readings.items()
             if value_type.accepts(reading) or notation is _PLACEHOLDER
         }
@@ -61,6 +61,11 @@ def clock_time(seconds: Decimal) -> str:
     hours, minutes = divmod(int(all_minutes), 60)
     whole, _, decimals = _plain(seconds).partition(".")
     return f"{hours:02}:{minutes:02}:{int(whole):02}.{decimals.ljust(3, '0')}"
+
+
+def _with_milliseconds(time: str) -> str:
+    """FoLiApy reads the decimals as a number of milliseconds, so .5 has to be written .500."""
+    return re.sub(r"\.\d\d?\Z", lambda decimals: decimals[0].ljust(4, "0"), time)
 
 
 def seconds_in(hours: str | None, minutes: str | None, seconds: str | None) -> Decimal:
@@ -162,7 +167,9 @@ NOTATIONS: dict[str, tuple[Notation, ...]] = {
                  r"(\d+)\.(\d\d)\.(\d\d)", rewrite(r"\1:\2:\3.000")),
         Notation("with a number of video frames", r"\d+:\d\d:\d\d[:;]\d\d", no_reading),
         Notation("with two fields in place of three",
-                 rf"(\d+):({_NUMBER})", _two_fields, is_safe=True),
+                 r"(\d+):([0-5]\d(?:[.,]\d+)?)", _two_fields, is_safe=True),
+        Notation("with a mark that may separate thousands or decimals",
+                 r"(?:.*[^\d:])?[1-9]\d{0,2}(?:,\d{3} ?[a-z]*|\.\d{3} ?ms)", no_reading),
         WITHOUT_UNIT,
         Notation("with units", _WITH_UNITS, _with_units, is_safe=True),
         Notation("with a number of days", r"0 days (.*)", rewrite(r"\1"), is_safe=True),
