@@ -62,6 +62,10 @@ def meant_element(name: str, parent: str) -> str | None:
             return child
     if name.lower() == "word" and "w" in allowed:
         return "w"
+    from foliavalidator.schemas.counterparts import counterparts_of
+
+    if counterparts_of(name):
+        return None  # A <para> is a paragraph, however near its name is to <part>.
     closest = Vocabulary(allowed).closest(name)
     if closest and len(closest) < 3 and set(closest) != set(name.lower()):
         return None  # short names are all close to each other, but <sub> is not <su>
@@ -113,8 +117,11 @@ def _synonym(name: str, element: str, written: tuple[str, ...]) -> str | None:
     can_have_text = ELEMENTS[element].holds_text or "t" in ELEMENTS[element].children
     if name in attributes or (can_have_text and name in ("value", "val")):
         return None  # The value of a word is more likely its text than its class.
-    if name == element or (name, element) == ("deprel", "dependency"):
+    is_annotation = ELEMENTS[element].kind in (Kind.INLINE, Kind.SPAN)
+    if (name == element and is_annotation) or (name, element) == ("deprel", "dependency"):
         name = "label"  # as in <pos pos="V"/>
+    elif name == "name" and ELEMENTS[element].kind in (Kind.STRUCTURE, Kind.SPAN):
+        return None  # The name of a chapter or an entity is more likely its text than its class.
     for meant, synonyms in _ATTRIBUTE_SYNONYMS.items():
         if name in synonyms and meant in attributes and meant not in written:
             return meant

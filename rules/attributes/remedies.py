@@ -137,6 +137,10 @@ def _as_other_name(element: Element, attribute: str, document: Document) -> Reme
     remedy = renaming(document.position(element), attribute, meant)
     expected = value_type(_type(element), meant)
     value = _value(element, attribute)
+    if meant == "class" and value.removeprefix("#") in document.ids:
+        return None  # It refers to something.
+    if meant == "id" and "/" in value:
+        return Remedy('for a link, write xlink:href with xlink:type="simple"')
     if expected is TIME and value.isdigit() and not _is_in_speech(element):
         advice = f"write {meant} for a time; for a place in the text, give the <t> an offset"
         remedy = Remedy(advice)

@@ -1,7 +1,6 @@
 """Works out what an unknown element is meant to be. It is often left over from TEI or HTML."""
 
 from functools import lru_cache
-from typing import NamedTuple
 
 from foliavalidator import Document, Element, name_of, quote
 from foliavalidator.document import wrong_forms
@@ -9,6 +8,7 @@ from foliavalidator.document.block import shape_of, written_name
 from foliavalidator.document.wrong_forms import Remedy, child_named
 from foliavalidator.edits import Edit, Fix, RenameElement, SetAttribute, Unwrap
 from foliavalidator.rules.structure.placement import allowed_children
+from foliavalidator.schemas.counterparts import Counterpart, counterparts_of
 from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.spelling import (
     LAYERS,
@@ -18,66 +18,6 @@ from foliavalidator.schemas.spelling import (
 )
 from foliavalidator.schemas.table import ELEMENTS
 
-
-class Counterpart(NamedTuple):
-    """The FoLiA element that says what some elements of other formats say."""
-
-    others: str  # their names, separated by spaces
-    name: str
-    attribute: tuple[str, str] | None = None  # says what the name alone does not
-
-
-# Where several rows have a name, the first that fits its parent and its content is taken.
-COUNTERPARTS = (
-    Counterpart("div1 div2 div3 div4 section chapter", "div"),
-    Counterpart("lg stanza", "div", ("class", "stanza")),
-    Counterpart("front", "div", ("class", "front")),
-    Counterpart("back", "div", ("class", "back")),
-    Counterpart("l line", "part", ("class", "line")),
-    Counterpart("seg", "part"),
-    Counterpart("ab para par", "p"),
-    Counterpart("h1 h2 h3 h4 h5 h6 title heading", "head"),
-    Counterpart("sent", "s"),
-    Counterpart("tok pc wf", "w"),
-    Counterpart("form orth", "t"),
-    Counterpart("tag postag upos", "pos"),
-    Counterpart("lem", "lemma"),
-    Counterpart("u", "utt"),
-    Counterpart("sp", "event", ("class", "turn")),
-    Counterpart("speaker", "head", ("class", "speaker")),
-    Counterpart("stage", "event", ("class", "stage")),
-    Counterpart("q blockquote", "quote"),
-    Counterpart("footnote", "note", ("class", "footnote")),
-    Counterpart("ul ol", "list"),
-    Counterpart("li", "item"),
-    Counterpart("thead", "tablehead"),
-    Counterpart("tr", "row"),
-    Counterpart("td th", "cell"),
-    Counterpart("img graphic", "figure"),
-    Counterpart("figcaption", "caption"),
-    Counterpart("figDesc", "desc"),
-    Counterpart("lb", "br"),
-    Counterpart("pb", "br", ("newpage", "yes")),
-    Counterpart("hi span", "t-style"),
-    Counterpart("b strong", "t-style", ("class", "bold")),
-    Counterpart("i em emph", "t-style", ("class", "italic")),
-    Counterpart("u", "t-style", ("class", "underlined")),
-    Counterpart("sub", "t-style", ("class", "subscript")),
-    Counterpart("sup", "t-style", ("class", "superscript")),
-    Counterpart("persName", "entity", ("class", "person")),
-    Counterpart("placeName", "entity", ("class", "place")),
-    Counterpart("orgName", "entity", ("class", "organization")),
-    Counterpart("ne name rs", "entity"),
-    Counterpart("persName", "t-str", ("class", "person")),
-    Counterpart("placeName", "t-str", ("class", "place")),
-    Counterpart("orgName", "t-str", ("class", "organization")),
-    Counterpart("name rs", "t-str"),
-    Counterpart("phr", "chunk"),
-    Counterpart("governor gov", "hd"),
-    Counterpart("dependent", "dep"),
-    Counterpart("feature f", "feat"),
-    Counterpart("body", "text"),
-)
 NAMES = "name persName placeName orgName rs date"
 # The advice for constructions that may take more than a new name.
 ADVICE = {
@@ -143,7 +83,7 @@ def _as_layer(element: Element, parent: str, document: Document) -> Remedy | Non
 
 def _as_counterpart(element: Element, parent: str, document: Document) -> Remedy | None:
     name = written_name(element)
-    counterparts = _counterparts(name)
+    counterparts = counterparts_of(name)
     if not counterparts and (meant := meant_element(name, parent)):
         counterparts = [Counterpart(name, meant)]  # as for <word>, which also lacks its <t>
     for counterpart in counterparts:
@@ -211,11 +151,6 @@ def _attributes_after_renaming(element: Element, name: str) -> list[str]:
     return [right_attribute(attribute, name, written) or attribute for attribute in written]
 
 
-@lru_cache(maxsize=1024)
-def _counterparts(name: str) -> list[Counterpart]:
-    return [counterpart for counterpart in COUNTERPARTS if name in counterpart.others.split()]
-
-
 def _advice(counterpart: Counterpart) -> str:
     attribute = ""
     if counterpart.attribute:
@@ -232,7 +167,7 @@ def advice_for_other_format(name: str, parent: str) -> str | None:
     for names, advice in ADVICE.items():
         if name in names.split():
             return advice
-    counterparts = _counterparts(name)
+    counterparts = counterparts_of(name)
     fitting = [each for each in counterparts if parent and each.name in ELEMENTS[parent].children]
     return _advice((fitting or counterparts)[0]) if counterparts else None
 
