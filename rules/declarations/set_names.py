@@ -37,7 +37,7 @@ MAX_UNDECLARED_SETS = 1000  # This many are searched for a misspelling of one an
     "undeclared-set",
     on=undeclared_usages,
     spec=SPEC,
-    fix="safe: declares a set that is plainly absent; unsafe: corrects a misspelt name",
+    fix="safe: declares a set that is plainly absent, unless a declared one has a like name",
 )
 def undeclared_set(usages: list[Usage], document: Document) -> Iterator[Deferred]:
     """An element names a set that is not declared for its type.
@@ -65,7 +65,6 @@ def undeclared_set(usages: list[Usage], document: Document) -> Iterator[Deferred
 class _Remedy(NamedTuple):
     advice: str
     fix: Fix | None = None  # one for the whole document
-    right_name: str | None = None  # if each element has to be changed instead
 
 
 class _UndeclaredSet:
@@ -83,10 +82,7 @@ class _UndeclaredSet:
     def finding_at(self, place: Place) -> Finding | None:
         if self.remedy is None:
             return None
-        advice, fix, right_name = self.remedy
-        if right_name:
-            edit = SetAttribute(place.element, "set", right_name)
-            fix = Fix(f"write set={quote(right_name)}", (edit,))
+        advice, fix = self.remedy
         return self.document.finding(
             place,
             self.message,
@@ -110,8 +106,12 @@ class _UndeclaredSet:
     @cached_property
     def remedy(self) -> _Remedy | None:
         """This is None if the declaration lacks a set that it needs, which another rule reports."""
-        if remedy := self._correct_misspelling():
-            return remedy
+        if similar := self.document.declarations.known_sets(self.annotation).closest(self.name):
+            # Two tag sets of one tool can have like names, so only a person can tell.
+            return _Remedy(
+                f"did you mean {quote(similar)}, which is declared? If {quote(self.name)} is "
+                f"right, correct that declaration or {self.declaring.description}"
+            )
         if self.default and self.document.usage.set_meant_for(self.default) == self.name:
             if self.annotation in NEEDS_SET and not self.document.is_legacy:
                 return None
@@ -119,20 +119,6 @@ class _UndeclaredSet:
                 advice = f"add set={quote(self.name)} to the declaration, which has none"
                 return _Remedy(advice, self._fix_that_changes(self.default))
         return self._add_declaration()
-
-    def _correct_misspelling(self) -> _Remedy | None:
-        declarations = self.document.declarations
-        similar = declarations.known_sets(self.annotation).closest(self.name)
-        declaration = declarations.resolve(self.annotation, similar) if similar else None
-        if similar is None or declaration is None:
-            return None
-        if declaration in self.document.usage.declarations:
-            return _Remedy(f"did you mean {quote(similar)}?", right_name=similar)
-        advice = f"nothing uses the declared set {quote(similar)}: one of the two names is misspelt"
-        uses = self.document.usage.undeclared[self.annotation, self.name]
-        if uses > 1 and similar == declaration.set:  # The elements outvote the declaration.
-            return _Remedy(advice, self._fix_that_changes(declaration))
-        return _Remedy(advice)
 
     def _add_declaration(self) -> _Remedy:
         advice = f"{self.declaring.description} to <annotations>"

@@ -9,7 +9,6 @@ from foliavalidator import (
     Finding,
     Fix,
     Place,
-    RemoveAttribute,
     SetAttribute,
     Severity,
     quote,
@@ -19,7 +18,7 @@ from foliavalidator.document.text.pointers import Pointer, suspect_pointers
 from foliavalidator.schemas.table import OLD_NAMES
 from foliavalidator.wording import Vocabulary
 
-FIX = "unsafe: writes the ID that is plainly meant, or else drops the reference"
+FIX = "unsafe: writes the ID that is plainly meant, or drops a reference to what is gone"
 FEW_SUBMETADATA = 20  # Among more IDs than this, one that is spelt alike may be so by chance.
 
 
@@ -99,7 +98,13 @@ def reference_type_mismatch(pointers: list[Pointer], document: Document) -> Iter
             )
 
 
-@rule("unknown-submetadata", on="@metadata", whole=False, spec="metadata", fix=FIX)
+@rule(
+    "unknown-submetadata",
+    on="@metadata",
+    whole=False,
+    spec="metadata",
+    fix="unsafe: writes the ID that is plainly meant",
+)
 def unknown_submetadata(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A metadata attribute does not name a <submetadata> block.
 
@@ -135,7 +140,6 @@ def unknown_submetadata(elements: list[Element], document: Document) -> Iterator
             advice = f"{mistake}: write the ID of one <submetadata>"
         else:
             advice = f"add <submetadata xml:id={quote(id_)}> to <metadata>"
-            fix = Fix("drop the reference", (RemoveAttribute(position, "metadata"),))
         yield document.finding(
             element,
             f"there is no submetadata {quote(id_)}",

@@ -1,6 +1,7 @@
 """The advice and the fix for references to IDs that no element has."""
 
 from collections import Counter, defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 from foliavalidator import ELEMENTS, Document, quote
@@ -9,6 +10,7 @@ from foliavalidator.document.id_mistakes import (
     Mistake,
     WrongReference,
     explain_references,
+    form_of,
 )
 from foliavalidator.document.id_references import LIST_ATTRIBUTES
 from foliavalidator.document.text.parts import stored_value
@@ -53,6 +55,7 @@ class UnresolvedWrefs:
             document.ids,
             REFERABLE,
             document_id=document.id,
+            file_name=document.source.name,
             others_are_right=self._others_are_right,
         )
         unexplained = [wref for wref in wrefs if _wrong_reference(wref) not in self._explanations]
@@ -71,6 +74,8 @@ class UnresolvedWrefs:
         if explanation.only_id:
             return _did_you_mean(wref.place.element, explanation.only_id, explanation.mistake)
         mistake = explanation.mistake.value
+        if explanation.mistake is Mistake.FILE_NAME:
+            return Advice(f"{mistake}: link to another document with <relation>", None, mistake)
         advice = f"{mistake}: write one <wref> for each word"
         if not explanation.ids:
             return Advice(f"{advice}, each with the ID of that word alone", None, mistake)
@@ -104,10 +109,16 @@ class UnresolvedWrefs:
         advice = f"give the ID of a word: {quote(text)} fits {quoted_listing(ids)}"
         return Advice(advice, None, mistake and mistake.value)
 
+    @cached_property
+    def _forms(self) -> set[str]:
+        return {form_of(id_) for id_, (_, name, _) in self._ids if name in REFERABLE}
+
     def _advice_to_drop(self, wref: Wref) -> Advice:
         if self._unresolved_in_span[wref.span.position] == wref.span.size:
             return Advice("give the ID of a word; without it the span covers nothing")
         advice = "give the ID of a word, or remove the reference"
+        if form_of(wref.id) not in self._forms:  # It may say which words are meant.
+            return Advice(advice)
         position = wref.place.element
         if wref.hint:  # It may be the last trace of the word.
             comment = CommentOut(position, f"wref id={quote(wref.id)} t={quote(wref.hint)}")
@@ -128,10 +139,15 @@ class DanglingPointers:
             by_type[_target_name(pointer)].append(WrongReference(id_, pointer.hint))
         self._explanations = {
             name: explain_references(
-                references, document.ids, [name] if name else None, document_id=document.id
+                references,
+                document.ids,
+                [name] if name else None,
+                document_id=document.id,
+                file_name=document.source.name,
             )
             for name, references in by_type.items()
         }
+        self._forms = {form_of(id_) for id_, _ in document.ids}
         # A translation often has the IDs of its original under another prefix. Where changing the
         # prefix would relate an element to itself, the relations lack their link to such a file.
         self._relations_leave_document = False
@@ -144,7 +160,8 @@ class DanglingPointers:
         explanation = self._explanation_of(pointer, id_)
         if explanation is None:
             fix = Fix("drop the reference", (_drop(pointer, id_),))
-            return Advice("correct the ID, or remove the reference", fix)
+            is_gone = form_of(id_) in self._forms
+            return Advice("correct the ID, or remove the reference", fix if is_gone else None)
         mistake, meant = explanation
         if self._may_leave_document(pointer, mistake):
             topic = "a reference seems to be meant for another document"
@@ -175,7 +192,7 @@ class DanglingPointers:
     def _may_leave_document(self, pointer: Pointer, mistake: Mistake) -> bool:
         if pointer.name == "xref" and mistake in _OTHER_NAMES:
             return self._relations_leave_document
-        return mistake is Mistake.FILE_NAME and pointer.attribute == "id"
+        return mistake is Mistake.FILE_NAME
 
 
 def _target_name(pointer: Pointer) -> str | None:

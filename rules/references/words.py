@@ -19,7 +19,7 @@ LAYER_TOO_EARLY = "a layer comes before its words"
     on=all_suspect_wrefs,
     spec=SPEC,
     fix="unsafe: points it at the word that is plainly meant, writes one reference for each word "
-    "of a list, or else drops it, unless it is the last of its span",
+    "of a list, or drops a reference to a word that is gone, unless it is the last of its span",
 )
 def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     """A word reference names an ID that no element has.

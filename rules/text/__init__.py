@@ -99,7 +99,7 @@ def duplicate_text(groups: list[Group], document: Document) -> Iterator[Finding]
     "text-mismatch",
     on=disagreements,
     spec=SPEC,
-    fix='unsafe: adds or removes space="no", or replaces a word by its counterpart',
+    fix='unsafe: adds or removes space="no", or replaces a word by one that is spelt much like it',
 )
 def text_mismatch(all_disagreements: list[Disagreement], document: Document) -> Iterator[Result]:
     """The text of an element is not what its parts spell.

@@ -1,14 +1,14 @@
 """The fix for a difference between a text and its parts, where one reading is the likeliest.
 
-A difference in spaces is fixed at the token. A word is replaced only with the word that is aligned
-with it, and never inside a correction.
+A difference in spaces is fixed at the token. A word is replaced only with one that is spelt much
+like it, and never inside a correction.
 """
 
 from collections.abc import Callable
 
 from foliavalidator import Fix, RemoveAttribute, ReplaceWord, SetAttribute, quote
 from foliavalidator.document.text.alignment import ATOM, Alignment, Change, Difference
-from foliavalidator.document.text.common_runs import are_alike
+from foliavalidator.document.text.common_runs import is_respelling
 from foliavalidator.document.text.parts import Part, Text
 from foliavalidator.document.text.state import TextState
 from foliavalidator.schemas.table import ELEMENTS
@@ -68,8 +68,7 @@ class MismatchFixer:
             return False
         if in_part in in_text and len(in_text) - len(in_part) > LONGEST_ENDING:
             return False
-        most_words_agree = 2 * len(alignment.differences) <= len(alignment.words)
-        return (most_words_agree and in_text != alignment.key) or are_alike(in_text, in_part)
+        return is_respelling(in_text, in_part)
 
     def _fix_word(self, difference: Difference) -> Callable[[], Fix | None]:
         alignment = self._alignment

@@ -43,7 +43,6 @@ def referred(content):
     [
         ("#doc.s.1.w.{}", '"#"'),
         ("doc.folia.xml#doc.s.1.w.{}", '"#"'),
-        ("tokens.xml#doc.s.1.w.{}", "name of a file"),
         (" doc.s.1.w.{} ", "without spaces"),
         ("['doc.s.1.w.{}']", "brackets"),
         ("b'doc.s.1.w.{}'", "quotes"),

@@ -89,13 +89,12 @@ def test_all_repairs_together_lose_no_word_and_bring_no_error(seed):
         (sentence("a b", "a+", "b"), ' space="no"', ""),
         (sentence("x&#160;teh\u200b <!-- c -->cat", "x", "the", "cat"), "teh", "the"),
         (sentence("teh a teh b", "teh", "a", "the", "b"), "a teh", "a the"),
-        (sentence("我们爱猫", "我们+", "爱+", "狗"), "爱猫", "爱狗"),
         (span('id="W1"'), '"W1"', '"w1"'),
         (span('id="gone" t="Rome"'), '"gone"', '"w2"'),
         (
-            span('id="w0"', 'id="gone" t="Bo"'),
-            '<wref id="gone" t="Bo"/>',
-            '<!-- wref id="gone" t="Bo" -->',
+            span('id="w0"', 'id="w9" t="Bo"'),
+            '<wref id="w9" t="Bo"/>',
+            '<!-- wref id="w9" t="Bo" -->',
         ),
         (
             '<w><t>a</t><lema class="a"><desc>b</desc></lema><alt><lemma class="b"/></alt></w>',
@@ -123,6 +122,17 @@ def test_the_likeliest_reading_is_an_unsafe_repair(body, old, new):
         sentence("it rains.", "it", "rainx"),
         f"<p><correction><new>{sentence('a teh b', 'a', 'the', 'b')}</new><original/></correction></p>",
         "<s><correction><new><t>a teh</t></new><original><t>x</t></original></correction><w><t>a</t></w><w><t>the</t></w></s>",
+        sentence("我们爱猫", "我们+", "爱+", "狗"),
+        sentence("and he left", "and", "we", "left"),
+        sentence("born in 1990", "born", "in", "1999"),
+        span('id="w0"', 'id="Rome"'),
+        span('id="w0"', 'id="old/a.xml#w2"'),
+        '<p><ref id="see below"/></p><note xml:id="n1"/>',
+        '<p metadata="letter"/>',
+        '<w begintime="1.500ms"/><w begintime="1,500"/><w begintime="2,250 s"/>',
+        '<w datetime="2021-03-04 09-10"/><w datetime="2021-03-04T0900-1030"/>',
+        '<note xml:id="n1"/><p type="n1"/>',
+        '<div name="Chapter 1"/>',
         span('id="gone"'),
         span('id="gone"', 'id="lost"'),
         span('id="w1" t="Ada"'),
@@ -192,8 +202,6 @@ def test_a_wrong_encoding_is_settled_before_anything_else():
 @pytest.mark.parametrize(
     ("declarations", "words", "old", "new"),
     [
-        ('<pos-annotation set="tags"/>', ['set="tags"', 'set="tgas"'], "tgas", "tags"),
-        ('<pos-annotation set="tgas"/>', ['set="tags"', 'set="tags"'], "tgas", "tags"),
         (
             '<pos-annotation set="t"><annotator processor="annn"/></pos-annotation>',
             ['processor="ann"'],
@@ -220,6 +228,15 @@ def test_declarations_are_corrected_and_not_doubled(declarations, words, old, ne
     )
     assert fixed(content) == content
     assert fixed(content, unsafe=True) == content.replace(old, new)
+
+
+@pytest.mark.parametrize("used", [("tags", "tgas"), ("tgas", "tgas")])
+def test_no_repair_exchanges_a_set_for_one_with_a_like_name(used):
+    words = "".join(f'<w><pos class="N" set="{name}"/></w>' for name in used)
+    content = document(words, '<pos-annotation set="tags"/>')
+    (found,) = faults(content)
+    assert '"tags"' in found.help and '"tgas"' in found.help
+    assert fixed(content, unsafe=True) == content
 
 
 def annotated_by(body, *names):

@@ -6,6 +6,7 @@ from editor import editor, until
 from support import BAD, document, run, sentence, write
 
 pytestmark = pytest.mark.asyncio
+MISSPELT = BAD.replace('set="univeral"', 'st="universal"')
 HARMFUL = """
 from foliavalidator import rule
 from foliavalidator.edits import Fix, SetText
@@ -23,11 +24,11 @@ def too_long(texts, document):
 @pytest.mark.parametrize("kind", ["neovim", "emacs", "visual-studio-code", None])
 async def test_a_quick_fix_makes_one_small_change(kind):
     async with editor(kind=kind) as e:
-        buffer = await e.open(BAD.replace("\n", "\r\n"))
-        (action,) = await buffer.actions(buffer.only("undeclared-set")[0])
+        buffer = await e.open(MISSPELT.replace("\n", "\r\n"))
+        (action,) = await buffer.actions(buffer.only("unknown-attribute")[0])
         assert (action.edit is None) == (kind in ("neovim", "visual-studio-code"))
         assert action.title.endswith("(unsafe)") and not action.is_preferred
-        assert await buffer.apply(action) == [("", "s")]
+        assert await buffer.apply(action) == [("", "e")]
         assert buffer.text == BAD.replace("univeral", "universal").replace("\n", "\r\n")
 
 
@@ -59,13 +60,13 @@ async def test_offsets_that_are_converted_together_have_the_fix_at_each_place():
 
 async def test_a_fix_waits_for_the_one_that_it_builds_on():
     async with editor(kind="visual-studio-code") as e:
-        buffer = await e.open(BAD.replace("<t>its", "<t>its &"))
-        (action,) = await buffer.actions(buffer.only("undeclared-set")[0])
+        buffer = await e.open(MISSPELT.replace("<t>its", "<t>its &"))
+        (action,) = await buffer.actions(buffer.only("unknown-attribute")[0])
         assert "repaired first" in action.disabled.reason
         assert (action.edit, action.data) == (None, None)
         await buffer.apply((await buffer.actions(buffer.only("malformed-xml")[0]))[0])
-        (action,) = await buffer.actions(buffer.only("undeclared-set")[0])
-        assert await buffer.apply(action) == [("", "s")]
+        (action,) = await buffer.actions(buffer.only("unknown-attribute")[0])
+        assert await buffer.apply(action) == [("", "e")]
 
 
 async def test_fix_all_does_what_the_command_does():
@@ -131,10 +132,10 @@ async def test_the_guard_refuses_a_repair_that_loses_text():
 
 async def test_an_action_for_an_earlier_text_changes_nothing():
     async with editor() as e:
-        buffer = await e.open(BAD)
-        (action,) = await buffer.actions(buffer.only("undeclared-set")[0])
+        buffer = await e.open(MISSPELT)
+        (action,) = await buffer.actions(buffer.only("unknown-attribute")[0])
         await buffer.replace("<text>", "<text>\n")
-        await buffer.actions(buffer.only("undeclared-set")[0])
+        await buffer.actions(buffer.only("unknown-attribute")[0])
         assert (await e.client.code_action_resolve_async(action)).edit is None
 
 

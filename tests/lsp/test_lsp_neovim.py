@@ -16,17 +16,17 @@ local function shown()
   return vim.tbl_map(function(each) return each.code end, vim.diagnostic.get(0))
 end
 local function fault()
-  return vim.iter(vim.diagnostic.get(0)):find(function(each) return each.code == "undeclared-set" end)
+  return vim.iter(vim.diagnostic.get(0)):find(function(each) return each.code == "unknown-attribute" end)
 end
 
 vim.cmd.edit("a.folia")
 assert(vim.wait(60000, function() return fault() ~= nil end), "no diagnostics")
-local before, wrong_set = shown(), fault()
-vim.api.nvim_win_set_cursor(0, { wrong_set.lnum + 1, wrong_set.col })
+local before, misspelt = shown(), fault()
+vim.api.nvim_win_set_cursor(0, { misspelt.lnum + 1, misspelt.col })
 vim.lsp.buf.code_action({ context = { only = { "quickfix" } }, apply = true })
 assert(vim.wait(60000, function() return fault() == nil end), "the fault has not gone")
 vim.cmd.write()
-local result = { before = before, after = shown(), column = wrong_set.col }
+local result = { before = before, after = shown(), column = misspelt.col }
 vim.fn.writefile({ vim.json.encode(result) }, "result.json")
 """
 
@@ -36,7 +36,7 @@ def test_neovim_shows_faults_and_applies_a_quick_fix(tmp_path):
     page = (ROOT / "docs/editors.md").read_text("utf-8")
     write("init.lua", re.search(r"```lua\n(.*?)```", page, re.DOTALL)[1])
     write("session.lua", SESSION)
-    text = BAD.replace("<pos set", "<!--😀--><pos set").replace("\n", "\r\n")
+    text = BAD.replace('<pos set="univeral', '<!--😀--><pos st="universal').replace("\n", "\r\n")
     path = write("a.folia", text)
     homes = {f"XDG_{name}_HOME": str(tmp_path / name) for name in ("CONFIG", "DATA", "STATE")}
     search = sysconfig.get_path("scripts") + os.pathsep + os.environ["PATH"]
@@ -50,7 +50,7 @@ def test_neovim_shows_faults_and_applies_a_quick_fix(tmp_path):
     )
     assert done.returncode == 0, done.stderr
     result = json.loads((tmp_path / "result.json").read_text())
-    repaired = text.replace("univeral", "universal")
+    repaired = text.replace("<pos st", "<pos set")
     assert path.read_bytes() == repaired.encode()
     assert (result["before"], result["after"]) == (rules(text), rules(repaired))
-    assert result["column"] == text.splitlines()[14].encode().index(b"<pos set")
+    assert result["column"] == text.splitlines()[14].encode().index(b"<pos st")

@@ -67,10 +67,10 @@ def test_a_flag_that_changes_the_severity_is_repeated():
 
 
 def test_a_misspelling_is_repaired_only_on_the_element_that_waits_for_it():
-    body = '<s><w><t>a</t><pos class="N" set="_ayn" textclas="current"/></w></s>'
-    misspelt = '<s><w><t>b</t><pos class="N" textclas="current"/></w></s>'
-    (text,) = repair("undeclared-set", {"a": document(body + misspelt)}).values()
-    assert misspelt in text and 'set="_any" textclass="current"' in text
+    body = '<s><t>ab cd</t><str><t offset="1" clas="current">cd</t></str></s>'
+    misspelt = '<s><t clas="current">b</t></s>'
+    (text,) = repair("wrong-offset", {"a": document(body + misspelt)}).values()
+    assert misspelt in text and 'offset="3" class="current"' in text
 
 
 def test_a_path_where_the_rule_is_off_is_left_alone():

@@ -9,6 +9,7 @@ A reference to a word that was deleted must not be taken for such a mistake, sin
 put an annotation on the wrong word. `_Explainer._is_plausible` holds the evidence that is needed.
 """
 
+import os
 import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
@@ -19,6 +20,7 @@ from typing import NamedTuple, TypeAlias
 from foliavalidator.document.ids import IdIndex
 from foliavalidator.document.text.parts import stored_values
 from foliavalidator.document.text_value import key_of, plain_value
+from foliavalidator.inputs.discovery import DOCUMENT_NAME
 from foliavalidator.wording import shared_start
 
 MAX_VALUE_LENGTH = 5_000
@@ -71,6 +73,7 @@ def explain_references(
     names: Collection[str] | None = None,
     *,
     document_id: str | None = None,
+    file_name: str = "",
     others_are_right: bool = False,
 ) -> dict[WrongReference, Explanation]:
     """Return an explanation for each of the references that has one.
@@ -79,7 +82,7 @@ def explain_references(
     document also has right references of the kind, which makes a general mistake less likely.
     """
     references = [each for each in set(references) if len(each.value) <= MAX_VALUE_LENGTH]
-    return _Explainer(references, ids, names, document_id, others_are_right).explain()
+    return _Explainer(references, ids, names, document_id, file_name, others_are_right).explain()
 
 
 def explain_undeclared(values: Iterable[str], declared: Collection[str]) -> dict[str, Explanation]:
@@ -140,12 +143,14 @@ class _Explainer:
         ids: IdIndex,
         names: Collection[str] | None,
         document_id: str | None,
+        file_name: str,
         others_are_right: bool,
     ) -> None:
         self._items = {reference: _items_of(reference) for reference in references}
         self._ids = ids
         self._names = names
         self._document_pieces = _pieces(document_id or "")
+        self._own_names = {"", _stem(os.path.basename(file_name)), document_id}
         self._others_are_right = others_are_right
         self._meant: dict[_Item, list[str]] = {}
         self._mistakes: dict[_Item, Mistake] = {}
@@ -177,8 +182,11 @@ class _Explainer:
     def _look_up(self, item: _Item) -> bool:
         """Try what needs no search through all IDs, and return whether that was enough."""
         bare = item.bare
+        path = item.written.rpartition("#")[0]
+        if "#" not in path and _stem(path.removeprefix("./")) not in self._own_names:
+            return self._accept(item, [], Mistake.FILE_NAME)  # That file has other words.
         if bare in self._ids:
-            return self._accept(item, [bare], self._mistake_before_id(item))
+            return self._accept(item, [bare], Mistake.HASH if "#" in item.written else None)
         for variant in (bare.lower(), bare.upper()):
             if variant in self._ids:
                 return self._accept(item, [variant], Mistake.SPELLING)
@@ -193,14 +201,6 @@ class _Explainer:
             if ids := self._ids_between(first.removeprefix("#"), last.removeprefix("#")):
                 return self._accept(item, ids, Mistake.RANGE)
         return False
-
-    def _mistake_before_id(self, item: _Item) -> Mistake | None:
-        if "#" not in item.written:
-            return None
-        path = item.written.rpartition("#")[0]
-        name = path.rpartition("/")[2].removesuffix(".xml").removesuffix(".folia")
-        is_this_document = not path or _pieces(name) == self._document_pieces
-        return Mistake.HASH if is_this_document else Mistake.FILE_NAME
 
     def _ids_between(self, first_id: str, last_id: str) -> list[str]:
         first = self._ids.get(first_id)
@@ -337,6 +337,10 @@ class _Candidates:
         return candidates[start:stop] if stop - start <= MAX_IN_SCOPE else []
 
 
+def _stem(file_name: str) -> str:
+    return DOCUMENT_NAME.sub("", file_name).removesuffix(".folia")
+
+
 def _items_of(reference: WrongReference) -> list[_Item]:
     value = _STRING_PREFIX.sub("", reference.value).replace("%23", "#").replace("%20", " ")
     if call := _IN_FUNCTION.fullmatch(value):
@@ -386,3 +390,8 @@ def numbered_next_to(id_: str) -> Iterator[str]:
         width = len(number[0]) if number[0].startswith("0") else 1
         for other in (int(number[0]) - 1, int(number[0]) + 1):
             yield f"{id_[: number.start()]}{other:0{width}}{id_[number.end() :]}"
+
+
+def form_of(id_: str) -> str:
+    """Return the ID without its numbers. The ID of an element that is gone has that of the rest."""
+    return re.sub("[0-9]+", "0", id_)

@@ -104,3 +104,12 @@ def are_alike(first: str, second: str) -> bool:
     if max(len(first), len(second)) > PIECE_LENGTH:
         return False
     return OSA.normalized_similarity(first.casefold(), second.casefold()) >= 0.5
+
+
+def is_respelling(first: str, second: str) -> bool:
+    """Return whether the two are surely one word. "he" and "we" are not, nor are two numbers."""
+    from rapidfuzz.distance import OSA
+
+    if not are_alike(first, second) or not any(char.isalpha() for char in first + second):
+        return False
+    return OSA.normalized_similarity(first.casefold(), second.casefold()) > 0.5
