@@ -14,7 +14,9 @@ from foliavalidator.settings.merging import Settings
 from cases import OUTSIDE, SCENARIO_PATHS, SCENARIOS, SET_DIRS, needs_outside_sets, unreported
 from support import FIXTURES, write
 
-KEYS = "why flags errors findings at warns quiet rules says never fix unsafe keeps gets"
+KEYS = (
+    "why flags errors findings at warns quiet rules says never fix unsafe keeps gets lacks matches"
+)
 
 
 def options_of(scenario):
@@ -58,6 +60,8 @@ def assert_the_repair(scenario, mode, original, options):
         assert repaired != original, mode
         texts = texts + scenario.get("gets", [])
     assert [text for text in texts if text.encode() not in repaired] == [], mode
+    assert [text for text in scenario.get("lacks", []) if text.encode() in repaired] == [], mode
+    assert re.search(scenario.get("matches", "").encode(), repaired), mode
 
 
 @pytest.mark.parametrize("name", SCENARIOS)

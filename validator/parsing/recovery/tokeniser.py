@@ -32,6 +32,7 @@ _END_TAG = re.compile(
 )
 _SPACE_BEFORE_NAME = re.compile(rf"<(?P<spaces> ++)(?P<slash>/?)(?P<name>{NAME})")
 _AFTER_TAG_NAME = re.compile(rf"{WHITESPACE}*+/?>|{WHITESPACE}++{NAME}{WHITESPACE}*+=")
+_TEXT_AND_END_TAG = re.compile(rf"[^<>=]*+</(?P<name>{NAME})>")
 _NOT_A_TAG = re.compile(r"<[^<>\r\n]{0,2000}>?")
 _HYPHEN_BEFORE_HYPHEN = re.compile(r"-(?=-|\Z)")
 _ONLY_UNUSUAL_SPACES = f"{WHITESPACE}*+(?:{UNUSUAL_SPACE}{WHITESPACE}*+)++"
@@ -115,7 +116,7 @@ class Tokeniser:
         elif text.strip() == "&" and self._context and not self._context.holds_text:
             at = start + text.index("&")
             message = "a bare ampersand (&) stands between elements"
-            self._log.add(at, at + 1, message, "remove it", "", LIKELY)
+            self._log.add(at, at + 1, message, "write it as &amp; inside a <t>, or remove it", "")
         elif not self._characters.check_text(start, end):
             self._mark_text_as_incomplete()
 
@@ -151,7 +152,7 @@ class Tokeniser:
                 return root.start()
         name = _NAME.match(text, at + 1)
         if name and not self._is_part_of_text(name):
-            return self._read_start_tag(at, name[0])
+            return self._read_start_tag(at, self._name_before_text(name) or name[0])
         if self._find(">", at) < 0:
             return None
         return self._read_bare_bracket(at)
@@ -162,6 +163,14 @@ class Tokeniser:
         advice = "put <?xml first; if two documents were joined, give each its own file"
         self._log.add(at, end, message, advice, "")
         return end
+
+    def _name_before_text(self, name: re.Match[str]) -> str | None:
+        """Return "t" for <tThe dog</t>, in which the tag has run into its text."""
+        end_tag = _TEXT_AND_END_TAG.match(self._text, name.end())
+        if end_tag and name[0].startswith(end_tag["name"]):
+            element = self._vocabulary.element(end_tag["name"])
+            return end_tag["name"] if element and element.holds_text else None
+        return None
 
     def _is_part_of_text(self, name: re.Match[str]) -> bool:
         """Return whether the name after a < is just a word, as in "x<y"."""
