@@ -3,6 +3,8 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
+from foliavalidator.document.text_value import letters_of
+
 # Aligning takes time in proportion to the length times the distance. If that is more than
 # MAX_WORK, the sequences are aligned in pieces.
 MAX_WORK = 4_000_000_000
@@ -112,4 +114,5 @@ def is_respelling(first: str, second: str) -> bool:
 
     if not are_alike(first, second) or not any(char.isalpha() for char in first + second):
         return False
-    return OSA.normalized_similarity(first.casefold(), second.casefold()) > 0.5
+    similarity = OSA.normalized_similarity(first.casefold(), second.casefold())
+    return similarity > 0.5 or letters_of(first) == letters_of(second)
