@@ -195,7 +195,8 @@ def _unlisted_finding(
         advice += ", and a processor to the elements that rely on the default"
     elif has_unattributed_elements and not declaration.annotators:
         advice += "; it then counts for the elements without a processor too"
-        fix = adding(safe=False)
+        named = [each for each, _ in document.usage.processors if each is declaration]
+        fix = adding(safe=False) if len(named) == 1 else None
     elif _unknown_annotators(declaration, document):  # One of those may be meant for this one.
         assumed = adding(safe=True)
     else:

@@ -194,14 +194,13 @@ def test_folia_tools_accepts_what_was_repaired():
     assert set(peers.folia_tools_complaints(os.environ["FOLIA_TOOLS"], files).values()) == {None}
 
 
-def test_a_repair_that_brings_a_new_error_is_refused_and_the_others_are_made():
+def test_work_without_a_name_is_not_given_to_one_of_two_new_annotators():
     hidden = '<w><t>a</t><sense class="x" processor="p"/><sense class="y" processor="q"/><sense class="z"/></w>'
     provenance = (
         '<provenance><processor xml:id="p" name="P"/><processor xml:id="q" name="Q"/></provenance>'
     )
     content = document(hidden + SAFE[0][0], metadata=provenance)
     assert fixed(content, unsafe=True) == content.replace("'1'", "'2'")
-    assert "new error, ambiguous-processor" in run("--fix", "--unsafe-fixes", "a.xml").stdout
 
 
 def test_a_repair_is_not_refused_for_the_harm_of_one_that_waited_for_it():
