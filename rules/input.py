@@ -72,10 +72,10 @@ describe(
 describe(
     "fix-refused",
     "input",
-    """--fix left the faults of one rule alone, because repairing them would do harm.
+    """--fix left some faults alone, because repairing them would do harm.
 
     The repairs would bring a new error, drop a word, change a text inside a correction, or undo
-    each other. Those of other rules are still made.
+    each other. All other repairs are still made.
     """,
     Severity.NOTE,
 )

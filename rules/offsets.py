@@ -233,12 +233,13 @@ def _counted_in_another_way(
     message = COUNTING_MESSAGES[counting]
     if counting is Counting.MISREAD:
         message = message.format(codec=encoding.declared(document))
-    # This also converts the offsets that seem right because their text occurs twice.
-    edits = tuple(
+    # The first fix also converts the offsets that seem right because their text occurs twice.
+    wrong = set(faulty.wrong)
+    extra_edits = [
         _set_offset(offset, starts[offset])
         for offset in faulty.siblings
-        if offset in starts and starts[offset] != offset.start
-    )
+        if offset not in wrong and starts.get(offset, offset.start) != offset.start
+    ]
     related = _related(faulty)
     severity = _severity(faulty.series, document)
     can_be_fixed = _can_be_fixed(faulty, document)
@@ -251,6 +252,7 @@ def _counted_in_another_way(
             fix = encoding.fix(document)
         else:
             advice = f'offsets count characters from 0: here, write offset="{starts[offset]}"'
+            edits = (_set_offset(offset, starts[offset]), *extra_edits)
             fix = Fix("convert the offsets", edits, safe=True) if can_be_fixed else None
         yield document.finding(
             faulty.series.suspects[offset],
@@ -262,7 +264,7 @@ def _counted_in_another_way(
             group=message,
             topic=message,
         )
-        edits = ()  # the first finding of a series has the edits for all of them
+        extra_edits = []
 
 
 class _Described(Counter[tuple[str, TextKey, bool]]):

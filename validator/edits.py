@@ -171,7 +171,11 @@ class Splice(NamedTuple):
     text: str
 
 
-class DeclareUtf8(Splice):
+class Recode(Splice):
+    """A splice that undoes another notation of the whole file, such as that of a printed string."""
+
+
+class DeclareUtf8(Recode):
     """Replace the name of a wrong encoding. The other bytes stay, and are then read as UTF-8."""
 
 

@@ -90,22 +90,20 @@ def _from_percentage(element: Element, converted: str, document: Document) -> Co
     scale = _evidence(document).scales[_scale_key(element)]
     if not HIGHEST_MARK < scale.highest <= 100:
         return None
-    if scale.has_fractions or len(scale.ones) > len(scale.percentages):
+    if scale.has_fractions or len(scale.ones) > scale.percentages:
         advice = (
             f"write {quote(converted)}, and check the other confidences: "
             "those up to 1 may be percentages too"
         )
         return Conversion(PERCENTAGE.name, advice)
-    # A scale is converted all at once, by the fix of its first value. Afterwards nothing would
-    # show that a remaining 1 means one percent.
-    edits: list[SetAttribute] = []
-    if document.position(element) == scale.first_percentage:
-        values = scale.percentages | dict.fromkeys(scale.ones, "0.01")
-        edits = [SetAttribute(position, "confidence", value) for position, value in values.items()]
+    position = document.position(element)
+    edits = [SetAttribute(position, "confidence", converted)]
+    if position == scale.first_percentage:  # Afterwards nothing would show that 1 is one percent.
+        edits += [SetAttribute(one, "confidence", "0.01") for one in scale.ones]
     advice = f"write {quote(converted)}"
     if scale.ones:
         advice += '; among percentages, a confidence of 1 stands for "0.01"'
-    return Conversion(PERCENTAGE.name, advice, Fix("divide the confidences by 100", tuple(edits)))
+    return Conversion(PERCENTAGE.name, advice, Fix("divide the confidence by 100", tuple(edits)))
 
 
 @dataclass
@@ -115,7 +113,7 @@ class _Scale:
     highest: float = 0
     has_fractions: bool = False  # between 0 and 1, as they should be
     ones: list[int] = field(default_factory=list)  # positions
-    percentages: dict[int, str] = field(default_factory=dict)  # converted values by position
+    percentages: int = 0
     first_percentage: int | None = None
 
     def add(self, position: int, value: str, recognized: Recognized | None) -> None:
@@ -125,7 +123,7 @@ class _Scale:
             return
         self.highest = max(self.highest, number)
         if recognized and recognized.notation is PERCENTAGE:
-            self.percentages[position] = recognized.readings[ONLY]
+            self.percentages += 1
             if self.first_percentage is None or position < self.first_percentage:
                 self.first_percentage = position
         elif number == 1:

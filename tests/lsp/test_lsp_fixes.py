@@ -48,14 +48,14 @@ async def test_each_place_of_a_cause_has_its_own_squiggle_and_fix():
         assert buffer.rules == []
 
 
-async def test_offsets_that_are_converted_together_have_the_fix_at_each_place():
+async def test_the_fix_of_one_offset_leaves_the_others_of_its_cause():
     words = "".join(
         f'\n<w><t offset="{at}">{w}</t></w>' for at, w in [(0, "éé"), (5, "a"), (7, "b")]
     )
     async with editor() as e:
         buffer = await e.open(document(f"<s><t>éé a b</t>{words}</s>" * 2))
         await buffer.apply((await buffer.actions(buffer.only("wrong-offset")[1]))[0])
-        assert re.findall(r'offset="(.)"', buffer.text) == list("035057")
+        assert re.findall(r'offset="(.)"', buffer.text) == list("055057")
 
 
 async def test_a_fix_waits_for_the_one_that_it_builds_on():

@@ -82,3 +82,12 @@ def test_a_path_where_the_rule_is_off_is_left_alone():
 def test_the_command_is_short_where_nothing_else_could_change():
     write("corpus/a.xml", document(BYTE_OFFSETS))
     assert causes()[0]["command"] == "foliavalidator --fix --select wrong-offset corpus"
+
+
+@pytest.mark.parametrize(
+    ("cause", "old", "new"), [("id", "<s id", "<s xml:id"), ("type", "type=", "class=")]
+)
+def test_a_fault_that_gets_another_nearest_id_is_not_taken_for_a_new_one(cause, old, new):
+    text = document('<s id="s1"><w><t>a</t><pos type="V"/></w></s>')
+    changed = repair("unknown-attribute", {"a": text}, cause=f"attribute {cause}")
+    assert changed == {"a": text.replace(old, new)}

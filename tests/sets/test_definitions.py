@@ -10,7 +10,8 @@ import pytest
 from foliavalidator import Fix, Options, validate
 from foliavalidator.edits import Splice
 from foliavalidator.fixes.action import fix
-from foliavalidator.fixes.repair import Repair
+from foliavalidator.fixes.repair import repair
+from foliavalidator.fixes.requests import Request
 from foliavalidator.inputs.source import Source
 from foliavalidator.sets.recognition import Format
 from foliavalidator.sets.skos import parse_triples
@@ -309,8 +310,8 @@ def test_the_guard_refuses_a_repair_that_loses_a_name_or_label(name, lost):
 
     blank = Fix("", (Splice(start, start + len(lost), " " * len(lost)),))
     source = Source(name, data=text.encode())
-    repair = Repair(source, Options(), lambda findings, _: [(each, blank) for each in findings])
-    assert repair.draft.text is None and "drop" in repair.refused["duplicate-class"]
+    done = repair(source, Options(), Request(lambda fault: blank))
+    assert done.text is None and "drop" in done.refusals[0]
 
 
 @pytest.mark.rdf

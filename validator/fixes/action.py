@@ -1,22 +1,21 @@
 """What --fix and --diff do with one document."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Hashable
 from dataclasses import replace
-from functools import partial
 from typing import NamedTuple
 
 from foliavalidator.api import inspect
-from foliavalidator.api.policy import Policy, policy_for
+from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
-from foliavalidator.edits import Fix
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.locator import input_diagnostic
-from foliavalidator.fixes.by_cause import repair_cause
 from foliavalidator.fixes.patch import patch_for
-from foliavalidator.fixes.repair import Draft, Findings, Repair
+from foliavalidator.fixes.repair import Repair, repair
+from foliavalidator.fixes.requests import all_fixes, fixes_of_cause
 from foliavalidator.inputs.errors import Unwritable
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
+from foliavalidator.pipeline import Inspection
 
 
 class Fixed(NamedTuple):
@@ -31,59 +30,43 @@ def fix(
 
     The report describes the file as it is on disk afterwards.
     """
+    policy = policy_for(options)
     if cause is None:
-        choose = partial(chosen_fixes, policy=policy_for(options), unsafe=unsafe)
-        repair = Repair(source, options, choose)
+        request = all_fixes(policy, unsafe=unsafe)
     else:
-        repair = repair_cause(source, options, cause, unsafe=unsafe)
-    notes = [_refusal_note(refusal) for refusal in repair.refusals]
-    if repair.original is None or repair.draft.text is None:
-        return Fixed(_report(repair.start, options, notes))
+        request = fixes_of_cause(cause, policy, unsafe=unsafe)
+    done = repair(source, options, request)
+    if done.original is None or done.text is None:
+        return Fixed(_report(done, done.before, options))
     if not write:
-        patch = patch_for(source.name, repair.original, repair.splices)
-        return Fixed(_report(repair.start, options, notes), patch)
+        patch = patch_for(source.name, done.original, done.splices)
+        return Fixed(_report(done, done.before, options), patch)
     try:
-        repair.original.save(repair.draft.text)
+        done.original.save(done.text)
     except Unwritable as error:
-        notes.insert(0, input_diagnostic(error, None, options.limits))
-        return Fixed(replace(_report(repair.start, options, notes), status=error.status))
-    return Fixed(replace(_report(repair.draft, options, notes), fixed=repair.draft.fixed))
+        report = _report(done, done.before, options)
+        diagnostics = (input_diagnostic(error, None, options.limits), *report.diagnostics)
+        return Fixed(replace(report, diagnostics=diagnostics, status=error.status))
+    return Fixed(replace(_report(done, done.after, options), fixed=done.fixed))
 
 
-def chosen_fixes(
-    findings: Findings, at_start: Findings, *, policy: Policy, unsafe: bool
-) -> Iterator[tuple[RuleFinding, Fix]]:
-    """Yield the fixes that the user's options ask for."""
-    rules_at_start = {each.rule for each in at_start}
-    for each in findings:
-        offer = each.finding.fix
-        if offer and (offer.safe or unsafe):
-            if policy.enables(each.rule) or is_uncovered(each, rules_at_start, policy):
-                yield each, offer
-
-
-def is_uncovered(
-    rule_finding: RuleFinding, rules_at_start: Collection[str], policy: Policy
-) -> bool:
-    """Return whether this is an error that only an earlier fix has brought to light.
-
-    Repairing it is part of that fix. For example, new metadata needs its declarations.
-    """
-    return (
-        rule_finding.severity is Severity.ERROR
-        and rule_finding.rule not in rules_at_start
-        and rule_finding.rule not in policy.rule_set.disabled
-    )
-
-
-def _report(draft: Draft, options: Options, notes: list[Diagnostic]) -> Report:
-    inspection = draft.inspection
-    # A draft was checked with all rules and without a limit, which the user may not have asked for.
+def _report(done: Repair, inspection: Inspection, options: Options) -> Report:
+    """Return the report of the file before or after, in which no refused fix is on offer."""
+    refused = {_identity(each) for each in done.refused_in(inspection)}
+    # The repair has checked with all rules and without a limit, which may not be what was asked.
     if options.select or options.disable or len(inspection.findings) > options.limits.diagnostics:
         inspection = inspect(inspection.source, options)
     with inspection:
+        for number, each in enumerate(inspection.findings if refused else ()):
+            if _identity(each) in refused:
+                inspection.findings[number] = each._replace(finding=each.finding._replace(fix=None))
         report = inspection.report()
+    notes = [_refusal_note(refusal) for refusal in done.refusals]
     return replace(report, diagnostics=(*notes, *report.diagnostics))
+
+
+def _identity(fault: RuleFinding) -> Hashable:
+    return fault.rule, fault.finding.place, fault.finding.message
 
 
 def _refusal_note(refusal: str) -> Diagnostic:

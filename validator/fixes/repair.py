@@ -1,191 +1,192 @@
 """Repairs a document in memory, and keeps only the fixes that lose nothing and break nothing.
 
 One fix can uncover the next fault: a corrected sentence may no longer match its paragraph. So a
-repair goes in rounds. Each round makes the fixes that are on offer, and validates the result.
+repair goes in rounds. Each round makes the fixes that are asked for, and validates the result. If
+the guard objects to the last result, the fixes that are to blame are left out, and it starts again.
 """
 
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple, TypeAlias
+from collections.abc import Callable, Collection
+from dataclasses import replace
 
 from foliavalidator.api import inspect
+from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Severity
-from foliavalidator.edits import DeclareUtf8, Edit, Fix, Rename, Splice
+from foliavalidator.edits import DeclareUtf8, Fix, Rename, Splice
 from foliavalidator.engine.collector import RuleFinding
-from foliavalidator.fixes.guard import loss_between
+from foliavalidator.fixes.blame import culprits_of
+from foliavalidator.fixes.draft import Draft, FaultKey, Step
+from foliavalidator.fixes.guard import Harm, harms_of
 from foliavalidator.fixes.original import Original
 from foliavalidator.fixes.renaming import Renaming
+from foliavalidator.fixes.requests import Request, own_fix
 from foliavalidator.fixes.splicing import splices_for
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.pipeline import Inspection
 from foliavalidator.splices import apply, combine
+from foliavalidator.wording import plural
 
 MAX_ROUNDS = 30
+# Looking for a culprit validates the document several times. After this many searches, all fixes
+# of a culprit's rule are left out with it.
+MAX_SEARCHES = 6
 NO_LIMIT = 1 << 60
-
-Findings: TypeAlias = Sequence[RuleFinding]
-# Gets the findings of one round and those of the first round. Yields the fixes to make, in order.
-Chooser: TypeAlias = Callable[[Findings, Findings], Iterable[tuple[RuleFinding, Fix]]]
-
-
-class ErrorKey(NamedTuple):
-    """Identifies an error from round to round, by what no fix changes about it."""
-
-    rule: str
-    nearest_id: str | None = None
-    element_name: str = ""
-
-
-class _ChosenFix(NamedTuple):
-    rule: str
-    group: str | None
-    edits: Sequence[Edit]
-
-
-@dataclass(frozen=True)
-class Draft:
-    """A version of the document, with the changes that led to it."""
-
-    inspection: Inspection
-    text: str | None = None  # None as long as nothing has changed
-    rounds: tuple[list[Splice], ...] = ()
-    fixed: int = 0  # the number of diagnostics that were repaired
-    former_ids: dict[str, str] = field(default_factory=dict)  # the old ID for each new one
-
-    def errors(self) -> Counter[ErrorKey]:
-        if self.inspection.error:
-            return Counter([ErrorKey(self.inspection.error.rule)])
-        errors: Counter[ErrorKey] = Counter()
-        for rule, severity, finding in self.inspection.findings:
-            if severity is not Severity.ERROR:
-                continue
-            if finding.cause:  # it is about the whole document, so its place may change
-                errors[ErrorKey(rule)] += 1
-            else:
-                anchor = finding.place.anchor
-                former_anchor = anchor and self.former_ids.get(anchor, anchor)
-                errors[ErrorKey(rule, former_anchor, finding.place.subject.partition(" ")[0])] += 1
-        return errors
 
 
 class Repair:
-    """Makes the fixes that `choose` picks. `start` is the document before, and `draft` after."""
+    """What `repair` has done. `before` and `after` are the same if nothing has changed."""
 
-    def __init__(self, source: Source, options: Options, choose: Chooser) -> None:
-        self._source = source
-        self._options = _with_all_rules(options)
-        self._choose = choose
-        self.start = Draft(self._inspect(source))
-        self.draft = self.start
-        self.refused: dict[str, str] = {}  # for each rule, the harm that its fixes would do
-        self.original: Original | None = None  # the file is read whole only if there is a fix
-        if fixes := self._chosen_fixes(self.start):
-            self.original = Original(source, options.limits)
-            if any(isinstance(edit, DeclareUtf8) for fix in fixes for edit in fix.edits):
-                self.original.read_as_utf8()  # all other fixes wait for this one
-            self._repair()
+    def __init__(self, before: Inspection) -> None:
+        self.before = before
+        self.original: Original | None = None  # The file is read whole only if there is a fix.
+        self.result: Draft | None = None
+        self.refused: dict[FaultKey, str] = {}  # for each fix that was left out, the harm
+
+    @property
+    def after(self) -> Inspection:
+        return self.result.inspection if self.result else self.before
+
+    @property
+    def text(self) -> str | None:
+        """The repaired text, or None if nothing has changed."""
+        return self.result.text if self.result and self.result.previous else None
 
     @property
     def splices(self) -> list[Splice]:
         """The changes that turn the original text into the repaired one."""
-        return combine(self.original.text, self.draft.rounds) if self.original else []
+        if self.result is None:
+            return []
+        file, *drafts = self.result.history
+        return combine(file.text, [draft.splices for draft in drafts])
+
+    @property
+    def fixed(self) -> int:
+        """Count as the report does, where the findings of one group are one diagnostic."""
+        count = 0
+        for draft in self.result.history if self.result else ():
+            faults = [(step.fault.rule, step.fault.finding.group) for step in draft.steps]
+            alone = [fault for fault in faults if fault[1] is None]
+            count += len(alone) + len(set(faults).difference(alone))
+        return count
 
     @property
     def refusals(self) -> list[str]:
-        """A sentence for each rule whose fixes were left out."""
+        """A sentence for each rule of which fixes were left out, with the harm of the first."""
+        harms: dict[str, list[str]] = {}
+        for key, harm in sorted(self.refused.items(), key=lambda pair: pair[0].offset):
+            harms.setdefault(key.rule, []).append(harm)
         return [
-            f"the repairs of {rule} were not made: {harm}" for rule, harm in self.refused.items()
+            f"the repairs of {rule} were not made at {plural(len(each), 'place')}: {each[0]}"
+            for rule, each in harms.items()
         ]
 
-    def _repair(self) -> None:
-        if self._attempt(skipped_rules=()) is None:
-            return
-        # Some fix does harm. Try the rules one at a time, until none of them changes anything.
-        for _ in range(MAX_ROUNDS):
-            draft_before = self.draft
-            self.refused = {}
-            rules = {fix.rule for fix in self._chosen_fixes(self.draft)}
-            for rule in sorted(rules):
-                harm = self._attempt(skipped_rules=rules - {rule})
-                # The harm may come from a fix that was only waiting for this rule's.
-                if harm and (waiting := self._waiting_rules() - rules):
-                    harm = self._attempt(skipped_rules=(rules | waiting) - {rule})
-                if harm:
-                    self.refused[rule] = harm
-            if self.draft is draft_before:
-                return
+    def refused_in(self, inspection: Inspection) -> list[RuleFinding]:
+        """Return the faults of `before` or of `after` whose fixes were left out."""
+        if not (self.result and self.refused):
+            return []
+        draft = self.result.history[0] if inspection is self.before else self.result
+        return [each for each in inspection.findings if draft.key_of(each) in self.refused]
 
-    def _waiting_rules(self) -> set[str]:
-        findings = self.draft.inspection.findings
-        return {each.rule for each in findings if each.finding.fix and each.finding.fix.waits}
 
-    def _attempt(self, skipped_rules: Collection[str]) -> str | None:
-        """Make all rounds and keep the result, or else return the harm that it would do."""
-        before = after = self.draft
-        versions: set[int] = set()  # the hash of the text after each round
-        for _ in range(MAX_ROUNDS):
-            following = self._next_round(after, skipped_rules)
-            if following is None:
-                break
-            if hash(following.text) in versions:
-                return "they would undo each other"
-            versions.add(hash(following.text))
-            after = following
-            if isinstance(after.rounds[-1][0], DeclareUtf8):
-                before = after  # only now can the texts be read as their author meant them
-        if new_errors := after.errors() - self.draft.errors():
-            return f"they would bring a new error, {next(iter(new_errors)).rule}"
-        if after is not before:
-            if loss := self._loss(before.inspection, after.inspection):
-                return loss
-        self.draft = after
-        return None
-
-    def _loss(self, before: Inspection, after: Inspection) -> str | None:
-        if before.definition:
-            from foliavalidator.sets.guard import loss_between_definitions
-
-            return loss_between_definitions(before.definition, after.definition)
-        return loss_between(
-            before.well_formed_source, after.well_formed_source, self._options.limits
+def repair(
+    source: Source, options: Options, request: Request, stop: Callable[[], None] = lambda: None
+) -> Repair:
+    """Make the fixes that are asked for. `stop` may raise an exception to cancel the work."""
+    with inspect(source, _with_all_rules(options)) as inspection:
+        done = Repair(inspection)
+    picked = inspection.findings if request.pick is None else request.pick(inspection.findings)
+    fixes = [fix for each in picked if (fix := request.fix_for(each)) and not fix.waits]
+    if not fixes:
+        return done
+    done.original = Original(source, options.limits)
+    if any(isinstance(edit, DeclareUtf8) for fix in fixes for edit in fix.edits):
+        done.original.read_as_utf8()  # All other fixes wait for this one.
+    disabled = policy_for(options).rule_set.disabled
+    rounds = _Rounds(Draft(inspection, done.original.text), done.original, request, disabled, stop)
+    rounds.picked = {id(each) for each in picked}
+    searches = 0
+    while True:
+        done.result, harms = rounds.attempt(done.refused)
+        if not harms:
+            return done
+        searches += 1
+        done.refused |= culprits_of(
+            harms,
+            done.result,
+            lambda left_out: rounds.attempt({*done.refused, *left_out})[1],
+            whole_rules=searches > MAX_SEARCHES,
         )
 
-    def _next_round(self, draft: Draft, skipped_rules: Collection[str]) -> Draft | None:
-        """Return the draft with the fixes that it offers, or None if they change nothing."""
-        assert self.original
-        fixes = self._chosen_fixes(draft, skipped_rules)
-        edits_by_fix = [fix.edits for fix in fixes]
+
+class _Rounds:
+    def __init__(
+        self,
+        file: Draft,
+        original: Original,
+        request: Request,
+        disabled: Collection[str],
+        stop: Callable[[], None],
+    ) -> None:
+        self._file = file
+        self._original = original
+        self._request = request
+        self._disabled = disabled
+        self._stop = stop
+        self.picked: set[int] = set()  # the `id` of each fault of the file that is asked for
+
+    def attempt(self, left_out: Collection[FaultKey]) -> tuple[Draft, list[Harm]]:
+        """Make all rounds. Return the last draft, and what speaks against it."""
+        draft = self._file
+        for _ in range(MAX_ROUNDS):
+            self._stop()
+            following = self._next_draft(draft, self._steps(draft, left_out))
+            if following is None:
+                break
+            if any(following.text == earlier.text for earlier in draft.history):
+                return following, [Harm("they would undo each other")]
+            draft = following
+        return draft, harms_of(draft) if draft.previous else []
+
+    def _steps(self, draft: Draft, left_out: Collection[FaultKey]) -> list[Step]:
+        steps = []
+        for fault in draft.inspection.findings:
+            fix = self._fix_for(fault, draft)
+            if fix and not fix.waits and not (left_out and draft.key_of(fault) in left_out):
+                steps.append(Step(fault, fix))
+        return steps
+
+    def _fix_for(self, fault: RuleFinding, draft: Draft) -> Fix | None:
+        """Return the fix for a fault that is asked for, or that a fix has brought to light."""
+        request = self._request
+        if fix := request.fix_for(fault):
+            if request.pick is None or id(draft.in_file(fault)) in self.picked:
+                return fix
+        # Repairing such an error is part of that fix: new metadata needs its declarations.
+        if fault.severity is Severity.ERROR and fault.rule not in self._disabled:
+            if (fix := own_fix(fault, request.unsafe)) and draft.in_file(fault) is None:
+                return fix
+        return None
+
+    def _next_draft(self, draft: Draft, steps: list[Step]) -> Draft | None:
+        """Return the draft with these fixes made, or None if they change nothing."""
+        source = draft.inspection.source
+        options = draft.inspection.options
+        edits_by_fix = [step.fix.edits for step in steps]
         former_ids = draft.former_ids
-        renames = [edit for fix in fixes for edit in fix.edits if isinstance(edit, Rename)]
+        renames = [edit for edits in edits_by_fix for edit in edits if isinstance(edit, Rename)]
         if renames:
             # IDs are repaired first and alone. A reference that seems to be wrong may only point
             # at the wrong one of two elements with the same ID.
-            renaming = Renaming(renames, draft.inspection.source, self._options)
-            fixes = [fix for fix in fixes if any(isinstance(edit, Rename) for edit in fix.edits)]
-            edits_by_fix = [renaming.edits]
+            renaming = Renaming(renames, source, options)
+            steps = [step for step in steps if any(isinstance(e, Rename) for e in step.fix.edits)]
+            edits_by_fix = [tuple(renaming.edits)]
             former_ids = former_ids | renaming.former_ids
-        text = self.original.text if draft.text is None else draft.text
-        splices = splices_for(text, edits_by_fix)
+        splices = splices_for(draft.text, edits_by_fix)
         if not splices:
             return None
-        text = apply(text, splices)
-        inspection = self._inspect(replace(self._source, data=self.original.encoded(text)))
-        fixed = draft.fixed + _count_diagnostics(fixes)
-        return Draft(inspection, text, (*draft.rounds, splices), fixed, former_ids)
-
-    def _chosen_fixes(self, draft: Draft, skipped_rules: Collection[str] = ()) -> list[_ChosenFix]:
-        chosen = self._choose(draft.inspection.findings, self.start.inspection.findings)
-        return [
-            _ChosenFix(each.rule, each.finding.group, fix.edits)
-            for each, fix in chosen
-            if each.rule not in skipped_rules and not fix.waits
-        ]
-
-    def _inspect(self, source: Source) -> Inspection:
-        with inspect(source, self._options) as inspection:
-            return inspection
+        text = apply(draft.text, splices)
+        with inspect(replace(source, data=self._original.encoded(text)), options) as inspection:
+            return Draft(inspection, text, draft, steps, splices, former_ids)
 
 
 def _with_all_rules(options: Options) -> Options:
@@ -197,9 +198,3 @@ def _with_all_rules(options: Options) -> Options:
         disable=(),
         limits=replace(options.limits, diagnostics=NO_LIMIT),
     )
-
-
-def _count_diagnostics(fixes: list[_ChosenFix]) -> int:
-    """Count as the report does, where the findings of one group are one diagnostic."""
-    groups = {(fix.rule, fix.group) for fix in fixes if fix.group is not None}
-    return len(groups) + sum(fix.group is None for fix in fixes)

@@ -5,7 +5,7 @@ from typing import Any
 
 from lsprotocol import types
 
-from foliavalidator.fixes.single import WAITS
+from foliavalidator.fixes.requests import WAITS
 from foliavalidator.lsp.offers import Changes, Offer, Offers
 from foliavalidator.lsp.presentation import presented
 from foliavalidator.lsp.text import Text

@@ -3,16 +3,16 @@
 Listing the offers is cheap. The changes are worked out on request, under the guard of --fix.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Diagnostic
-from foliavalidator.edits import Fix, Splice
+from foliavalidator.edits import Splice
 from foliavalidator.engine.collector import RuleFinding
-from foliavalidator.fixes.action import chosen_fixes
-from foliavalidator.fixes.repair import Findings, Repair
-from foliavalidator.fixes.single import FixGroups, repair_only
+from foliavalidator.fixes.repair import Repair, repair
+from foliavalidator.fixes.requests import all_fixes, fixes_of
 from foliavalidator.lsp.check import Check, finding_behind
 from foliavalidator.lsp.presentation import offsets_of
 from foliavalidator.lsp.source import declared_codec
@@ -41,7 +41,10 @@ class Offers:
     def __init__(self, check: Check) -> None:
         self.check = check
         self._findings = check.inspection.findings if check.inspection else []
-        self._groups = FixGroups(self._findings)
+        self._repairable: defaultdict[tuple[str, str | None], list[RuleFinding]] = defaultdict(list)
+        for each in self._findings:  # by their rule and group
+            if each.finding.group and each.finding.fix and not each.finding.fix.waits:
+                self._repairable[each.rule, each.finding.group].append(each)
         self._offered: dict[str, Offer] = {}
         self._changes: dict[str, Changes] = {}
 
@@ -68,8 +71,8 @@ class Offers:
     def changes_for(self, key: str) -> Changes | None:
         """Return what an offer would change, or None if nothing was offered under this key."""
         if key in self._offered and key not in self._changes:
-            repair = self._repair(self._offered[key])
-            self._changes[key] = Changes(self._splices_for_editor(repair), repair.refusals)
+            done = self._repair(self._offered[key])
+            self._changes[key] = Changes(self._splices_for_editor(done), done.refusals)
         return self._changes.get(key)
 
     def _offers_for(self, picked: RuleFinding, diagnostic: Diagnostic, key: str) -> Iterator[Offer]:
@@ -77,9 +80,8 @@ class Offers:
         fix = picked.finding.fix
         if fix:
             title = _title(fix.description, fix.safe)
-            findings = self._groups.repaired_together(picked)
-            yield Offer(key, title, diagnostic, findings, fix.waits, is_preferred=fix.safe)
-        group = self._groups.with_same_cause(picked)
+            yield Offer(key, title, diagnostic, [picked], fix.waits, is_preferred=fix.safe)
+        group = self._repairable[picked.rule, picked.finding.group]
         fixes = [each.finding.fix for each in group if each.finding.fix]
         if len(fixes) > 1:
             description = f"repair all {len(fixes):,} places of {picked.rule} with this cause"
@@ -93,21 +95,17 @@ class Offers:
     def _repair(self, offer: Offer) -> Repair:
         check = self.check
         assert check.inspection  # there are no offers without it
-        if offer is not FIX_ALL_OFFER:
-            return repair_only(check.inspection, offer.findings, stop=check.stop)
-        policy = policy_for(check.inspection.options)
+        options = check.inspection.options
+        request = fixes_of(offer.findings)
+        if offer is FIX_ALL_OFFER:
+            request = all_fixes(policy_for(options), unsafe=False)
+        return repair(check.inspection.source, options, request, check.stop)
 
-        def safe_fixes(findings: Findings, at_start: Findings) -> Iterator[tuple[RuleFinding, Fix]]:
-            check.stop()
-            return chosen_fixes(findings, at_start, policy=policy, unsafe=False)
-
-        return Repair(check.inspection.source, check.inspection.options, safe_fixes)
-
-    def _splices_for_editor(self, repair: Repair) -> list[Splice]:
+    def _splices_for_editor(self, done: Repair) -> list[Splice]:
         # The editor will save the text in its declared encoding, which may lack a new letter.
-        codec = declared_codec(repair.draft.text or "")
+        codec = declared_codec(done.text or "")
         splices = []
-        for start, end, new in repair.splices:
+        for start, end, new in done.splices:
             encodable = new.encode(codec, "xmlcharrefreplace").decode(codec)
             splices.append(Splice(start, end, encodable))
         return with_whole_line_ends(self.check.text.string, splices)

@@ -9,8 +9,8 @@ from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.locator import diagnostics_of
 from foliavalidator.engine.registry import RULES
-from foliavalidator.fixes.repair import Repair
-from foliavalidator.fixes.single import WAITS, FixGroups, repair_only
+from foliavalidator.fixes.repair import Repair, repair
+from foliavalidator.fixes.requests import WAITS, fixes_of
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.pipeline import Inspection
@@ -64,12 +64,12 @@ def _proposal(checker: Checker, request: Request) -> tuple[Proposal, TextChange]
     options = replace(checker.options_for(document.name), skip_unrelated=False)
     try:
         with checker.confined(), inspect(source, options) as inspection:
-            repair = _repair(inspection, list(document.faults.at(request.indexes)))
-        assert repair.original and repair.draft.text is not None
-        new_bytes = repair.original.as_saved(repair.draft.text)
+            done = _repair(inspection, list(document.faults.at(request.indexes)))
+        assert done.original and done.text is not None
+        new_bytes = done.original.as_saved(done.text)
     except InputError as error:
         raise _not_repaired(error.message) from None
-    change = TextChange(repair.original.text, repair.draft.text, repair.splices)
+    change = TextChange(done.original.text, done.text, done.splices)
     repaired = Source(source.name, source.path, new_bytes)
     if checker.settings.corpus:
         shift = change.shift()
@@ -87,12 +87,10 @@ def _repair(inspection: Inspection, faults: list[Diagnostic]) -> Repair:
     ready = [each for each in findings if each.finding.fix and not each.finding.fix.waits]
     if findings and not ready:
         raise _not_repaired(WAITS)
-    groups = FixGroups(inspection.findings)
-    picked = {id(needed): needed for each in ready for needed in groups.repaired_together(each)}
-    repair = repair_only(inspection, list(picked.values()))
-    if repair.draft.text is None:
-        raise _not_repaired("; ".join(repair.refused.values()) or "it has to be done by hand")
-    return repair
+    done = repair(inspection.source, inspection.options, fixes_of(ready))
+    if done.text is None:
+        raise _not_repaired(next(iter(done.refused.values()), "it has to be done by hand"))
+    return done
 
 
 def _not_repaired(reason: str) -> Refused:

@@ -1,6 +1,6 @@
 """Makes the output for one valid document."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from datetime import datetime
 
@@ -13,7 +13,8 @@ from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.fixes.export.excused import DECLARING, LOST_WREFS
 from foliavalidator.fixes.export.explicit import make_explicit
 from foliavalidator.fixes.export.upgrade import upgrade
-from foliavalidator.fixes.repair import Findings, Repair
+from foliavalidator.fixes.repair import repair
+from foliavalidator.fixes.requests import Request
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import MEGABYTE, Options
 from foliavalidator.parsing.parser import Element, parse_whole
@@ -67,18 +68,16 @@ def _parsed(source: Source, options: Options) -> Element:
 
 
 def _repaired(source: Source, options: Options, rules: Collection[str]) -> Source:
-    def choose(findings: Findings, _at_start: Findings) -> Iterator[tuple[RuleFinding, Fix]]:
-        for each in findings:
-            if each.rule not in rules:
-                continue
-            finding = each.finding
-            if each.rule in LOST_WREFS:
-                reason = f"removed, as it names no earlier word: {finding.place.subject}"
-                yield each, Fix("", (CommentOut(finding.place.element, reason),))
-            elif fix := finding.assumed or finding.fix:
-                yield each, fix
+    def fix_for(fault: RuleFinding) -> Fix | None:
+        finding = fault.finding
+        if fault.rule not in rules:
+            return None
+        if fault.rule in LOST_WREFS:
+            reason = f"removed, as it names no earlier word: {finding.place.subject}"
+            return Fix("", (CommentOut(finding.place.element, reason),))
+        return finding.assumed or finding.fix
 
-    return Repair(source, options, choose).draft.inspection.source
+    return repair(source, options, Request(fix_for)).after.source
 
 
 def _add_processor(root: Element) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from foliavalidator.edits import Fix, Splice
+from foliavalidator.edits import Fix, Recode, Splice
 from foliavalidator.findings import WHOLE_DOCUMENT, Finding, Place
 from foliavalidator.inputs.encoding import HEAD_SIZE, encoding_of, text_chunks
 from foliavalidator.inputs.errors import InputError
@@ -202,7 +202,9 @@ class Recovery:
     def _finding_for(self, rewrite: Rewrite) -> Finding:
         fix = None
         if rewrite.certainty is not GUESS:
-            fix = Fix("write the XML that it holds", tuple(rewrite.splices))
+            fix = Fix(
+                "write the XML that it holds", tuple(Recode(*each) for each in rewrite.splices)
+            )
         topic = rewrite.topic or rewrite.message
         return Finding(
             Place(WHOLE_DOCUMENT, subject=topic, stretch=rewrite.span),
