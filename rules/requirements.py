@@ -16,7 +16,7 @@ from foliavalidator.document.requirements import (
 )
 from foliavalidator.document.versions import parse_version
 from foliavalidator.schemas.model import FOLIA, XML_ID, Kind
-from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.schemas.table import ELEMENTS, REFERABLE, names, tags
 from foliavalidator.wording import Vocabulary, listing
 
 # An empty layer shows only that a tool meant to annotate, so it is no use of its type.
@@ -26,7 +26,14 @@ ANNOTATING_ELEMENTS = " ".join(
     if element.annotation and element.kind not in (Kind.LAYER, Kind.ROLE, Kind.BRANCH)
 )
 DECLARATIONS = " ".join(f"{annotation}-annotation" for annotation in ANNOTATION_TYPES)
-RUNNING_TEXT = ("p", "s", "utt", "head", "item", "cell", "caption", "note")
+# The structure that has a text and is no word itself, so that a tokeniser has to divide it.
+TOKENISABLE = {name for name in names(Kind.STRUCTURE) - REFERABLE if "t" in ELEMENTS[name].children}
+# Those that hold words or sentences but no divisions. They are small enough to look at as a whole.
+PASSAGES = sorted(
+    name
+    for name in TOKENISABLE
+    if ELEMENTS[name].children & {"w", "s"} and "div" not in ELEMENTS[name].children
+)
 MAX_PLACES = 1_000  # further places with the same cause are only counted
 
 
@@ -163,8 +170,8 @@ def _word_without(annotation: str, place: Place, number: int, document: Document
     return _one_of_many(place, message, advice, annotation, number, count, document)
 
 
-@rule("required-tokens", on=" ".join(RUNNING_TEXT), by_default=False, of_absence=True)
-def required_tokens(passages: list[Element], document: Document) -> Iterator[Deferred]:
+@rule("required-tokens", on=" ".join(["t", *PASSAGES]), by_default=False, of_absence=True)
+def required_tokens(elements: list[Element], document: Document) -> Iterator[Deferred]:
     """A part of the text has no words, so it escapes what the project requires on every word.
 
     Under `on-every-word`, a paragraph that the tokeniser skipped would otherwise pass. To demand
@@ -172,16 +179,26 @@ def required_tokens(passages: list[Element], document: Document) -> Iterator[Def
     """
     if not requirements_of(document).on_every_word:
         return
-    for passage in passages:
-        outer = next(passage.iterancestors(*(FOLIA + name for name in RUNNING_TEXT)), None)
-        if _has_words(passage) or (outer is not None and not _has_words(outer)):
+    for element in elements:
+        part = _container_of_text(element, document) if name_of(element) == "t" else element
+        if part is None or document.words(part) or _is_judged_with_an_ancestor(part, document):
             continue
-        if document.is_authoritative(passage) and document.text(passage).strip():
-            yield partial(_untokenised, document.place(passage), name_of(passage), document)
+        if document.is_authoritative(element) and document.text(element).strip():
+            yield partial(_untokenised, document.place(part), name_of(part), document)
 
 
-def _has_words(element: Element) -> bool:
-    return next(element.iter(f"{FOLIA}w"), None) is not None
+def _container_of_text(text: Element, document: Document) -> Element | None:
+    """A <div> or the like can be huge, so it is looked at only if it has a text of its own."""
+    host = document.host(text)
+    if host is None or name_of(host) not in TOKENISABLE or name_of(host) in PASSAGES:
+        return None
+    return host if (text.get("class") or "current") == "current" else None
+
+
+def _is_judged_with_an_ancestor(part: Element, document: Document) -> bool:
+    """Return whether this is a piece of a word, or of a passage that has no words at all."""
+    outer = next(part.iterancestors(*tags(*PASSAGES, *REFERABLE)), None)
+    return outer is not None and (name_of(outer) in REFERABLE or not document.words(outer))
 
 
 def _untokenised(place: Place, name: str, document: Document) -> Finding | None:

@@ -1,6 +1,7 @@
 import pytest
 
 from foliavalidator import UsageError
+from foliavalidator.engine.registry import RULES
 from foliavalidator.rules.requirements import MAX_PLACES
 
 from support import check, document, faults, run, run_json, write
@@ -73,6 +74,47 @@ def test_a_paragraph_that_the_tokeniser_skipped():
     content = document(f"<p>{TAGGED}</p>\n{skipped}\n<p/>")
     assert broken(content, on_every_word=["pos"]) == [("required-tokens", 6, 1)]
     assert broken(document(skipped), on_every_word=["pos"]) == []
+
+
+@pytest.mark.parametrize("chunk_size", [64, 65_536])
+@pytest.mark.parametrize(
+    "path",
+    [
+        *("div", "quote", "event", "part", "ex", "ref", "list", "figure", "entry"),
+        *("div div", "div utt", "entry term", "entry def", "list item", "figure caption"),
+    ],
+)
+def test_untokenised_text_in_any_structure(path, chunk_size):
+    def errors(content):
+        for name in reversed(path.split()):
+            content = f"<{name}>{content}</{name}>"
+        body = f"<p>{TAGGED}</p>\n{content}"
+        return broken(document(body), chunk_size, on_every_word=["pos"])
+
+    assert errors('<t>b c</t><t class="ocr">b e</t>') == [("required-tokens", 6, 1)]
+    assert errors(f"<t>{'a ' * 50}</t><part>{TAGGED * 50}</part>") == []
+
+
+@pytest.mark.parametrize(
+    ("body", "lines"),
+    [
+        ("<div>\n<p><t>b</t></p></div>", [7]),
+        (f"<s>{TAGGED}\n<quote><t>b</t></quote></s>", [7]),
+        ("<p>\n<quote><t>b</t></quote></p>", [6]),
+        ("<div><correction><new><t>b</t></new><original><t>c</t></original></correction></div>", [6]),
+        (f"<s><t>b</t><correction><new/><original>{BARE}</original></correction></s>", [6]),
+        ('<w><t>a</t><pos class="N"/><part><t>a</t></part></w>', []),
+        (f"<s><t>a</t>{TAGGED}<str><t>a</t></str><hiddenw><t>b</t></hiddenw></s>", []),
+    ],
+)  # fmt: skip
+def test_where_untokenised_text_is_reported(body, lines):
+    found = broken(document(f"<p>{TAGGED}</p>\n{body}"), on_every_word=["pos"])
+    assert found == [("required-tokens", line, 1) for line in lines]
+
+
+def test_a_division_without_a_text_of_its_own_is_not_kept_in_memory():
+    assert {"p", "s"} < set(RULES["required-tokens"].whole)
+    assert not {"text", "speech", "div"} & set(RULES["required-tokens"].whole)
 
 
 def test_ids():
