@@ -22,8 +22,8 @@ def user_schema(roots: list[Element], document: Document) -> Iterator[Finding]:
         from foliavalidator.engine.custom_schemas.loading import load_schema
 
         # A schema needs the whole tree at once, so the document is parsed again for it.
-        root = parse_whole(document.source, document.options.limits)
-        positions = {element: position for position, element in enumerate(root.iter())}
+        root = parse_whole(document.source, document.options.limits, keep_comments=True)
+        positions = {element: position for position, element in enumerate(root.iter("*"))}
         name = visible(os.path.basename(path))
         for violation in load_schema(path).violations(root):
             element = violation.element

@@ -28,20 +28,18 @@ class UserSchema:
         roots = parse_with_includes(path)
         self.files = list(roots)
         self._signature = _signature_of(self.files)
-        self._checks: list[Callable[[Element], Iterable[Violation]]] = []
         rules = gather_rules(roots)
-        if rules is not None:
-            self._checks.append(Schematron(rules).violations)
-        # The grammar comes last, because the check against RelaxNG takes the tree apart.
+        self._schematron = None if rules is None else Schematron(rules)
+        self._grammar: Callable[[Element], Iterable[Violation]] | None = None
         root = roots[path]
         if str(root.tag).startswith(RELAX_NG):
             grammar = relax_ng.compile_grammar(path, roots)
-            self._checks.append(partial(relax_ng.violations, grammar))
+            self._grammar = partial(relax_ng.violations, grammar)
         elif root.tag == f"{XSD}schema":
             from foliavalidator.engine.custom_schemas.xsd import XsdSchema
 
-            self._checks.append(XsdSchema(path, root).violations)
-        elif not self._checks:
+            self._grammar = XsdSchema(path, root).violations
+        elif self._schematron is None:
             raise UnusableSchema("it is neither RelaxNG (in XML syntax), XSD nor Schematron")
 
     @property
@@ -50,8 +48,12 @@ class UserSchema:
 
     def violations(self, root: Element) -> Iterator[Violation]:
         """Yield what the schema objects to in a whole document. This may change the tree."""
-        for check in self._checks:
-            yield from check(root)
+        if self._schematron:
+            yield from self._schematron.violations(root)
+        # The grammar comes last, because the check against RelaxNG takes the tree apart.
+        if self._grammar:
+            etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)
+            yield from self._grammar(root)
 
 
 _loaded: dict[str, UserSchema] = {}
