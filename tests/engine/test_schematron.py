@@ -128,7 +128,7 @@ def rule_with(test):
     [
         (NUMBERED, 'queryBinding="xslt2"', "only XPath 1 is supported, not XPath 2"),
         (NUMBERED, 'queryBinding="xpath31"', "only XPath 1"),
-        (NUMBERED, 'defaultPhase="none"', "no phase with name none"),
+        (NUMBERED, 'defaultPhase="none"', 'no phase with the id "none"'),
         (rule_with("matches(@n, 'a')"), "", r"calls matches\(\), which XPath 1 lacks"),
         (rule_with("@n eq 1"), "", "no expression in XPath 1"),
         (rule_with("x:w"), "", 'prefix "x"'),
@@ -148,6 +148,235 @@ def test_rules_that_could_not_run_as_meant_are_a_wrong_call(rules, attributes, s
         check(document(), schemas=schema(rules, attributes))
 
 
+@pytest.mark.parametrize(
+    ("markup", "says"),
+    [
+        ('<pattern is-a="fwe"/><pattern abstract="true" id="few"/>', 'no abstract pattern.*mean "few"'),
+        ('<pattern isa="a"><param name="p" value="1"/></pattern>', "no is-a attribute"),
+        (f'<pattern is-a="a">{NUMBERED}</pattern>', "neither have rules"),
+        ('<pattern is-a="a"/>' + '<pattern abstract="true" id="a"/>' * 2, "a second abstract"),
+        (f'<pattern abstract="true" id="a">{rule_with("$n")}</pattern><pattern is-a="a"/>', r"\$n"),
+        ('<pattern><rule context="f:w"><extends rule="a"/></rule></pattern>', "no abstract rule"),
+        ('<pattern><rule abstract="true" id="a"><extends rule="a"/></rule></pattern>', "extends itself"),
+        ('<pattern><rule><assert test="@n"/></rule></pattern>', "the context is missing"),
+        (f'<pattern documents="@src">{NUMBERED}</pattern>', "documents is not supported"),
+        (f'<pattern xmlns="">{NUMBERED}</pattern>', "lacks the namespace"),
+        (f'<x:group xmlns:x="urn:x"><pattern>{NUMBERED}</pattern></x:group>', "never run inside"),
+        ('<include xmlns="http://www.w3.org/2001/XInclude" href="a.sch"/>', "lacks the namespace"),
+        ('<ns prefix="f" uri="urn:x"/>', "a second address"),
+        ('<ns prefix="" uri="http://ilk.uvt.nl/folia"/>', "needs a prefix"),
+        ('<let name="a" value="1"/><let name="a" value="2"/>', "a second time"),
+        ('<let name="a" select="1"/>', "no value attribute"),
+        ('<let name="a" value="//w"/>', "write f:w"),
+        ('<pattern><rule context="f:s"><assert test="@n" diagnostics="d"/></rule></pattern>', "no diagnostic"),
+    ],
+)  # fmt: skip
+def test_a_mistake_beside_a_good_rule_is_refused_with_its_line(markup, says):
+    with pytest.raises(UsageError, match=f"at house.sch:3, .*{says}"):
+        check(document(), schemas=schema(NUMBERED, more=f"\n\n{markup}"))
+
+
+def test_a_mistake_in_an_included_file_is_refused_with_that_file():
+    write("parts/rule.sch", f'<rule xmlns="{SCH}" context="f:s">\n<report test="w"/></rule>')
+    with pytest.raises(UsageError, match=r'at rule\.sch:2, the test "w" can match nothing'):
+        check(document(), schemas=schema('<include href="parts/rule.sch"/>'))
+
+
+@pytest.mark.parametrize(
+    ("phase", "says"), [("", "no <rule> that runs"), ('<active pattern="b"/>', "no pattern with")]
+)
+def test_a_phase_that_runs_nothing_is_refused(phase, says):
+    schemas = schema(NUMBERED, 'defaultPhase="a"', f'<phase id="a">{phase}</phase>')
+    with pytest.raises(UsageError, match=says):
+        check(document(), schemas=schemas)
+
+
+def test_the_phase_of_an_included_schema_switches_off_no_other_rule():
+    write("part.sch", f'<schema xmlns="{SCH}" defaultPhase="a"><phase id="a"/></schema>')
+    assert len(said("<s/>", schema(NUMBERED, more='<include href="part.sch"/>'))) == 1
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        RNG.format(PREFIXED.replace(SCH, SCH + "/")),
+        XSD.format(EMBEDDED_NS + PREFIXED.replace("sch:assert", "xs:assert")),
+    ],
+)
+def test_embedded_rules_in_a_wrong_namespace_are_refused(text):
+    with pytest.raises(UsageError, match="<assert> lacks the namespace"):
+        check(document(), schemas=[write("house.xml", text)])
+
+
+def reports(*contexts, test="true()"):
+    return "".join(f'<rule context="{each}"><report test="{test}"/></rule>' for each in contexts)
+
+
+@pytest.mark.parametrize(
+    ("context", "test", "says"),
+    [
+        *[(each, "1", "write f:w") for each in ("f:s/w", "f:s//w", "f:s | w", "f:s[not(w)]", "*/w")],
+        *[("f:s", each, "write f:w") for each in (
+            "w", "count(f:t) * count(w)", "child :: w", "following::w", "(f:w | f:t)/../w", "//w",
+            "*[self::w]", "f:w[current()/w]", "id(@n)/w", "-w", "f:foreign-data and w", "1 div w",
+        )],
+        ("f:s", "ancestor::div", "write f:div"),
+        ("f:s/@n", "parent::s", "write f:s"),
+        ("f:s", "word", 'at "word"'),
+        ("/folia", "1", 'at "folia"'),
+        ("f:metadata//meta", "1", "write f:meta"),
+        ("f:sentence", "1", "no element <sentence>"),
+        ("f:w", "f:lema", 'did you mean "lemma"'),
+        ("f:s/f:entity", "1", "no <entity> at that place"),
+        ("f:w[@id = 'a']", "1", "write @xml:id"),
+        ("f:pos", "@f:class", "write @class"),
+        ("f:pos", "@clas = 'N'", "write @class"),
+        ("f:s", "key('words', @n)", 'the key "words"'),
+        ("f:s[@n = $most]", "1", r"\$most, which no <let>"),
+        ("f:w/..", "1", "no pattern of XSLT 1"),
+    ],
+)  # fmt: skip
+def test_a_path_that_can_match_nothing_is_refused(context, test, says):
+    with pytest.raises(UsageError, match=f"at house.sch:1, .*{says}"):
+        check(document(), schemas=schema(reports(context, test=test)))
+
+
+@pytest.mark.parametrize(
+    ("prefix", "address"),
+    [
+        ("x", "https://ilk.uvt.nl/folia"),
+        ("x", "http://ilk.uvt.nl/folia/"),
+        ("x", "http://ilk.uvt.nl/foila"),
+        ("x", "https://proycon.github.io/FoLiA"),
+        ("f", "http://www.tei-c.org/ns/1.0"),
+    ],
+)
+@pytest.mark.parametrize("name", ["s", "*"])
+def test_a_wrong_address_for_folia_is_refused(prefix, address, name):
+    rules = (
+        f'<ns prefix="{prefix}" uri="{address}"/><pattern>{reports(f"{prefix}:{name}")}</pattern>'
+    )
+    with pytest.raises(UsageError, match=f'stands for "{address}"'):
+        check(document(), schemas=[write("house.sch", f'<schema xmlns="{SCH}">{rules}</schema>')])
+
+
+@pytest.mark.parametrize(
+    "contexts", [("f:w[@n]", "f:w[@n]"), ("f:s | f:w", "f:s/f:w[@n]"), ("*", "f:w")]
+)
+def test_a_rule_that_an_earlier_one_hides_is_refused(contexts):
+    with pytest.raises(UsageError, match="can never run"):
+        check(document(), schemas=schema(reports(*contexts)))
+
+
+VARIED = """<div><s xml:id="s" n="2"><!-- check --><?tool x?><t>a</t>
+  <w xml:id="w" x:own="1" xmlns:x="urn:x"><t>a</t><pos class="N" head="N"/></w>
+  <entities><entity><wref id="w"/></entity></entities>
+  <foreign-data><record xmlns="" clas="1"><note><p/></note><p/></record><p xmlns="urn:x"><s/></p>
+  <item><price/></item></foreign-data></s></div>"""
+IN_METADATA = '<foreign-data><source xmlns=""/><author/></foreign-data>'
+
+
+@pytest.mark.parametrize(
+    ("context", "test"),
+    [
+        ("f:wref", "id(@id)/f:pos"),
+        ("id('w')", "count(id('s w doc')) = 3"),
+        ("comment()", "contains(., 'check')"),
+        ("processing-instruction('tool')", "../comment()"),
+        ("f:w/f:t/node()", ". = 'a'"),
+        ("f:w/f:t/text ()", "ancestor::f:s"),
+        ("f:s", "f:foreign-data/record/note/p"),
+        ("f:s", "f:foreign-data/f:item/f:price"),
+        ("f:s", "*[local-name() = 'foreign-data']//note"),
+        ("f:s", ".//record[@clas]/p"),
+        ("f:s", "*/record/note/following-sibling::p"),
+        ("f:s", "//x:p/x:s and //p[ancestor::f:foreign-data]"),
+        ("f:foreign-data[record]", ".//note"),
+        ("f:foreign-data//note", "p and ../p and //note"),
+        ("record", "note"),
+        ("x:p", "x:s"),
+        ("f:metadata//source", "1"),
+        ("f:metadata", ".//f:author"),
+        ("f:w", "@x:own and @xml:id and not(@t | attribute::w | @*[false()]) and f:pos/@head"),
+        ("f:w", "namespace::x and not(f:w | f:s)"),
+        ("f:s", "@n div 2 * 3 mod 2 = 1 and (f:w or(f:t)) and count(*)*1 > .5"),
+        ("f:s", "not(contains('s/w $a x:y( [', &quot;it's w&quot;)) and not(text()/f:w)"),
+        ("f:s[@n = $n][f:t != '$n']", "$words/f:pos and $s/note"),
+        ("f:s", "re:test(f:t, '^a$') and key('tags', 'N')/f:t"),
+        ("f:s", "contains($list, 'ab')"),
+        ("/", "f:FoLiA/f:text/f:div"),
+    ],
+)  # fmt: skip
+def test_a_good_rule_is_accepted_and_finds_its_node(context, test):
+    more = """<ns prefix="x" uri="urn:x"/><ns prefix="re" uri="http://exslt.org/regular-expressions"/>
+      <let name="n" value="count($words) + 1"/><let name="words" value="//f:w"/>
+      <let name="s" value="//f:foreign-data/*"/><let name="list"><i xmlns="">a</i><i xmlns="">b</i></let>
+      <key xmlns="http://www.w3.org/1999/XSL/Transform" name="tags" match="f:w" use="f:pos/@class"/>"""
+    schemas = schema(reports(context, test=test), more=more)
+    diagnostics = faults(document(VARIED, metadata=IN_METADATA), schemas=schemas)
+    (found,) = [each for each in diagnostics if each.rule == "user-schema"]
+    assert found.message.endswith("holds here")
+
+
+def test_a_schema_may_be_about_another_vocabulary_alone():
+    rules = f'<ns prefix="tei" uri="urn:x"/><pattern>{reports("tei:p/tei:s")}</pattern>'
+    assert len(said(VARIED, [write("house.sch", f'<schema xmlns="{SCH}">{rules}</schema>')])) == 1
+
+
+@pytest.mark.parametrize("prefix", ["iso", "sch", "svrl", "axsl", "xs", "exsl"])
+def test_a_prefix_that_lxml_uses_too_keeps_the_meaning_that_the_user_gave_it(prefix):
+    more = NS.replace('"f"', f'"{prefix}"')
+    rules = reports(f"{prefix}:s", test=f"{prefix}:w")
+    (found,) = said("<s><w/></s>", schema(rules, more=more))
+    assert found[3].endswith("holds here")
+
+
+def test_a_general_rule_may_follow_a_special_one():
+    rules = reports("f:w[@n]", "f:div/f:w", "f:w", "f:s | f:w", "f:*", "*", "@n")
+    assert said(VARIED, schema(rules))
+
+
+def test_comments_and_faulty_ids_disturb_neither_places_nor_the_grammar():
+    rules = PREFIXED.replace('"@n"', '"id(@n)"')
+    body = '<!-- a --><s xml:id="a" n="a"><!-- b --></s>\n<s xml:id="a" n="b"/><?c?>\n<s xml:id="1 2" n="a" speaker="a"/>'
+    found = said(body, [write("house.rng", RNG.format(EMBEDDED_NS + rules))])
+    assert [(line, column) for line, column, *_ in found] == [(6, 1), (7, 1)]
+
+
+def test_foreign_elements_and_properties_are_ignored():
+    fix = """<sqf:fix xmlns:sqf="http://www.schematron-quickfix.com/validator/process" id="add">
+      <let name="a" value="matches(., 'a')"/><sqf:title>Add <name/></sqf:title></sqf:fix>"""
+    rules = f"""{fix}<rule context="f:s">{fix}
+      <assert test="@n" properties="p">No <b xmlns="urn:x">number</b> here.</assert></rule>"""
+    more = f'{fix}<properties><property id="p">Numbering</property></properties>'
+    assert said("<s/>", schema(rules, more=more)) == [(5, 1, "error", "house.sch: No number here.")]
+
+
+def test_each_instance_of_an_abstract_pattern_has_its_own_parameters_and_variables():
+    more = """<pattern abstract="true" id="few"><let name="p-limit" value="$p"/>
+        <rule abstract="true" id="count" role="warning">
+          <assert test="count(*) &lt;= $p-limit" diagnostics="d">Too many in $parent.</assert></rule>
+        <rule context="$parent[$p-limit]"><extends rule="count"/></rule></pattern>
+      <pattern is-a="few"><param name="p" value="1"/><param name="parent" value="f:p"/></pattern>
+      <pattern is-a="few"><param name="p" value="2"/><param name="parent" value="f:s"/></pattern>
+      <diagnostics><diagnostic id="d">At most <value-of select="$p-limit"/>.</diagnostic></diagnostics>"""
+    found = faults(
+        document("<p><s><w/><w/></s><s><w/><w/><w/></s></p>"), schemas=schema("", more=more)
+    )
+    assert [(each.severity, each.message, each.help) for each in found] == [
+        ("warning", "house.sch: Too many in f:p.", "At most 1."),
+        ("warning", "house.sch: Too many in f:s.", "At most 2."),
+    ]
+
+
+def test_only_the_variables_of_the_phase_that_runs_count():
+    more = f'<pattern id="p">{rule_with("@n = $n")}</pattern>' + "".join(
+        f'<phase id="n{n}"><let name="n" value="{n}"/><active pattern="p"/></phase>' for n in "12"
+    )
+    found = said('<s n="1"/>\n<s n="2"/>', schema("", 'defaultPhase="n2"', more))
+    assert [line for line, *_ in found] == [5]
+
+
 def test_schematron_1_5_is_refused_rather_than_ignored():
     text = RNG.format(PREFIXED.replace(SCH, "http://www.ascc.net/xml/schematron"))
     with pytest.raises(UsageError, match=r"Schematron 1\.5"):
@@ -155,7 +384,7 @@ def test_schematron_1_5_is_refused_rather_than_ignored():
 
 
 def test_an_expression_that_fails_in_a_document_fails_that_document():
-    (found,) = said("<s/>", schema(rule_with("$undefined")))
+    (found,) = said("<s/>", schema(rule_with("count(1)")))
     assert found[2] == "error" and "could not be applied" in found[3]
 
 
@@ -167,8 +396,8 @@ def test_a_schema_reads_and_writes_no_other_file():
     found = said("<s/>", schema(rules, more=more))
     assert found and not any("secret" in each[3].replace("secret.xml", "") for each in found)
     writing = '<e:document xmlns:e="http://exslt.org/common" href="written.txt">x</e:document>'
-    with pytest.raises(UsageError, match="e:document"):
-        said("<s/>", schema(rules.replace("</report>", f"{writing}</report>"), more=more))
+    assert said("<s/>", schema(rules.replace("</report>", f"{writing}</report>"), more=more))
+    assert said("<s/>", schema(f'<let name="a">{writing}</let>{rule_with("$a = 1")}'))
     assert not os.path.exists("written.txt")
 
 

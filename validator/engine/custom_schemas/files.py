@@ -12,6 +12,7 @@ from foliavalidator.schemas.model import lxml_attribute
 XSD = "{http://www.w3.org/2001/XMLSchema}"
 RELAX_NG = "{http://relaxng.org/ns/structure/1.0}"
 SCHEMATRON = "{http://purl.oclc.org/dsdl/schematron}"
+XSLT = "{http://www.w3.org/1999/XSL/Transform}"
 XML_BASE = lxml_attribute("xml:base")
 # The elements that bring in another file, each with the attribute that names it.
 _INCLUDING = {

@@ -11,45 +11,45 @@ from typing import Any
 from lxml import etree
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.custom_schemas.files import SCHEMATRON, UnusableSchema
+from foliavalidator.engine.custom_schemas.files import SCHEMATRON, XSLT, UnusableSchema
+from foliavalidator.engine.custom_schemas.schematron_checks import check_rules
+from foliavalidator.engine.custom_schemas.schematron_expansion import ASSERTIONS, LET, RULE, expand
+from foliavalidator.engine.custom_schemas.schematron_source import PLACE, prefixes_of, refusal
 from foliavalidator.engine.custom_schemas.violation import Assertion, Violation
+from foliavalidator.engine.custom_schemas.xpath import replace_variables
 from foliavalidator.parsing.parser import Element
-from foliavalidator.schemas.model import readable_attribute
+from foliavalidator.schemas.model import XML_ID, readable_attribute
 from foliavalidator.wording import quote
 
 SVRL = "{http://purl.oclc.org/dsdl/svrl}"
-XSLT = "{http://www.w3.org/1999/XSL/Transform}"
 OWN_FUNCTIONS = "urn:foliavalidator"
 OWN_PREFIX = "foliavalidator"
+DYNAMIC_FUNCTIONS = "http://exslt.org/dynamic"
+DYNAMIC_PREFIX = "foliavalidator-dynamic"
 # Schematron leaves the roles to its users. Any other role is an error, and so is none.
 SEVERITY_OF_ROLE = {
     **dict.fromkeys(("warning", "warn", "caution"), Severity.WARNING),
     **dict.fromkeys(("info", "information", "informational", "note", "hint"), Severity.NOTE),
 }
-XPATH_1_WORDS = frozenset(
-    """last position count id local-name namespace-uri name string concat starts-with contains
-    substring-before substring-after substring string-length normalize-space translate boolean not
-    true false lang number sum floor ceiling round key format-number current unparsed-entity-uri
-    generate-id system-property element-available function-available node text comment
-    processing-instruction and or div mod""".split()  # noqa: SIM905
-)
-_STRING = re.compile(r"""'[^']*'|"[^"]*\"""")
-_CALL = re.compile(r"(?<![\w.:$-])((?:[^\W\d][\w.-]*:)?[^\W\d][\w.-]*)\s*\(")
-_PREFIX = re.compile(r"(?<![\w.-])([^\W\d][\w.-]*):(?!:)")
 
 
 class Schematron:
     def __init__(self, schema: Element) -> None:
-        from lxml import isoschematron
-
-        etree.SubElement(schema, f"{SCHEMATRON}ns", prefix=OWN_PREFIX, uri=OWN_FUNCTIONS)
-        expanded = isoschematron.iso_abstract_expand(schema).getroot()
-        _check_expressions(expanded)
-        self._assertions = _number_assertions(expanded)
-        self._stylesheet = _compile(expanded)
+        expand(schema)
+        self._assertions = _number_assertions(schema)
+        if not self._assertions:
+            raise UnusableSchema("it has no <rule> that runs and has an <assert> or a <report>")
+        check_rules(schema)
+        for prefix, uri in ((OWN_PREFIX, OWN_FUNCTIONS), (DYNAMIC_PREFIX, DYNAMIC_FUNCTIONS)):
+            etree.SubElement(schema, f"{SCHEMATRON}ns", prefix=prefix, uri=uri)
+        _prepare_contexts(schema)
+        self._stylesheet = _compile(schema)
+        self._uses_ids = bool(re.search(rb"(?<![\w-])id\s*\(", etree.tostring(schema)))
         etree.XSLT(self._stylesheet)  # so that a stylesheet that cannot be used is refused now
 
     def violations(self, root: Element) -> list[Violation]:
+        if self._uses_ids:
+            _register_ids(root)
         nodes: list[tuple[Element, str | None]] = []
 
         def remember(context: object, elements: list[Element], attributes: list[Any]) -> str:
@@ -82,38 +82,38 @@ def _text_of(elements: Iterator[Element]) -> str:
     return " ".join(" ".join(texts).split())
 
 
-def _check_expressions(schema: Element) -> None:
-    """Refuse now what libxslt would notice only in a document that reaches the expression."""
-    prefixes = {"xml", *(ns.get("prefix") for ns in schema.iter(f"{SCHEMATRON}ns"))}
-    for element in schema.iter(f"{SCHEMATRON}*"):
-        for attribute in ("context", "test", "select", "path", "value"):
-            if (expression := element.get(attribute)) is not None:
-                if problem := _problem_in(expression, prefixes):
-                    raise UnusableSchema(f"{quote(expression)} {problem}")
+def _register_ids(root: Element) -> None:
+    """The parser keeps no table of IDs, which id() needs. Setting an xml:id anew enters it."""
+    for element in root.iter(etree.Element):
+        if (id_ := element.attrib.pop(XML_ID, None)) is not None:
+            element.set(XML_ID, id_)
 
 
-def _problem_in(expression: str, prefixes: set[str | None]) -> str | None:
-    code = _STRING.sub("''", expression)
-    for function in _CALL.findall(code):
-        if function == "document":
-            return "calls document(), but a schema may read nothing except the document itself"
-        if ":" not in function and function not in XPATH_1_WORDS:
-            return f"calls {function}(), which XPath 1 lacks; XPath 2 and later are not supported"
-    for prefix in _PREFIX.findall(code):
-        if prefix not in prefixes:
-            return f"uses the prefix {quote(prefix)}, which no <ns> declares"
-    try:
-        etree.XPath(expression)
-    except etree.XPathSyntaxError:
-        return "is no expression in XPath 1; XPath 2 and later are not supported"
-    return None
+def _prepare_contexts(schema: Element) -> None:
+    """Make each context a pattern of XSLT 1, or refuse it."""
+    # Such a pattern may hold no variable, but it may call a function that looks one up.
+    names = [let.get("name", "") for let in schema.iter(LET)]
+    lookups = {name: f"{DYNAMIC_PREFIX}:evaluate('${name}')" for name in names}
+    for rule in schema.iter(RULE):
+        context = rule.get("context", "")
+        rule.set("context", replace_variables(context, lookups))
+        trial = etree.Element(f"{XSLT}stylesheet", version="1.0", nsmap=prefixes_of(schema))
+        etree.SubElement(trial, f"{XSLT}template", match=rule.get("context", ""))
+        try:
+            etree.XSLT(trial)
+        except etree.XSLTParseError:
+            raise refusal(
+                rule,
+                f"the context {quote(context)} is no pattern of XSLT 1; outside square brackets, "
+                "it can only go down to children and attributes, as in f:s//f:w[@class]",
+            ) from None
 
 
 def _number_assertions(schema: Element) -> list[Assertion]:
     """Return all assertions. Each gets its index as its `flag`, which the report repeats."""
     assertions: list[Assertion] = []
-    for rule in schema.iter(f"{SCHEMATRON}rule"):
-        for element in rule.iterchildren(f"{SCHEMATRON}assert", f"{SCHEMATRON}report"):
+    for rule in schema.iter(RULE):
+        for element in rule.iterchildren(*ASSERTIONS):
             element.set("flag", str(len(assertions)))
             test = element.get("test", "")
             role = element.get("role") or rule.get("role") or ""
@@ -140,15 +140,26 @@ def _fixed_text(assertion: Element, test: str) -> str:
 def _compile(schema: Element) -> Element:
     from lxml import isoschematron
 
+    etree.strip_attributes(schema, PLACE)
     compiler = isoschematron.iso_svrl_for_xslt1
     parameters: dict[str, Any] = {
         "generate-fired-rule": "'false'",
         "only-child-elements": "'false'",
         "visit-text": "'true'" if _has_rules_on_text(schema) else "'false'",
     }
-    stylesheet: Element = compiler(schema, **parameters).getroot()
+    compiled = compiler(schema, **parameters).getroot()
     for complaint in compiler.error_log:
         raise UnusableSchema(" ".join(complaint.message.split()))
+    # In lxml's root element, its own prefixes such as `iso` would win over those of the user.
+    stylesheet = etree.Element(compiled.tag, compiled.attrib, nsmap=prefixes_of(schema))
+    stylesheet.extend(compiled)
+    # lxml gives a <let> that has content in place of a value an empty `select`.
+    variables = stylesheet.iter(f"{XSLT}param", f"{XSLT}variable")
+    empty = [variable for variable in variables if variable.get("select") == ""]
+    lets = [let for let in schema.iter(LET) if "value" not in let.attrib]
+    for variable, let in zip(empty, lets, strict=True):
+        del variable.attrib["select"]
+        variable.extend(let)
     # The report would give each place as a path, which takes long to write and to follow again.
     for location in stylesheet.iterfind(f".//{XSLT}attribute[@name='location']"):
         is_attribute = "count(. | ../@*) = count(../@*)"
@@ -159,4 +170,5 @@ def _compile(schema: Element) -> Element:
 
 
 def _has_rules_on_text(schema: Element) -> bool:
-    return any("text()" in rule.get("context", "") for rule in schema.iter(f"{SCHEMATRON}rule"))
+    contexts = " ".join(rule.get("context", "") for rule in schema.iter(RULE))
+    return bool(re.search(r"(text|node)\s*\(", contexts))

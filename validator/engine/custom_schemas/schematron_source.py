@@ -1,25 +1,30 @@
-"""Gathers a user's Schematron rules into one schema, and refuses what could not run as meant.
+"""Gathers a user's Schematron rules into one schema, and refuses markup that could not run.
 
 The rules stand in a Schematron file with its includes, or inside a RelaxNG or XSD schema. A rule
 that is skipped would let faults pass in silence, so every mistake that can be seen is refused.
 """
 
 import os
-import re
 from collections.abc import Mapping
 from copy import deepcopy
 from urllib.parse import urlsplit
 
 from lxml import etree
 
-from foliavalidator.engine.custom_schemas.files import SCHEMATRON, UnusableSchema, included_file
+from foliavalidator.engine.custom_schemas.files import (
+    SCHEMATRON,
+    XSD,
+    XSLT,
+    UnusableSchema,
+    included_file,
+)
 from foliavalidator.parsing.parser import Element
-from foliavalidator.schemas.model import NAMESPACE
-from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.schemas.ncname import first_invalid_index
 from foliavalidator.wording import did_you_mean, quote
 
 OLD_SCHEMATRON = "{http://www.ascc.net/xml/schematron}"
-XSLT_KEY = "{http://www.w3.org/1999/XSL/Transform}key"
+XSLT_KEY = f"{XSLT}key"
+PLACE = "foliavalidator-place"  # With this attribute an element remembers its file and line.
 XPATH_1_BINDINGS = ("xslt", "xslt1", "xpath", "exslt")
 _IN_TEXT = ("name", "value-of", "emph", "dir", "span")
 # The children that each element may have. The others have none that matter.
@@ -31,7 +36,29 @@ CHILDREN = {
     "assert": _IN_TEXT,
     "report": _IN_TEXT,
     "diagnostics": ("diagnostic",),
+    "diagnostic": _IN_TEXT,
 }
+REQUIRED_ATTRIBUTES = {
+    "ns": ("prefix", "uri"),
+    "let": ("name",),
+    "param": ("name", "value"),
+    "assert": ("test",),
+    "report": ("test",),
+    "value-of": ("select",),
+    "key": ("name", "match", "use"),
+}
+# Later editions of the standard have these. To ignore them would be to test the wrong nodes.
+UNSUPPORTED_ATTRIBUTES = ("documents", "visit-each")
+# These elements bring in checks. The attribute tells them from foreign ones of the same name.
+TELLING_ATTRIBUTE = {"assert": "test", "report": "test", "pattern": "is-a", "extends": "rule"}
+
+
+def refusal(element: Element, reason: str) -> UnusableSchema:
+    return UnusableSchema(f"at {element.get(PLACE)}, {reason}")
+
+
+def prefixes_of(schema: Element) -> dict[str, str]:
+    return {ns.get("prefix", ""): ns.get("uri", "") for ns in schema.iterfind(f"{SCHEMATRON}ns")}
 
 
 def gather_rules(roots: Mapping[str, Element]) -> Element | None:
@@ -41,24 +68,20 @@ def gather_rules(roots: Mapping[str, Element]) -> Element | None:
     """
     schema = etree.Element(f"{SCHEMATRON}schema")
     prefixes: dict[str, str] = {}
-    for number, (file, root) in enumerate(roots.items()):
-        if next(root.iter(f"{OLD_SCHEMATRON}*"), None) is not None:
-            raise UnusableSchema(
-                f"it has rules in Schematron 1.5; give them the namespace {SCHEMATRON[1:-1]}"
-            )
+    marked = {file: _with_places(root, file) for file, root in roots.items()}
+    for number, (file, root) in enumerate(marked.items()):
+        _check_namespaces(root)
         if number > 0 and _is_schematron(root):
             continue  # such a file comes in at the place where it is included
         for element in root.iter(f"{SCHEMATRON}*"):
             prefixes.update({prefix: uri for prefix, uri in element.nsmap.items() if prefix})
             if not any(map(_is_schematron, element.iterancestors())):
-                _add(_expanded(element, file, roots, ()), schema)
-    if len(schema) == 0 and not _is_schematron(next(iter(roots.values()))):
-        return None
+                _add(_expanded(element, file, marked, ()), schema)
+    _simplify_markup(schema)
+    if schema.find(f"{SCHEMATRON}pattern") is None:
+        if not _is_schematron(next(iter(roots.values()))):
+            return None
     _declare(prefixes, schema)
-    _check_nesting(schema)
-    if schema.find(f".//{SCHEMATRON}rule") is None and _is_schematron(next(iter(roots.values()))):
-        raise UnusableSchema("it has no <rule>")
-    _check_contexts(schema)
     return schema
 
 
@@ -70,12 +93,34 @@ def _name(element: Element) -> str:
     return etree.QName(element).localname
 
 
+def _with_places(root: Element, file: str) -> Element:
+    copy = deepcopy(root)
+    etree.strip_tags(copy, etree.Comment, etree.ProcessingInstruction)
+    for element in copy.iter(etree.Element):
+        element.set(PLACE, f"{os.path.basename(file)}:{element.sourceline}")
+    return copy
+
+
+def _check_namespaces(root: Element) -> None:
+    """Foreign elements are ignored, so none may be a check that is in the wrong namespace."""
+    namespace = SCHEMATRON[1:-1]
+    for element in root.iter(etree.Element):
+        name = _name(element)
+        if str(element.tag).startswith(OLD_SCHEMATRON):
+            raise refusal(element, f"it uses Schematron 1.5; give it the namespace {namespace}")
+        if _is_schematron(element) or TELLING_ATTRIBUTE.get(name) not in list(element.attrib):
+            continue
+        # XSD 1.1 has an <assert> of its own.
+        if element.tag != f"{XSD}assert" or any(map(_is_schematron, element.iterancestors())):
+            raise refusal(element, f"the <{name}> lacks the namespace {namespace}")
+
+
 def _expanded(
     element: Element, file: str, roots: Mapping[str, Element], including: tuple[Element, ...]
 ) -> Element:
     """Return a copy in which each <include> and <extends href> is replaced by what it names."""
     if element in including:
-        raise UnusableSchema(f"{os.path.basename(file)} includes itself")
+        raise refusal(element, f"{os.path.basename(file)} includes itself")
     if _name(element) == "include":
         target, target_file = _included(element, file, roots)
         return _expanded(target, target_file, roots, (*including, element))
@@ -103,7 +148,7 @@ def _included(link: Element, file: str, roots: Mapping[str, Element]) -> tuple[E
         for element in roots[target_file].iter(f"{SCHEMATRON}*"):
             if not wanted or element.get("id") == wanted:
                 return element, target_file
-    raise UnusableSchema(f"it includes {quote(reference)}, but there is no Schematron there")
+    raise refusal(link, f"it includes {quote(reference)}, but there is no Schematron there")
 
 
 def _add(element: Element, schema: Element) -> None:
@@ -112,50 +157,74 @@ def _add(element: Element, schema: Element) -> None:
     elif _name(element) == "schema":
         binding = element.get("queryBinding", "xslt")
         if binding.lower() not in XPATH_1_BINDINGS:
-            raise UnusableSchema(
+            raise refusal(
+                element,
                 f"its queryBinding is {quote(binding)}, but only XPath 1 is supported, not XPath 2 "
-                'or later; write the tests in XPath 1, and use queryBinding="xslt"'
+                'or later; write the tests in XPath 1, and use queryBinding="xslt"',
             )
-        if phase := element.get("defaultPhase"):
-            schema.set("defaultPhase", phase)
+        # The phase of an included schema must not switch off the rules that stand around it.
+        if element.get("defaultPhase") and element.getparent() is None:
+            schema.attrib.update({key: element.get(key, "") for key in ("defaultPhase", PLACE)})
         for child in list(element):
             if child.tag == f"{SCHEMATRON}schema":
                 _add(child, schema)
-            elif _is_schematron(child) or child.tag == XSLT_KEY:
+            else:
                 schema.append(child)
     else:
         schema.append(element)
 
 
+def _simplify_markup(parent: Element) -> None:
+    """Check the children, and take out those that are meant for people or for other programs."""
+    allowed = CHILDREN[_name(parent)]
+    for child in list(parent.iterchildren(etree.Element)):
+        name = _name(child)
+        if not _is_schematron(child) and child.tag != XSLT_KEY:
+            _check_foreign(child)
+            _leave_only_text(child)
+            continue
+        if _is_schematron(child) and name not in allowed:
+            hint = did_you_mean(name, allowed)
+            raise refusal(child, f"<{name}> cannot stand in a <{_name(parent)}>{hint}")
+        for attribute in REQUIRED_ATTRIBUTES.get(name, ()):
+            if attribute not in child.attrib:
+                raise refusal(child, f"the <{name}> has no {attribute} attribute")
+        for attribute in UNSUPPORTED_ATTRIBUTES:
+            if attribute in child.attrib:
+                raise refusal(child, f"the attribute {attribute} is not supported")
+        if name in CHILDREN:
+            _simplify_markup(child)
+        elif name in ("title", "p", "properties"):
+            _leave_only_text(child)
+
+
+def _check_foreign(element: Element) -> None:
+    if _name(element) == "include" and not str(element.tag).startswith(XSLT):
+        raise refusal(element, f"the <include> lacks the namespace {SCHEMATRON[1:-1]}")
+    if element.find(f".//{SCHEMATRON}schema") is None:  # A whole schema in there is an example.
+        for lost in element.iter(*(SCHEMATRON + name for name in TELLING_ATTRIBUTE)):
+            where = f"<{_name(element)}>, which lacks the namespace {SCHEMATRON[1:-1]}"
+            raise refusal(lost, f"the <{_name(lost)}> would never run inside a {where}")
+
+
+def _leave_only_text(element: Element) -> None:
+    """The text stays, because the element may be markup in the middle of a message."""
+    parent = element.getparent()
+    assert parent is not None
+    for each in element.iter(etree.Element):
+        each.tag = "unwanted"
+    etree.strip_tags(parent, "unwanted")
+
+
 def _declare(prefixes: Mapping[str, str], schema: Element) -> None:
     """Leave one <ns> for each prefix, also for those that only an xmlns attribute declares."""
-    declared = {**prefixes}
+    declared: dict[str, str] = {}
     for declaration in schema.findall(f"{SCHEMATRON}ns"):
-        declared[declaration.get("prefix", "")] = declaration.get("uri", "")
+        prefix, uri = declaration.get("prefix", ""), declaration.get("uri", "")
+        if not prefix or not uri or first_invalid_index(prefix) is not None:
+            raise refusal(declaration, 'an <ns> needs a prefix such as "f", and an address')
+        if declared.setdefault(prefix, uri) != uri:
+            raise refusal(declaration, f"the prefix {quote(prefix)} gets a second address")
         schema.remove(declaration)
-    for prefix, uri in declared.items():
+    for prefix, uri in {**prefixes, **declared}.items():
         schema.insert(0, etree.Element(f"{SCHEMATRON}ns", prefix=prefix, uri=uri))
-
-
-def _check_nesting(schema: Element) -> None:
-    for parent in schema.iter(*(SCHEMATRON + name for name in CHILDREN)):
-        allowed = CHILDREN[_name(parent)]
-        for child in parent.iterchildren(etree.Element):
-            name = _name(child)
-            if _is_schematron(child) and name not in allowed:
-                hint = did_you_mean(name, allowed)
-                raise UnusableSchema(f"<{name}> cannot stand in a <{_name(parent)}>{hint}")
-            if not _is_schematron(child) and name in ("pattern", "rule", "assert", "report"):
-                raise UnusableSchema(f"a <{name}> lacks the namespace {SCHEMATRON[1:-1]}")
-
-
-def _check_contexts(schema: Element) -> None:
-    """XPath 1 has no default namespace, so a context such as "s" matches nothing in FoLiA."""
-    for rule in schema.iter(f"{SCHEMATRON}rule"):
-        context = rule.get("context", "")
-        first_step = re.match(r"[\s/]*([\w-]+)\s*(?:[/\[|]|$)", context)
-        if first_step and first_step[1] in ELEMENTS:
-            raise UnusableSchema(
-                f"the context {quote(context)} can match nothing, because FoLiA's elements have a "
-                f'namespace; add <ns prefix="f" uri="{NAMESPACE}"/> and write f:{first_step[1]}'
-            )
