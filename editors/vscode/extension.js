@@ -1,4 +1,4 @@
-// Starts `foliavalidator --lsp`. The language server does all the work.
+// Starts `foliavalidator --lsp` for each folder of the workspace. The server does all the work.
 
 const { execFile } = require("node:child_process");
 const os = require("node:os");
@@ -11,15 +11,27 @@ const which = require("which");
 const COMMAND_NAMES = ["folia-validate", "foliavalidator"];
 const WRONG_CALL = 2; // the command's exit status
 const HOW_TO_INSTALL =
-  'To install it, run pipx install ".[lsp]" in a copy of the project. ' +
+  'To install the validator, run pipx install ".[lsp]" in a copy of the project. ' +
   "If it is installed already, give its path in the setting foliavalidator.path.";
 
-let client;
-let lastRestart = Promise.resolve();
+// Other schemes, such as the old side of a diff, would show each fault a second time.
+const DOCUMENTS = [
+  { scheme: "file", language: "xml" },
+  { scheme: "file", pattern: "**/*.{ttl,n3,rdf,foliaset}" }, // the server ignores other RDF
+  { scheme: "untitled", language: "xml" },
+];
+
+const clients = new Map(); // by the index of the folder; null if its server could not start
+let lastTask = Promise.resolve();
+let outputChannel;
 
 function activate(context) {
+  outputChannel = vscode.window.createOutputChannel("FoLiA validator");
   context.subscriptions.push(
+    outputChannel,
     vscode.commands.registerCommand("foliavalidator.restart", restart),
+    vscode.workspace.onDidOpenTextDocument((document) => inTurn(() => serve(document))),
+    vscode.workspace.onDidChangeWorkspaceFolders(restart),
     vscode.workspace.onDidChangeConfiguration((change) => {
       if (change.affectsConfiguration("foliavalidator")) restart();
     }),
@@ -27,78 +39,106 @@ function activate(context) {
   return restart();
 }
 
-// Each restart waits for the one before it, so that there are never two servers.
-function restart() {
-  lastRestart = lastRestart
-    .then(stop)
-    .then(start)
-    .catch((error) => {
-      showProblem(`foliavalidator cannot start. ${error.message}`);
-    });
-  return lastRestart;
+// Each task waits for the one before it, so that a folder never has two servers.
+function inTurn(task) {
+  lastTask = lastTask.then(task).catch((error) => {
+    showProblem(`foliavalidator cannot start. ${error.message}`);
+  });
+  return lastTask;
 }
 
-async function start() {
-  const settings = vscode.workspace.getConfiguration("foliavalidator");
-  const folders = (vscode.workspace.workspaceFolders ?? []).map((folder) => folder.uri.fsPath);
-  const command = findCommand(settings.get("path"), folders);
-  if (!command) {
-    showProblem(`${settings.get("path") || "foliavalidator"} was not found. ${HOW_TO_INSTALL}`);
-    return;
-  }
-  const args = ["--lsp", ...settings.get("flags")];
-  const options = { cwd: folders[0] };
-  await checkCall(command, args, options);
-  client = new LanguageClient(
-    "foliavalidator",
-    "FoLiA validator",
-    { command, args, options },
-    {
-      // Other schemes, such as the old side of a diff, would show each fault a second time.
-      documentSelector: [
-        { scheme: "file", language: "xml" },
-        { scheme: "file", pattern: "**/*.{ttl,n3,rdf,foliaset}" }, // the server ignores other RDF
-        { scheme: "untitled", language: "xml" },
-      ],
-    },
-  );
-  await client.start();
+function restart() {
+  inTurn(stop);
+  for (const document of vscode.workspace.textDocuments) inTurn(() => serve(document));
+  return lastTask;
 }
 
 async function stop() {
-  const running = client;
-  client = undefined;
-  if (running?.needsStop()) await running.dispose();
+  const running = [...clients.values()].filter((client) => client?.needsStop());
+  clients.clear();
+  await Promise.all(running.map((client) => client.dispose()));
 }
 
-// Returns the full path of the command, or nothing if it is not installed.
-function findCommand(setting, folders) {
+// The first folder also serves new documents and those outside the workspace.
+function folderOf(document) {
+  const first = vscode.workspace.workspaceFolders?.[0];
+  return vscode.workspace.getWorkspaceFolder(document.uri) ?? first;
+}
+
+// Starts the server of the document's folder, unless that has been tried already.
+async function serve(document) {
+  const folder = folderOf(document);
+  if (clients.has(folder?.index) || !vscode.languages.match(DOCUMENTS, document)) return;
+  clients.set(folder?.index, null);
+  const settings = vscode.workspace.getConfiguration("foliavalidator", folder);
+  const command = await findCommand(substitute(settings.get("path"), folder), folder);
+  const args = ["--lsp", ...settings.get("flags").map((flag) => substitute(flag, folder))];
+  const options = { cwd: folder?.uri.fsPath };
+  // If a flag is wrong or the extra `lsp` is missing, the command says so. That helps more than
+  // the client's report that the server has crashed.
+  const trial = await run(command, args, options);
+  if (trial.status === WRONG_CALL) throw new Error(`${command} says: ${trial.complaint.trim()}`);
+
+  // A selector cannot leave out a folder inside this one, so the documents are picked here.
+  const ifOwn = async (event, send) => {
+    if (folderOf(event.document ?? event)?.index === folder?.index) await send(event);
+  };
+  const middleware = { didOpen: ifOwn, didChange: ifOwn, didSave: ifOwn, didClose: ifOwn };
+  const client = new LanguageClient(
+    "foliavalidator",
+    "FoLiA validator",
+    { command, args, options },
+    { documentSelector: DOCUMENTS, workspaceFolder: folder, middleware, outputChannel },
+  );
+  clients.set(folder?.index, client);
+  await client.start();
+}
+
+// VS Code leaves it to each extension to fill in ${workspaceFolder} and ${workspaceFolder:name}.
+function substitute(setting, folder) {
+  return setting.replace(/\$\{workspaceFolder(?::([^}]*))?\}/g, (variable, name) => {
+    const folders = vscode.workspace.workspaceFolders ?? [];
+    const meant = name ? folders.find((each) => each.name === name) : folder;
+    if (!meant) throw new Error(`The settings use ${variable}, but no such folder is open.`);
+    return meant.uri.fsPath;
+  });
+}
+
+// Returns the full path of the first command that says it is this validator.
+async function findCommand(setting, folder) {
   const environment = path.join(".venv", process.platform === "win32" ? "Scripts" : "bin");
+  const folders = folder ? [folder, ...vscode.workspace.workspaceFolders] : [];
   const places = [
-    ...folders.map((folder) => path.join(folder, environment)),
+    ...folders.map((each) => path.join(each.uri.fsPath, environment)),
     process.env.PATH,
     path.join(os.homedir(), ".local", "bin"), // where pipx puts it
   ];
-  const names = setting ? [expand(setting, folders[0] ?? os.homedir())] : COMMAND_NAMES;
-  const search = { path: places.join(path.delimiter), nothrow: true };
-  return names.map((name) => which.sync(name, search)).find(Boolean);
+  const names = setting ? [expand(setting, folder?.uri.fsPath ?? os.homedir())] : COMMAND_NAMES;
+  const search = { path: places.join(path.delimiter), all: true, nothrow: true };
+  const commands = names.flatMap((name) => which.sync(name, search) ?? []);
+  for (const command of commands) {
+    const { output } = await run(command, ["--version"], { cwd: folder?.uri.fsPath });
+    if (/^foliavalidator \d/m.test(output)) return command;
+  }
+  const problem = commands.length
+    ? `${commands[0]} is broken or is another program, such as that of FoLiA-tools.`
+    : `${setting || "The command"} was not found.`;
+  throw new Error(`${problem} ${HOW_TO_INSTALL}`);
 }
 
-// A path may start with ~ or be relative to the open folder. A bare name is searched for.
+// A path may start with ~ or be relative to the folder. A bare name is searched for.
 function expand(setting, folder) {
   if (path.basename(setting) === setting) return setting;
   return path.resolve(folder, setting.replace(/^~(?=[/\\])/, os.homedir()));
 }
 
-// Tries the command without input. If a flag is wrong or the extra `lsp` is missing, the command
-// says so, which helps more than the client's report that the server has crashed.
-function checkCall(command, args, options) {
-  return new Promise((resolve, reject) => {
-    const trial = execFile(command, args, options, (error, _output, complaint) => {
-      if (error?.code === WRONG_CALL) reject(new Error(`${command} says: ${complaint.trim()}`));
-      else resolve();
+// Runs the command to its end, without input.
+function run(command, args, options) {
+  return new Promise((resolve) => {
+    const child = execFile(command, args, options, (error, output, complaint) => {
+      resolve({ status: error?.code, output, complaint });
     });
-    trial.stdin.end();
+    child.stdin.end();
   });
 }
 

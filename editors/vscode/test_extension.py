@@ -29,6 +29,12 @@ def program(name):
     return shutil.which(name) or pytest.fail(f"{name} is not on the PATH")
 
 
+def write_script(path, text):
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"#!/bin/sh\n{text}\n")
+    path.chmod(0o755)
+
+
 def write_settings(folder, settings):
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "settings.json").write_text(json.dumps(settings))
@@ -45,21 +51,17 @@ class Editor:
         self.document = Path(shutil.copy(FAULTY, self.folder))
         self.server = None
 
-    def install_command(self):
-        """Put the command in the folder's .venv. It leaves a trace when it is started."""
-        script = self.folder / ".venv/bin/folia-validate"
-        script.parent.mkdir(parents=True)
-        script.write_text(
-            f'#!/bin/sh\n: > "{self.home}/started"\nexec "{program("foliavalidator")}" "$@"\n'
-        )
-        script.chmod(0o755)
+    def install_command(self, path=".venv/bin/folia-validate"):
+        """Put the command in the folder. It leaves a trace when it is started."""
+        text = f': > "{self.home}/started"\nexec "{program("foliavalidator")}" "$@"'
+        write_script(self.folder / path, text)
 
     def configure(self, settings):
         write_settings(self.folder / ".vscode", settings)
 
-    def open(self, trusted=True):
+    def open(self, trusted=True, settings=None, other_folders=()):
         write_settings(self.home / "data/User", QUIET_EDITOR)
-        self.configure({})
+        self.configure(settings or {})
         code_server = Path(program("code-server"))
         command = [code_server, "--user-data-dir", self.home / "data"]
         environment = os.environ | {
@@ -78,7 +80,13 @@ class Editor:
         )
         announcement = next(line for line in self.server.stdout if "listening on http" in line)
         address = re.search(r"http://\S+", announcement)[0]
-        self.page.goto(f"{address}?folder={quote(str(self.folder))}")
+        if other_folders:
+            workspace = self.home / "all.code-workspace"
+            folders = [{"path": str(each)} for each in (self.folder, *other_folders)]
+            workspace.write_text(json.dumps({"folders": folders}))
+            self.page.goto(f"{address}?workspace={quote(str(workspace))}")
+        else:
+            self.page.goto(f"{address}?folder={quote(str(self.folder))}")
         self.open_file(self.document.name)
 
     def open_file(self, name):
@@ -158,6 +166,56 @@ def test_the_settings_name_the_command_and_its_flags(editor):
     editor.configure(settings | {"foliavalidator.flags": ["--select", "text-mismatch"]})
     expect(editor.problem("harbour")).to_be_visible()
     expect(editor.problem("Olso")).to_have_count(0)
+
+
+def test_the_command_of_folia_tools_is_not_taken_for_ours(editor):
+    answers = """[ "$1" = --version ] && echo "FoLiA-tools v2.5.9, using FoLiA v2.5.3" && exit
+        echo "usage: foliavalidator [-h] [-v] [-d]" >&2; exit 2"""
+    write_script(editor.home / "bin/foliavalidator", answers)
+    # The editor takes its PATH from a login shell.
+    (editor.home / ".profile").write_text('export PATH="$HOME/bin:$PATH"\n')
+    editor.open()
+    expect(editor.notification()).to_contain_text(re.compile("FoLiA-tools.*pipx install"))
+    expect(editor.notification()).not_to_contain_text("usage")
+
+    editor.install_command(editor.home / ".local/bin/foliavalidator")  # later in the search
+    editor.page.get_by_role("button", name="Try again").click()
+    expect(editor.problem("Olso")).to_be_visible()
+
+
+def test_the_settings_can_name_the_workspace_folder(editor):
+    editor.install_command("tools/check")
+    (editor.folder / "own.toml").write_text('select = ["text-mismatch"]\n')
+    settings = {
+        "foliavalidator.path": "${workspaceFolder}/tools/check",
+        "foliavalidator.flags": ["--config", "${workspaceFolder:my corpus}/own.toml"],
+    }
+    editor.open(settings=settings)
+    expect(editor.problem("harbour")).to_be_visible()
+    expect(editor.problem("Olso")).to_have_count(0)
+
+    editor.configure(settings | {"foliavalidator.path": "${workspaceFolder:gone}/check"})
+    expect(editor.notification()).to_contain_text("no such folder is open")
+
+
+def test_each_folder_of_a_workspace_has_its_own_command_and_settings(editor):
+    inner = editor.folder / "inner"  # A server must not check the documents of a folder in its own.
+    editor.install_command()
+    editor.install_command(inner / "check")
+    shutil.copy(FAULTY, inner / "second.folia.xml")
+    settings = {
+        "foliavalidator.path": "${workspaceFolder}/check",
+        "foliavalidator.flags": ["--select", "wref-text-mismatch"],
+    }
+    write_settings(inner / ".vscode", settings)
+    first_settings = {"foliavalidator.flags": ["--select", "text-mismatch"]}
+    editor.open(settings=first_settings, other_folders=[inner])
+    expect(editor.problem("harbour")).to_be_visible()
+    expect(editor.problem("Olso")).to_have_count(0)
+
+    editor.open_file("second.folia.xml")
+    expect(editor.problem("Olso")).to_have_count(1)
+    expect(editor.problem("harbour")).to_have_count(1)
 
 
 def test_nothing_starts_until_the_folder_is_trusted(editor):
