@@ -2,9 +2,10 @@
 
 import os
 import sys
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from foliavalidator.options import StrPath
 
@@ -22,7 +23,13 @@ def cache_folder(chosen: StrPath | None) -> Path:
 def write_atomically(
     path: StrPath, content: bytes, last_check: Callable[[], None] = lambda: None
 ) -> None:
-    """Write a file so that, whatever happens, it has all of its old content or all of the new.
+    with replacing(path, last_check) as file:
+        file.write(content)
+
+
+@contextmanager
+def replacing(path: StrPath, last_check: Callable[[], None] = lambda: None) -> Iterator[BinaryIO]:
+    """Open a file so that, whatever happens, it has all of its old content or all of the new.
 
     Its mode and owner stay, and a symbolic link stays a link. `last_check` is called just before
     the file is replaced, and can prevent that by raising an exception.
@@ -33,7 +40,7 @@ def write_atomically(
     mode = 0o600 if exists else 0o666  # private, until it has the permissions of the old file
     try:
         with open(temporary, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-            file.write(content)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         if exists:

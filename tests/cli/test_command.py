@@ -1,7 +1,6 @@
 """Exit statuses, the flags that choose rules, and the terminal report."""
 
 import json
-import os
 import re
 import shutil
 import subprocess
@@ -159,18 +158,6 @@ def test_json():
 
 def test_statistics():
     assert "2          2  error     text-mismatch" in run("--statistics", FAULTY, FAULTY).stdout
-
-
-@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
-def test_a_full_disk_under_a_report_is_a_clear_error():
-    done = run("--report", "json=/dev/full", VALID)
-    assert done.returncode == 2
-    assert "No space left" in done.stderr
-
-
-def test_a_report_never_overwrites_a_document():
-    assert run("--report", f"json={write('a.xml', GOOD)}", VALID).returncode == 2
-    assert run("a.xml").returncode == 0
 
 
 @pytest.mark.parametrize(

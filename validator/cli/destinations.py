@@ -5,21 +5,20 @@ import os
 import sys
 from contextlib import ExitStack
 from dataclasses import replace
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from foliavalidator.corpus.job import Outcome
 from foliavalidator.diagnostics import Report, Severity
-from foliavalidator.inputs.errors import InputError
-from foliavalidator.inputs.source import Source
-from foliavalidator.options import Limits, UsageError
-from foliavalidator.parsing.parser import GrowingTree, Malformed, TextTooLong
+from foliavalidator.options import Limits
 from foliavalidator.report import Format, reporter_for
 from foliavalidator.report.base import Style
 from foliavalidator.report.summary import Summary
-from foliavalidator.schemas.model import FOLIA
 from foliavalidator.settings import foliatools_flags
 from foliavalidator.settings.flags import Colour, Flags
-from foliavalidator.wording import quote, suggestion, visible
+from foliavalidator.wording import visible
+
+if TYPE_CHECKING:
+    from foliavalidator.cli.report_file import ReportFile
 
 FORMATS_FOR_PEOPLE = (Format.TEXT, Format.CONCISE)
 PIPED_WIDTH = 120
@@ -36,12 +35,7 @@ class Destinations:
         self._prints_verdicts = flags.format is Format.TEXT and not sys.stderr.isatty()
 
         style = Style(width=PIPED_WIDTH, folds=not flags.show_all, strict=summary.strict)
-        # Read all of --report first, so that a mistake in one leaves no empty file for another.
-        requested = [_parse_report_flag(value) for value in flags.report or ()]
-        self._file_reporters = [
-            reporter_for(format, files.enter_context(_create_report_file(path)), style)
-            for format, path in requested
-        ]
+        self._report_files = _open_report_files(flags.report, style, files) if flags.report else []
 
         # Documents and patches get standard output to themselves.
         self._stream = sys.stderr if flags.prints_documents or flags.diff else sys.stdout
@@ -68,8 +62,8 @@ class Destinations:
         report = outcome.report
         strict = self._summary.strict
         self._summary.add(report)
-        for reporter in self._file_reporters:
-            reporter.add_with_source(report, outcome.source, limits)
+        for file in self._report_files:
+            file.add(report, outcome.source, limits)
         shown = _only_errors(report) if self._main.style.errors_only else report
         self._main.add_with_source(shown, outcome.source, limits)
         self._stream.flush()
@@ -85,8 +79,8 @@ class Destinations:
             sys.stderr.write(foliatools_flags.verdict_line(report, strict))
 
     def finish(self) -> None:
-        for reporter in self._file_reporters:
-            reporter.finish(self._summary)
+        for file in self._report_files:
+            file.finish(self._summary)
         if self._flags.statistics:
             stream = self._stream if self._is_for_people else sys.stderr
             stream.write(self._summary.statistics())
@@ -125,30 +119,10 @@ def _enable_escape_codes(terminal: TextIO) -> bool:
     )
 
 
-def _parse_report_flag(value: str) -> tuple[Format, str]:
-    """Return the format and the path in a value of --report."""
-    name, _, path = value.partition("=")
-    if not path:
-        example = "such as html=report.html"
-        raise UsageError(f"--report needs FORMAT=PATH, {example}, not {quote(value)}")
-    if name not in list(Format):
-        hint = suggestion(name, list(Format), "formats")
-        raise UsageError(f"there is no format {quote(name)}{hint}")
-    return Format(name), path
+def _open_report_files(values: list[str], style: Style, files: ExitStack) -> list["ReportFile"]:
+    from foliavalidator.cli.report_file import ReportFile
 
-
-def _create_report_file(path: str) -> TextIO:
-    if os.path.isfile(path) and _is_folia(path):
-        raise UsageError(f"--report would overwrite the FoLiA document {visible(path)}")
-    os.makedirs(os.path.dirname(path) or ".", exist_ok=True)
-    return open(path, "w", encoding="utf-8", errors="backslashreplace", newline="\n")
-
-
-def _is_folia(path: str) -> bool:
-    try:
-        return GrowingTree(Source(path, path), Limits(), 4096).root_tag.startswith(FOLIA)
-    except (InputError, Malformed, TextTooLong):
-        return False
+    return [files.enter_context(ReportFile(value, style)) for value in values]
 
 
 def _only_errors(report: Report) -> Report:
