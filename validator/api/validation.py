@@ -13,6 +13,7 @@ from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source, reading_errors
 from foliavalidator.options import Options, StrPath
 from foliavalidator.pipeline import Inspection
+from foliavalidator.temporary import temporary_space
 
 Input: TypeAlias = StrPath | bytes | bytearray | memoryview | IO[bytes] | IO[str]
 
@@ -27,10 +28,10 @@ def validate(document: Input, options: Options | None = None, *, name: str | Non
     name = name or _name_of(document)
     try:
         source = _source(document, name, options)
+        with temporary_space(), inspect(source, options) as inspection:
+            return inspection.report()
     except InputError as error:
         return failure_report(name, error, None, options)
-    with inspect(source, options) as inspection:
-        return inspection.report()
 
 
 def inspect(source: Source, options: Options, observers: Sequence[Rule] = ()) -> Inspection:

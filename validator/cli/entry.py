@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from foliavalidator.cli.exit_status import ExitStatus
 from foliavalidator.options import UsageError
+from foliavalidator.temporary import TemporaryFolderFull
 from foliavalidator.wording import visible
 
 
@@ -22,6 +23,9 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except KeyboardInterrupt:
         print("\nfoliavalidator: interrupted", file=sys.stderr)
         status = ExitStatus.INTERRUPTED
+    except TemporaryFolderFull as error:
+        print(f"foliavalidator: error: {visible(error.message)}; {error.help}", file=sys.stderr)
+        status = ExitStatus.UNREADABLE
     except Exception as error:
         if _is_closed_pipe(error):
             _discard_output()

@@ -14,12 +14,12 @@ from foliavalidator.corpus.files import CorpusFinding, Evidence, FileKind, Files
 from foliavalidator.corpus.ids_and_links import IdsAndLinks
 from foliavalidator.corpus.job import Outcome, Task
 from foliavalidator.diagnostics import Diagnostic, Related, Report
-from foliavalidator.document.ids_on_disk import temporary_database
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.locator import diagnostics_of, locate
 from foliavalidator.findings import Place
 from foliavalidator.inputs.errors import InputError, NotFolia
 from foliavalidator.options import Limits, Options
+from foliavalidator.temporary import temporary_database
 
 if TYPE_CHECKING:
     from foliavalidator.corpus.consistency.index import ConsistencyIndex

@@ -13,6 +13,7 @@ from foliavalidator.engine.registry import observer
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
+from foliavalidator.temporary import temporary_space
 from foliavalidator.wording import shorten
 
 if TYPE_CHECKING:
@@ -108,9 +109,11 @@ def collect_garbage() -> None:
 def perform(task: Task) -> Outcome:
     collect_garbage()
     try:
-        outcome = _fix(task) if task.action.fix or task.action.diff else _check(task)
-        if task.action.output and outcome.report.status is Status.CHECKED and outcome.report.valid:
-            return outcome._replace(printed=_output(task))
+        with temporary_space():
+            outcome = _fix(task) if task.action.fix or task.action.diff else _check(task)
+            is_valid = outcome.report.status is Status.CHECKED and outcome.report.valid
+            if task.action.output and is_valid:
+                return outcome._replace(printed=_output(task))
         return outcome
     except InputError as error:
         return Outcome(failure_report(task.source.name, error, None, task.options))

@@ -20,6 +20,7 @@ from foliavalidator.inputs.source import Source
 from foliavalidator.options import MEGABYTE, Options
 from foliavalidator.parsing.root import FOLIA_NAME
 from foliavalidator.sets.recognition import is_set_definition
+from foliavalidator.temporary import temporary_space
 
 if TYPE_CHECKING:
     from foliavalidator.corpus.cache import Cache
@@ -52,7 +53,7 @@ class Runner:
 
     def outcomes(self, entries: Iterable[Entry]) -> Generator[Outcome, None, None]:
         """Yield an outcome for each entry. Close the iterator to stop the workers."""
-        with ExitStack() as stack:
+        with temporary_space(), ExitStack() as stack:
             if self.cache:
                 stack.enter_context(closing(self.cache))
             new_jobs = (self._new_job(entry) for entry in entries)

@@ -13,16 +13,11 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 from typing import Any
 
+from foliavalidator.temporary import temporary_database
+
 MAX_PER_QUERY = 500
 HASHES_AT_ONCE = 20_000
 _FASTEST_MARSHAL_VERSION = 2  # Later versions search for objects that occur twice.
-
-
-def temporary_database() -> sqlite3.Connection:
-    """Return a database that stays in memory while it is small, and is deleted when closed."""
-    database = sqlite3.connect("")
-    database.execute("PRAGMA journal_mode = OFF")
-    return database
 
 
 class IdsOnDisk:

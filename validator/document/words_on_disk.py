@@ -9,12 +9,12 @@ import marshal
 from lxml import etree
 
 from foliavalidator.document.block import Block
-from foliavalidator.document.ids_on_disk import temporary_database
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.parsing.parser import Element, GrowingTree
 from foliavalidator.parsing.stream import Batch, Splitter
 from foliavalidator.schemas.table import REFERABLE, tags
+from foliavalidator.temporary import temporary_database
 
 _WORDS = tags(*REFERABLE)
 _TABLES = """

@@ -24,6 +24,7 @@ from foliavalidator.lsp.project import Project, Projects
 from foliavalidator.lsp.text import Text
 from foliavalidator.options import UsageError
 from foliavalidator.settings.flags import Flags
+from foliavalidator.temporary import TemporaryFolderFull, temporary_space
 from foliavalidator.wording import shorten, visible
 
 T = TypeVar("T")
@@ -172,8 +173,9 @@ class Documents:
         def guarded() -> T:
             document.stop_unless_current(text)
             try:
-                return work()
-            except UsageError as error:
+                with temporary_space():
+                    return work()
+            except (UsageError, TemporaryFolderFull) as error:
                 raise _Failure(shorten(str(error))) from error
             except (Exception, SystemExit) as error:  # a plugin may even call sys.exit
                 raise _Failure(f"{type(error).__name__}: {shorten(str(error))}") from error

@@ -1,11 +1,11 @@
 """The interface of a reporter, and the helpers that several formats share."""
 
 from abc import ABC, abstractmethod
-from typing import IO, NamedTuple, TextIO
+from typing import NamedTuple, TextIO
 
 from foliavalidator.diagnostics import Diagnostic, Excerpt, Report
 from foliavalidator.inputs.source import Source
-from foliavalidator.options import MEGABYTE, Limits
+from foliavalidator.options import Limits
 from foliavalidator.report.summary import Summary
 from foliavalidator.wording import LOG_COMMAND, visible
 
@@ -108,10 +108,3 @@ class JsonItems:
     def write(self, encoded: str) -> None:
         self._stream.write(self._separator + encoded)
         self._separator = ",\n"
-
-
-def new_buffer() -> IO[str]:
-    """Return a file for a part of a report that is written later. It moves to disk when large."""
-    from tempfile import SpooledTemporaryFile
-
-    return SpooledTemporaryFile(MEGABYTE, "w+", encoding="utf-8", newline="\n")

@@ -1,12 +1,12 @@
 """JUnit XML, with a test case for each file, within the size that GitLab accepts."""
 
-import json
 from collections import Counter
 from html import escape
 from typing import NamedTuple
 
+from foliavalidator.backlog import Backlog
 from foliavalidator.diagnostics import Report, Severity, Status
-from foliavalidator.report.base import Reporter, new_buffer, one_line, shown_path
+from foliavalidator.report.base import Reporter, one_line, shown_path
 from foliavalidator.report.summary import Summary
 from foliavalidator.wording import plural, visible
 
@@ -34,7 +34,7 @@ class _Case(NamedTuple):
 
 class JunitReporter(Reporter):
     def start(self) -> None:
-        self._cases = new_buffer()  # they have to wait, since the totals come before them
+        self._cases: Backlog[_Case] = Backlog()  # they wait, since the totals come before them
         # The bytes that are needed, by verdict.
         self._case_bytes: Counter[str] = Counter()
         self._finding_bytes: Counter[str] = Counter()
@@ -45,7 +45,7 @@ class JunitReporter(Reporter):
         case = _case_of(report, self.style.strict)
         self._case_bytes[case.verdict] += case.smallest_size
         self._finding_bytes[case.verdict] += len(case.findings)
-        self._cases.write(json.dumps(case) + "\n")
+        self._cases.add(case)
 
     def finish(self, summary: Summary) -> None:
         totals = (
@@ -70,19 +70,16 @@ class JunitReporter(Reporter):
         """Write the cases that fit, and return how many did not, by verdict."""
         case_room, finding_room = self._divide_room()
         left_out: Counter[str] = Counter()
-        with self._cases:
-            self._cases.seek(0)
-            for line in self._cases:
-                case = _Case(*json.loads(line))
-                if case.smallest_size > case_room[case.verdict]:
-                    left_out[case.verdict] += 1
-                    continue
-                case_room[case.verdict] -= case.smallest_size
-                findings = NO_ROOM
-                if len(case.findings) <= finding_room[case.verdict]:
-                    findings = case.findings
-                    finding_room[case.verdict] -= len(findings)
-                self.stream.write(case.start_tags + findings + case.end_tags)
+        for case in self._cases.drain():
+            if case.smallest_size > case_room[case.verdict]:
+                left_out[case.verdict] += 1
+                continue
+            case_room[case.verdict] -= case.smallest_size
+            findings = NO_ROOM
+            if len(case.findings) <= finding_room[case.verdict]:
+                findings = case.findings
+                finding_room[case.verdict] -= len(findings)
+            self.stream.write(case.start_tags + findings + case.end_tags)
         return left_out
 
     def _divide_room(self) -> tuple[dict[str, int], dict[str, int]]:

@@ -2,13 +2,14 @@
 
 import os
 from collections import Counter
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path
 from urllib.parse import quote
 
+from foliavalidator.backlog import Backlog
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
 from foliavalidator.engine.registry import RULES, Rule
-from foliavalidator.report.base import JsonItems, Reporter, new_buffer, to_json, with_help
+from foliavalidator.report.base import JsonItems, Reporter, to_json, with_help
 from foliavalidator.report.repository import RepositoryPaths, fingerprinted
 from foliavalidator.report.rule_text import markdown_of, plain_text_of
 from foliavalidator.report.summary import Summary
@@ -24,7 +25,7 @@ class SarifReporter(Reporter):
     def start(self) -> None:
         self._paths = RepositoryPaths()
         # The results wait here, so that the most severe ones are kept if there are too many.
-        self._results = {severity: new_buffer() for severity in Severity}
+        self._results = {severity: Backlog[str]() for severity in Severity}
         self._counts: Counter[Severity] = Counter()
 
     def add(self, report: Report) -> None:
@@ -33,7 +34,7 @@ class SarifReporter(Reporter):
             self._counts[diagnostic.severity] += 1
             if self._counts[diagnostic.severity] <= MAX_RESULTS:
                 result = self._result(diagnostic, path, fingerprint)
-                self._results[diagnostic.severity].write(to_json(result) + "\n")
+                self._results[diagnostic.severity].add(to_json(result))
 
     def finish(self, summary: Summary) -> None:
         open_run = to_json(self._run(summary)).removesuffix("}")
@@ -41,13 +42,9 @@ class SarifReporter(Reporter):
             f'{{"$schema": "{SCHEMA}", "version": "2.1.0", "runs": [{open_run}, "results": ['
         )
         items = JsonItems(self.stream)
-        room = MAX_RESULTS
-        for results in self._results.values():
-            with results:
-                results.seek(0)
-                for line in islice(results, room):
-                    items.write(line.rstrip())
-                    room -= 1
+        results = chain.from_iterable(each.drain() for each in self._results.values())
+        for result in islice(results, MAX_RESULTS):
+            items.write(result)
         self.stream.write("]}]}\n")
 
     def _run(self, summary: Summary) -> dict[str, object]:

@@ -13,6 +13,7 @@ from http import HTTPStatus
 from typing import Any, Concatenate, Literal, NamedTuple, ParamSpec, TypeVar
 
 from foliavalidator.options import UsageError
+from foliavalidator.temporary import TemporaryFolderFull
 from foliavalidator.web.errors import Refused
 from foliavalidator.wording import shorten
 
@@ -137,6 +138,8 @@ def _work(connection: Any) -> None:
 def _as_refusal(error: Exception) -> Refused:
     if isinstance(error, Refused):
         return error
+    if isinstance(error, TemporaryFolderFull):
+        return Refused(f"The check has stopped, because {error.message}.")
     if isinstance(error, UsageError):
         return Refused(f"The settings cannot be used: {error}.")
     message = f"The validator failed with {type(error).__name__}: {shorten(str(error))}"
