@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
+from foliavalidator.wording import visible
+
 
 class Severity(StrEnum):
     ERROR = "error"
@@ -90,10 +92,20 @@ class Diagnostic:
     marks: tuple[Fingerprint, ...] = ()  # for each of those places, this one first
     fix_waits: bool = False  # The fix is made only after that of another fault.
 
+    def __str__(self) -> str:
+        """Return the line of `--format concise`, without the path."""
+        if self.fix is None:
+            return self.headline
+        return f"{self.headline} [{'fixable' if self.fix.safe else 'fixable, unsafe'}]"
+
+    @property
+    def headline(self) -> str:
+        return f"{self.line}:{self.column}: {self.severity}[{self.rule}]: {visible(self.message)}"
+
 
 @dataclass(frozen=True, slots=True)
 class Report:
-    """Everything that was found in one document, in document order."""
+    """Everything that was found in one document, in document order. Ask `valid` for the verdict."""
 
     path: str
     diagnostics: tuple[Diagnostic, ...] = ()

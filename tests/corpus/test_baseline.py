@@ -313,6 +313,7 @@ def test_a_selection_that_can_check_nothing_is_a_wrong_call(flags, why):
     assert (done.returncode, why in done.stderr) == (2, True)
 
 
+@pytest.mark.filterwarnings("ignore:.*so they check nothing")
 def test_a_selected_rule_gives_exactly_its_findings_of_the_full_run():
     families = ["quality", "treebank", "coverage"]
     ids = [rule.id for rule in RULES.values() if rule.family not in ("input", "plugin")]

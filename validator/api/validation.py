@@ -1,15 +1,17 @@
-"""Validation for programs. Nothing here prints."""
+"""Validation for programs. It checks one document, and `Project` a corpus."""
 
 import io
 import os
+import warnings
 from collections.abc import Sequence
 from typing import IO, TypeAlias
 
 from foliavalidator.api.policy import policy_for
+from foliavalidator.api.selection import AS_OPTIONS, Selection
 from foliavalidator.diagnostics import Report
 from foliavalidator.engine.outcome import failure_report
 from foliavalidator.engine.registry import Rule
-from foliavalidator.inputs.errors import InputError
+from foliavalidator.inputs.errors import InputError, Unreadable
 from foliavalidator.inputs.source import Source, reading_errors
 from foliavalidator.options import Options, StrPath
 from foliavalidator.pipeline import Inspection
@@ -25,6 +27,7 @@ def validate(document: Input, options: Options | None = None, *, name: str | Non
     `UsageError` is raised for options that make no sense. `name` becomes the report's path.
     """
     options = options or Options()
+    _warn_of_idle_rules(options)
     name = name or _name_of(document)
     try:
         source = _source(document, name, options)
@@ -39,14 +42,28 @@ def inspect(source: Source, options: Options, observers: Sequence[Rule] = ()) ->
     return Inspection(source, options, policy_for(options).rule_set, observers)
 
 
+def _warn_of_idle_rules(options: Options) -> None:
+    if names := [*options.select, *options.enable]:
+        for warning in Selection([options], AS_OPTIONS, corpus=False).warnings(names):
+            warnings.warn(warning, stacklevel=3)
+
+
+def _is_xml_string(document: Input) -> bool:
+    has_markup = isinstance(document, str) and document.lstrip("\ufeff \t\r\n").startswith("<")
+    return has_markup and not os.path.lexists(str(document))
+
+
 def _name_of(document: Input) -> str:
-    if isinstance(document, str | os.PathLike):
+    if isinstance(document, str | os.PathLike) and not _is_xml_string(document):
         return os.fspath(document)
     name = getattr(document, "name", None)
     return name if isinstance(name, str) else "<input>"
 
 
 def _source(document: Input, name: str, options: Options) -> Source:
+    if _is_xml_string(document):
+        message = "a string is taken for the name of a file, but this one holds XML"
+        raise Unreadable(message, "to check a text, pass io.StringIO(text)")
     if isinstance(document, str | os.PathLike):
         return Source.from_path(os.fspath(document), options.limits, name)
     if isinstance(document, bytes | bytearray | memoryview):

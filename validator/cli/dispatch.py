@@ -34,7 +34,7 @@ def dispatch(flags: Flags) -> int:
         return information.run_rule_examples(flags, settings.options)
 
     conflicts.check_run(flags, settings)
-    settings.check_selection()
+    settings.selection.refuse_if_idle()
     settings.warn_of_idle_rules()
     if flags.serve:
         return _serve_page(flags, settings)

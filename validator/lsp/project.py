@@ -24,7 +24,7 @@ class Project:
         self._watched = {path: _file_state(path) for path in _config_paths(flags, folder)}
         try:
             settings = Settings(flags, folder, warn)
-            settings.check_selection()
+            settings.selection.refuse_if_idle()
             if settings.baseline:
                 self._watched[settings.baseline] = _file_state(settings.baseline)
                 self._baseline = Baseline(settings.baseline)

@@ -50,14 +50,6 @@ def shown_path(path: str) -> str:
     return visible(f"./{path}" if path.lstrip().startswith("::") else path)
 
 
-def one_line(path: str, diagnostic: Diagnostic) -> str:
-    """Return `path:line:column: severity[rule]: message`, for a path from `shown_path`."""
-    return (
-        f"{path}:{diagnostic.line}:{diagnostic.column}: "
-        f"{diagnostic.severity}[{diagnostic.rule}]: {visible(diagnostic.message)}"
-    )
-
-
 def with_help(diagnostic: Diagnostic) -> str:
     """Return the message, with the advice on a second line."""
     advice = f"\nhelp: {visible(diagnostic.help)}" if diagnostic.help else ""

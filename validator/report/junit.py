@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from foliavalidator.backlog import Backlog
 from foliavalidator.diagnostics import Report, Severity, Status
-from foliavalidator.report.base import Reporter, one_line, shown_path
+from foliavalidator.report.base import Reporter, shown_path
 from foliavalidator.report.summary import Summary
 from foliavalidator.wording import plural, visible
 
@@ -118,7 +118,7 @@ def _list_findings(report: Report) -> str:
         listed.sort(key=lambda each: severities.index(each.severity))
         del listed[MAX_LISTED:]
     path = shown_path(report.path)
-    lines = [one_line(path, each) for each in listed]
+    lines = [f"{path}:{each.headline}" for each in listed]
     if more := report.counts().total() - len(listed):
         lines.append(f"and {more:,} more")
     return "\n".join(lines)

@@ -5,10 +5,12 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from foliavalidator.api.plugins import load_family, load_rules
-from foliavalidator.api.policy import ALWAYS_ON, families_first, policy_for, rules_named
+from foliavalidator.api.policy import families_first, policy_for, rules_named
+from foliavalidator.api.selection import AS_FLAGS, Selection, lacking
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.registry import DEFINITIONS, RULES
 from foliavalidator.inputs.discovery import Discovery
@@ -17,7 +19,7 @@ from foliavalidator.options import Limits, Options, UsageError
 from foliavalidator.settings import foliatools_flags
 from foliavalidator.settings.config import OFF, Config, find_config, read_config
 from foliavalidator.settings.flags import Flags
-from foliavalidator.wording import listing, quote, suggestion, visible
+from foliavalidator.wording import quote, suggestion, visible
 
 UNITS = {"": 1, "K": 1 << 10, "M": 1 << 20, "G": 1 << 30}
 
@@ -98,55 +100,19 @@ class Settings:
         if id(options) not in self._rules_run_by_options:
             load_family(DEFINITIONS)  # its rules run on a named definition without being asked for
             reported = policy_for(options).rule_set.reported
-            ready = {rule for rule in reported if not self._missing_for(rule, options)}
+            ready = {rule for rule in reported if not lacking(rule, options, corpus=self.corpus)}
             self._rules_run_by_options[id(options)] = ready
         return self._rules_run_by_options[id(options)].__contains__
 
-    def check_selection(self) -> None:
-        """Refuse a choice of rules that can find nothing, since every document would pass."""
-        missing = self._missing_by_rule()
-        if not missing:
-            raise UsageError("nothing would be checked: every selected rule is disabled")
-        if all(missing.values()):
-            needs = listing(sorted(set(missing.values())))
-            raise UsageError(f"nothing would be checked: the selected rules need {needs}")
+    @cached_property
+    def selection(self) -> Selection:
+        return Selection(self._options_by_overrides.values(), AS_FLAGS, corpus=self.corpus)
 
     def warn_of_idle_rules(self) -> None:
         """Warn of the rules that the user asked for, but that cannot run."""
         names = _split([*(self._flags.select or ()), *(self._flags.enable or ())])
-        named = {rule.id for rule in rules_named(names)}
-        idle = {
-            RULES[rule].family: need
-            for rule, need in self._missing_by_rule().items()
-            if need and (rule in named or not RULES[rule].by_default)
-        }
-        for family, need in idle.items():
-            self._warn(f"the rules of the family {family} need {need}, so they check nothing")
-
-    def _missing_by_rule(self) -> dict[str, str]:
-        """Map each chosen rule to what it lacks, or to "" if it can run for some path."""
-        variants = self._options_by_overrides.values()
-        has_selection = any(options.select for options in variants)
-        missing: dict[str, str] = {}
-        for options in variants:
-            for rule in policy_for(options).rules:
-                is_chosen = has_selection or rule.family != ALWAYS_ON
-                if is_chosen and missing.get(rule.id) != "":
-                    missing[rule.id] = self._missing_for(rule.id, options)
-        return missing
-
-    def _missing_for(self, rule: str, options: Options) -> str:
-        """Return the setting that the rule cannot do without, or "" if it has all it needs."""
-        match RULES[rule].family:
-            case "sets" if not options.deep:
-                return "--deep"
-            case "corpus" | "consistency" if not self.corpus:
-                return "--corpus"
-            case "user-schemas" if not options.schemas:
-                return "--schema"
-            case "requirements" if not options.require:
-                return "a table [require] in the configuration"
-        return ""
+        for warning in self.selection.warnings(names):
+            self._warn(warning)
 
     def _drop_untrusted_keys(self) -> None:
         """Ignore what could do harm: a file that was only found may come from a stranger."""
