@@ -3,6 +3,8 @@
 What this module exports is the public interface, for programs and for the authors of rules.
 """
 
+from typing import TYPE_CHECKING
+
 from foliavalidator.api import validate
 from foliavalidator.compat import moved_modules, renamed_members
 from foliavalidator.diagnostics import Diagnostic, Related, Report, Severity, Status
@@ -34,6 +36,20 @@ from foliavalidator.schemas.table import ELEMENTS
 from foliavalidator.version import __version__
 from foliavalidator.wording import listing, quote, shorten
 
+if TYPE_CHECKING:
+    from foliavalidator.project import Project
+    from foliavalidator.project.corpus_report import CorpusReport
+else:
+
+    def __getattr__(name: str) -> object:
+        """Load these two late: the rules import this module, and `validate` does without them."""
+        if name not in ("Project", "CorpusReport"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        from foliavalidator.project import Project, corpus_report
+
+        return Project if name == "Project" else corpus_report.CorpusReport
+
+
 __all__ = [
     "ELEMENTS",
     "FOLIA_VERSION",
@@ -41,6 +57,7 @@ __all__ = [
     "Append",
     "AppendCopy",
     "CommentOut",
+    "CorpusReport",
     "Deferred",
     "Diagnostic",
     "Document",
@@ -55,6 +72,7 @@ __all__ = [
     "Options",
     "Place",
     "Prepend",
+    "Project",
     "Related",
     "Remove",
     "RemoveAttribute",

@@ -75,6 +75,12 @@ def test_the_example_of_schematron():
     assert re.search(r"warning.*This sentence has \d+ words\. Should it be split\?", done.stdout)
 
 
+def test_the_example_of_python(capsys):
+    write("foliavalidator.toml", ""), write("corpus/a.xml", GOOD), write("file.xml", GOOD)
+    exec(*blocks("configuration.md", "python"), {})
+    assert capsys.readouterr().out.startswith('True 1 {"version": 1')
+
+
 def headings(page):
     titles = re.findall(r"(?m)^#+ (.*)", page.read_text("utf-8"))
     return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in titles}

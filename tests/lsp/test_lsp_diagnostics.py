@@ -155,6 +155,17 @@ async def test_the_baseline_hides_known_places_and_is_not_used_up():
         assert "s2" in buffer.covered(new.range)
 
 
+async def test_the_baseline_follows_a_document_that_is_renamed_twice():
+    text = document('<s colour="a" xml:id="s1"/>')
+    path = write("a.xml", text)
+    write("foliavalidator.toml", 'baseline = "known.json"')
+    run("--write-baseline", "known.json", ".")
+    async with editor() as e:
+        for name in ("a.xml", "b.xml", "c.xml"):
+            path = path.rename(name)
+            assert (await e.open(text, name)).diagnostics == []
+
+
 async def test_plugins_need_trust():
     write("foliavalidator.toml", f"plugins = ['{FIXTURES / 'plugins/low_confidence.py'}']")
     async with editor() as e:

@@ -138,6 +138,14 @@ def test_a_link_does_not_lead_out_of_the_given_paths():
     assert outside.read_bytes() == FERRY
 
 
+def test_the_excludes_apply_to_a_dropped_zip():
+    write("foliavalidator.toml", 'exclude = ["drafts/"]')
+    members = dict.fromkeys(["a.xml", "drafts/b.xml"], FERRY.decode())
+    with served() as address:
+        tab = Client(address).drop({"texts.zip": Path(pack("texts.zip", members)).read_bytes()})
+        assert tab.overview()["documents"] == 1
+
+
 def test_a_dropped_zip_comes_back_repaired_and_whole():
     members = {"a/ferry.xml": FERRY.decode(), "notes.txt": "Keep me.", "../up.txt": "x"}
     packed = Path(pack("texts.zip", members)).read_bytes()

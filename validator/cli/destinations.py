@@ -26,7 +26,7 @@ ENABLE_VIRTUAL_TERMINAL_PROCESSING = 4  # a mode of the Windows console
 
 
 class Destinations:
-    """Hands each outcome to the summary and to all reporters. `files` closes the report files."""
+    """Hands each outcome to all reporters. `files` closes the report files."""
 
     def __init__(self, flags: Flags, summary: Summary, files: ExitStack) -> None:
         self._flags = flags
@@ -61,7 +61,6 @@ class Destinations:
     def add(self, outcome: Outcome, limits: Limits) -> None:
         report = outcome.report
         strict = self._summary.strict
-        self._summary.add(report)
         for file in self._report_files:
             file.add(report, outcome.source, limits)
         shown = _only_errors(report) if self._main.style.errors_only else report

@@ -1,14 +1,13 @@
 """Decides from the flags what the command does: inform, serve, or validate."""
 
-import gc
 import sys
 
 from foliavalidator.cli import information
 from foliavalidator.cli.destinations import tell
 from foliavalidator.cli.exit_status import ExitStatus
-from foliavalidator.cli.inputs import UnreadableList, has_paths, named_paths
-from foliavalidator.cli.run import Run
+from foliavalidator.cli.run import run
 from foliavalidator.options import UsageError
+from foliavalidator.project.paths import UnreadableList
 from foliavalidator.settings import conflicts
 from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
@@ -37,15 +36,16 @@ def dispatch(flags: Flags) -> int:
     settings.selection.refuse_if_idle()
     settings.warn_of_idle_rules()
     if flags.serve:
-        return _serve_page(flags, settings)
-    if not has_paths(flags):
+        from foliavalidator import web
+
+        return web.serve(flags, settings)
+    if not (flags.paths or flags.tracked or flags.files_from is not None):
         raise UsageError("name a file, folder or archive to validate (see --help)")
     try:
-        paths = named_paths(flags, settings.finds_definitions)
+        return run(settings)
     except UnreadableList as error:
         tell(f"error: {error}")
         return ExitStatus.UNREADABLE
-    return Run(flags, settings).validate(paths)
 
 
 def _take_baseline_from_paths(flags: Flags) -> None:
@@ -53,10 +53,3 @@ def _take_baseline_from_paths(flags: Flags) -> None:
     if flags.prune_baseline and not flags.baseline:
         if flags.paths and flags.paths[0].endswith(".json"):
             flags.baseline = flags.paths.pop(0)
-
-
-def _serve_page(flags: Flags, settings: Settings) -> int:
-    from foliavalidator import web
-
-    gc.enable()  # unlike a run in the terminal, this lasts for hours
-    return web.serve(flags, settings)

@@ -9,6 +9,7 @@ PACKAGE = "foliavalidator."
 # These packages come back empty. As an alias, a package would load its modules a second time.
 EMPTIED = ("fixing", "output", "text")
 MOVED = {
+    "cli.inputs": "project.paths",
     "engine.block": "document.block",
     "engine.document": "document.document",
     "engine.findings": "findings",

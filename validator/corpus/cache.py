@@ -7,14 +7,12 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import fields
-from io import BufferedReader
 from pathlib import Path
-from typing import cast
 
 from lxml import etree
 
 from foliavalidator.corpus.cache_format import decode, encode
-from foliavalidator.corpus.job import CacheKey, Job, Outcome, Task
+from foliavalidator.corpus.job import CacheKey, Job, Outcome, Task, checksum_of
 from foliavalidator.diagnostics import Status
 from foliavalidator.engine.registry import BUILT_IN, RULES
 from foliavalidator.options import MEGABYTE, Options, StrPath
@@ -55,7 +53,7 @@ class Cache:
             with suppress(OSError):
                 has_same_status = key.file_status and key.file_status == _file_status(task)
                 # The file may have changed while it was being checked.
-                if has_same_status or key.content_hash == _content_hash(task):
+                if has_same_status or key.content_hash == checksum_of(task.source):
                     self._add_row(key, encode(outcome))
 
     def close(self) -> None:
@@ -85,7 +83,7 @@ class Cache:
         old_status, old_hash, encoded = row or ("", "", b"")
         status = _file_status(task)
         # A file whose size and times are the same need not be read.
-        content_hash = old_hash if status and status == old_status else _content_hash(task)
+        content_hash = old_hash if status and status == old_status else checksum_of(task.source)
         key = CacheKey(location, settings, status, content_hash)
         outcome = decode(encoded) if content_hash == old_hash else None
         if outcome is None or not _sets_are_unchanged(outcome, task.options):
@@ -165,11 +163,6 @@ def _file_status(task: Task) -> str:
     if time.time_ns() - status.st_ctime_ns < MIN_AGE_NANOSECONDS:
         return ""
     return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
-
-
-def _content_hash(task: Task) -> str:
-    with task.source.open_raw() as file:
-        return hashlib.file_digest(cast(BufferedReader, file), "sha256").hexdigest()
 
 
 def _sets_are_unchanged(outcome: Outcome, options: Options) -> bool:

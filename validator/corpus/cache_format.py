@@ -30,19 +30,26 @@ if TYPE_CHECKING:
 
 
 def encode(outcome: Outcome) -> bytes:
-    parts = (outcome.report, outcome.facts, outcome.class_counts, outcome.used_sets)
+    parts = (
+        outcome.report,
+        outcome.facts,
+        outcome.class_counts,
+        outcome.used_sets,
+        outcome.checksum,
+    )
     return json.dumps(parts, default=_encode_object, separators=(",", ":")).encode()
 
 
 def decode(content: bytes) -> Outcome | None:
     """Return None if the content is damaged."""
     try:
-        report, facts, class_counts, used_sets = json.loads(content)
+        report, facts, class_counts, used_sets, checksum = json.loads(content)
         return Outcome(
             _report(report),
             facts=None if facts is None else _facts(*facts),
             class_counts=None if class_counts is None else _class_counts(class_counts),
             used_sets=tuple(UsedSet(*values) for values in used_sets),
+            checksum=checksum,
         )
     except (ValueError, TypeError, KeyError, zlib.error):
         return None

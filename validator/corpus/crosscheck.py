@@ -46,7 +46,8 @@ class CrossCheck:
         file = None
         if task and self._files.find(task.source.name) is None:  # A file named twice is no copy.
             file = self._add_file(task, outcome)
-        entry = (outcome._replace(facts=None, source=None), task and task.options)
+            outcome = outcome._replace(source=None)  # The table of files has it.
+        entry = (outcome._replace(facts=None), task and task.options)
         self._database.execute("INSERT INTO outcomes VALUES (?, ?)", (file, pickle.dumps(entry)))
 
     def outcomes(self) -> Iterator[Outcome]:

@@ -2,8 +2,10 @@
 
 import gc
 import os
+from contextlib import suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from io import BufferedReader
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from foliavalidator.api import inspect
 from foliavalidator.corpus.facts import Facts, facts_of, observers_for
@@ -31,6 +33,7 @@ class Action(NamedTuple):
     cause: str | None = None  # fix only this cause
     collect_facts: bool = False  # for the checks across documents, as --corpus asks
     count_classes: bool = False
+    take_checksum: bool = False
     output: bool = False
     explicit: bool = False
     keep_version: bool = False
@@ -67,6 +70,7 @@ class Outcome(NamedTuple):
     facts: Facts | None = None
     class_counts: "ClassCounts | None" = None
     used_sets: tuple[UsedSet, ...] = ()
+    checksum: str = ""  # the SHA-256 of the file, taken before it was checked
     traceback: str = ""
     source: Source | None = None  # the runner adds it, so that workers need not send it back
 
@@ -108,6 +112,21 @@ def collect_garbage() -> None:
 
 def perform(task: Task) -> Outcome:
     collect_garbage()
+    checksum = ""
+    if task.action.take_checksum:
+        with suppress(OSError):  # The check reports it.
+            checksum = checksum_of(task.source)
+    return _attempt(task)._replace(checksum=checksum)
+
+
+def checksum_of(source: Source) -> str:
+    from hashlib import file_digest
+
+    with source.open_raw() as file:
+        return file_digest(cast(BufferedReader, file), "sha256").hexdigest()
+
+
+def _attempt(task: Task) -> Outcome:
     try:
         with temporary_space():
             outcome = _fix(task) if task.action.fix or task.action.diff else _check(task)

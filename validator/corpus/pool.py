@@ -7,6 +7,7 @@ worker had, reports an internal error for that file alone, and goes on.
 import multiprocessing
 import signal
 import sys
+import threading
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -23,6 +24,10 @@ else:
 MAX_WORKERS_ON_WINDOWS = 60  # before Python 3.13, `wait` takes no more handles there
 MAX_WAITING_PER_WORKER = 32  # the outcomes that may wait for a slow job before them
 USES_FORK = sys.platform == "linux"
+
+
+def can_fork() -> bool:
+    return USES_FORK and threading.active_count() == 1
 
 
 class Pool:

@@ -42,7 +42,6 @@ class Runner:
     is_known: Callable[[str], bool] = lambda path: False
     # Whether a file that is not part of the run may be opened to check a link to it.
     may_read: Callable[[str], bool] = lambda path: True
-    on_done: Callable[[], None] = lambda: None  # is called after each file
 
     @cached_property
     def class_counts(self) -> "ClassCounts":
@@ -51,7 +50,9 @@ class Runner:
 
         return ClassCounts()
 
-    def outcomes(self, entries: Iterable[Entry]) -> Generator[Outcome, None, None]:
+    def outcomes(
+        self, entries: Iterable[Entry], on_done: Callable[[], None] = lambda: None
+    ) -> Generator[Outcome, None, None]:
         """Yield an outcome for each entry. Close the iterator to stop the workers."""
         with temporary_space(), ExitStack() as stack:
             if self.cache:
@@ -63,11 +64,11 @@ class Runner:
 
                 crosscheck = stack.enter_context(closing(CrossCheck(self.may_read)))
                 for job in done_jobs:
-                    crosscheck.add(job.task, self._finish(job))
+                    crosscheck.add(job.task, self._finish(job, on_done))
                 yield from crosscheck.outcomes()
             else:
                 for job in done_jobs:
-                    yield self._finish(job)
+                    yield self._finish(job, on_done)
 
     def _new_job(self, entry: Entry) -> Job:
         collect_garbage()
@@ -114,13 +115,13 @@ class Runner:
                 job.outcome = perform(job.pending_task)
             yield job
 
-    def _finish(self, job: Job) -> Outcome:
+    def _finish(self, job: Job, on_done: Callable[[], None]) -> Outcome:
         assert job.outcome
         if self.cache:
             self.cache.store(job)
         if job.outcome.class_counts:
             self.class_counts.merge(job.outcome.class_counts)
-        self.on_done()
+        on_done()
         return job.outcome._replace(source=job.task.source if job.task else None)
 
 

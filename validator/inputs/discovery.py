@@ -50,6 +50,7 @@ class Discovery:
         excludes: Sequence[Patterns] = (),
         extension: str | None = None,
         finds_definitions: Callable[[str], bool] = lambda path: False,
+        may_read: Callable[[str], bool] = lambda path: True,
     ) -> None:
         """With an `extension`, only such files are found in folders, and no archives.
 
@@ -59,18 +60,24 @@ class Discovery:
         self._excludes = excludes
         self._extension = extension
         self._finds_definitions = finds_definitions
+        self._may_read = may_read
         extensions = USUAL_EXTENSIONS if extension is None else [extension.strip(".")]
         self._document_name = _name_pattern(extensions)
         self.excluded_names = 0  # how many files were named and then excluded
+        self.not_read: set[str] = set()  # the paths that `may_read` has refused
 
-    def entries(self, paths: Iterable[str]) -> Iterator[Entry]:
+    def entries(self, paths: Iterable[str | Entry]) -> Iterator[Entry]:
+        """An entry in place of a path is a file that is not on disk, such as an upload."""
         for path in paths:
-            if path == STANDARD_INPUT:
+            if isinstance(path, Entry):
+                if path.is_named or self._is_wanted_member(path.name):
+                    yield path
+            elif path == STANDARD_INPUT:
                 yield Entry(path, True, self._open_standard_input)
             elif os.path.isdir(path):
-                if not self._is_excluded(path, is_folder=True):
+                if not self._is_left_out(path, is_folder=True):
                     yield from self._folder_entries(path)
-            elif self._is_excluded(path):
+            elif self._is_left_out(path):
                 self.excluded_names += 1
             elif self._is_archive(path):
                 yield from self._archive_entries(path)
@@ -83,12 +90,19 @@ class Discovery:
         with reading_errors():
             return Source.from_stream(STANDARD_INPUT, sys.stdin.buffer, self._limits)
 
-    def _is_excluded(self, path: str, is_folder: bool = False) -> bool:
+    def is_excluded(self, path: str, is_folder: bool = False) -> bool:
         return any(patterns.match(path, is_folder=is_folder) for patterns in self._excludes)
 
-    def is_wanted_member(self, name: str) -> bool:
-        """Return whether a member of an archive is to be checked, to judge by its name."""
-        return not re.search(_HIDDEN_MEMBER, name) and self._is_wanted_file(name)
+    def _is_left_out(self, path: str, is_folder: bool = False) -> bool:
+        if self.is_excluded(path, is_folder):
+            return True
+        if not self._may_read(path):
+            self.not_read.add(path)
+        return path in self.not_read
+
+    def _is_wanted_member(self, name: str) -> bool:
+        is_hidden = re.search(_HIDDEN_MEMBER, name)
+        return not is_hidden and self._is_wanted_file(name) and not self.is_excluded(name)
 
     def _is_wanted_file(self, path: str) -> bool:
         if self._document_name.search(path):
@@ -132,7 +146,7 @@ class Discovery:
             path = os.path.join(folder, name)
             is_folder = os.path.isdir(path)
             is_wanted = is_folder or self._is_wanted_file(path) or self._is_wanted_archive(path)
-            if is_wanted and not self._is_excluded(path, is_folder):
+            if is_wanted and not self._is_left_out(path, is_folder):
                 items.append(_FolderItem(path, is_folder))
         return items
 
@@ -145,7 +159,7 @@ class Discovery:
         try:
             for member in archives.members(path, self._limits):
                 name = path + SEPARATOR + member.name.removeprefix("./")
-                if re.search(_HIDDEN_MEMBER, member.name) or self._is_excluded(name):
+                if re.search(_HIDDEN_MEMBER, member.name) or self.is_excluded(name):
                     continue
                 if self._is_wanted_file(name):
                     yield Entry(name, False, partial(member.read, name))

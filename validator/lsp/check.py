@@ -5,14 +5,13 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from operator import attrgetter
 
-from foliavalidator.api import inspect
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.locator import diagnostics_of, unplaced_diagnostic
 from foliavalidator.engine.registry import observer
 from foliavalidator.inputs.source import Source
 from foliavalidator.lsp.navigation import Outline
-from foliavalidator.lsp.project import Project
+from foliavalidator.lsp.project import WatchedProject
 from foliavalidator.lsp.source import looks_like_folia, source_of
 from foliavalidator.lsp.text import Text
 from foliavalidator.options import Limits
@@ -49,23 +48,30 @@ class Check:
     """
 
     def __init__(
-        self, text: Text, name: str, path: str | None, project: Project, stop: Callable[[], None]
+        self,
+        text: Text,
+        name: str,
+        path: str | None,
+        watched: WatchedProject,
+        stop: Callable[[], None],
     ) -> None:
         self.text = text
-        self.project = project
+        self.watched = watched
         self.stop = stop
         self.inspection: Inspection | None = None
         self.diagnostics: list[Diagnostic] = []
 
         source = source_of(text.string, name, path)
+        project = watched.project
+        if project is None:
+            if _is_ours(source, text):
+                message = f"the document is not checked: {watched.problem}"
+                self.diagnostics = [Diagnostic("", Severity.ERROR, message)]
+            return
         if project.excludes(name) or not (project.knows(name) or _is_ours(source, text)):
             return
-        if project.settings is None:
-            message = f"the document is not checked: {project.problem}"
-            self.diagnostics = [Diagnostic("", Severity.ERROR, message)]
-            return
-        options = replace(project.settings.options_for(name), skip_unrelated=False)
-        with inspect(source, options, [observer(lambda _: stop())]) as self.inspection:
+        project.look_for_moved_files()
+        with project.inspect(source, [observer(lambda _: stop())]) as self.inspection:
             report = project.without_known(_report_without_lines(self.inspection), source)
         stop()
         self.diagnostics = _with_lines(_within_limit(report), self.inspection)

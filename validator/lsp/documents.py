@@ -20,7 +20,7 @@ from foliavalidator.diagnostics import Diagnostic, Severity
 from foliavalidator.lsp.check import Check, Outdated
 from foliavalidator.lsp.offers import Offers
 from foliavalidator.lsp.presentation import presented
-from foliavalidator.lsp.project import Project, Projects
+from foliavalidator.lsp.project import Projects, WatchedProject
 from foliavalidator.lsp.text import Text
 from foliavalidator.options import UsageError
 from foliavalidator.settings.flags import Flags
@@ -49,7 +49,9 @@ class OpenDocument:
     version: int
     is_open: bool = True
     checked: Checked | None = None
-    shown_project: Project | None = None  # the one under which the shown diagnostics were made
+    shown_project: WatchedProject | None = (
+        None  # the one under which the shown diagnostics were made
+    )
     publishing: asyncio.Task[None] | None = None
 
     @property
@@ -185,10 +187,10 @@ class Documents:
         document.stop_unless_current(text)
         return result
 
-    def _checked(self, document: OpenDocument, text: Text, project: Project) -> Checked:
+    def _checked(self, document: OpenDocument, text: Text, project: WatchedProject) -> Checked:
         """Return the last check if it still holds, and otherwise make a new one."""
         last = document.checked
-        if last and last.check.text is text and last.check.project is project:
+        if last and last.check.text is text and last.check.watched is project:
             return last
         stop = partial(document.stop_unless_current, text)
         check = Check(text, document.name, document.path, project, stop)

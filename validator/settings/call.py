@@ -1,5 +1,7 @@
 """The part of the user's command that an offered repair command has to repeat."""
 
+from collections.abc import Sequence
+
 from foliavalidator.report.causes import Call
 from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
@@ -7,12 +9,14 @@ from foliavalidator.settings.merging import Settings
 MAX_REPEATED_PATHS = 4
 
 
-def call_to_repeat(flags: Flags, settings: Settings) -> Call:
+def call_to_repeat(settings: Settings, named: Sequence[object]) -> Call:
+    """Of what was `named`, only paths can be repeated, and not a stream or an upload."""
+    flags = settings.flags
     # In these cases the summary may lack findings that --select would repair.
     may_hide_causes = bool(settings.baseline or flags.shard or settings.has_overrides)
     call = Call(_flags_to_repeat(flags), may_hide_causes=may_hide_causes)
-    paths = flags.paths or []
-    if len(paths) > MAX_REPEATED_PATHS or "-" in paths:
+    paths = [path for path in named if isinstance(path, str) and path != "-"]
+    if len(paths) > MAX_REPEATED_PATHS or len(paths) < len(named):
         return call
     written = (f"./{path}" if path.startswith("-") else path for path in paths)
     return call._replace(paths=tuple(written))

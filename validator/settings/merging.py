@@ -3,7 +3,7 @@
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import fields, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,7 +13,6 @@ from foliavalidator.api.policy import families_first, policy_for, rules_named
 from foliavalidator.api.selection import AS_FLAGS, Selection, lacking
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.registry import DEFINITIONS, RULES
-from foliavalidator.inputs.discovery import Discovery
 from foliavalidator.inputs.patterns import Patterns
 from foliavalidator.options import Limits, Options, UsageError
 from foliavalidator.settings import foliatools_flags
@@ -33,7 +32,7 @@ class _ConfiguredRules(NamedTuple):
 
 
 def _print_warning(message: str) -> None:
-    print(f"foliavalidator: warning: {message}", file=sys.stderr)
+    print(f"foliavalidator: warning: {visible(message)}", file=sys.stderr)
 
 
 class Settings:
@@ -46,8 +45,8 @@ class Settings:
     def __init__(
         self, flags: Flags, start: str | None = None, warn: Callable[[str], None] = _print_warning
     ) -> None:
-        self._flags = flags
-        self._warn = warn
+        self.flags = flags
+        self.warn = warn
         self._path = flags.config
         if not (flags.config or flags.no_config):
             self._path = find_config(start)
@@ -83,13 +82,6 @@ class Settings:
         matching = (each for each, patterns in self._overrides.items() if patterns.match(path))
         return self._options_under(tuple(matching))
 
-    def discovery(self, more_excludes: Sequence[Patterns] = ()) -> Discovery:
-        """Return what finds the files to check under a path."""
-        excludes = [*self.excludes, *more_excludes]
-        return Discovery(
-            self.options.limits, excludes, self._flags.extension, self.finds_definitions
-        )
-
     def finds_definitions(self, path: str) -> bool:
         """Return whether a set definition at this path is checked without being named."""
         return policy_for(self.options_for(path)).checks_found_definitions
@@ -110,22 +102,22 @@ class Settings:
 
     def warn_of_idle_rules(self) -> None:
         """Warn of the rules that the user asked for, but that cannot run."""
-        names = _split([*(self._flags.select or ()), *(self._flags.enable or ())])
+        names = _split([*(self.flags.select or ()), *(self.flags.enable or ())])
         for warning in self.selection.warnings(names):
-            self._warn(warning)
+            self.warn(warning)
 
     def _drop_untrusted_keys(self) -> None:
         """Ignore what could do harm: a file that was only found may come from a stranger."""
         if self._config.plugins or self._config.allow_hosts:
             self._config = replace(self._config, plugins=[], allow_hosts=[])
-            self._warn(
+            self.warn(
                 f"plugins and allow-hosts in {visible(self._path or '')} are "
                 "ignored; name the file with --config to trust it"
             )
 
     def _common_options(self) -> Options:
         """Return the options that no override can change."""
-        flags = self._flags
+        flags = self.flags
         config = self._config
         set_dirs = (*(flags.set_dir or ()), *config.set_dirs)
         for folder in set_dirs:
@@ -164,13 +156,13 @@ class Settings:
             require |= layer.require
             if layer.deep is not None:
                 deep = layer.deep
-        schemas += self._flags.schema or ()
-        deep = deep or self._flags.deep
+        schemas += self.flags.schema or ()
+        deep = deep or self.flags.deep
         return replace(options, schemas=tuple(schemas), require=require, deep=deep)
 
     def _with_rules(self, options: Options, layers: list[Config]) -> Options:
         """Add which rules are reported, and with what severity."""
-        flags = self._flags
+        flags = self.flags
         configured = self._configured_rules(layers)
         select = _split(flags.select)
         enable = _split(flags.enable)

@@ -43,38 +43,40 @@ class GivenPaths:
 class Content:
     """The bytes of a document as they were when it was checked.
 
-    A file is known by its path and a digest. Anything else is kept in memory, compressed.
+    A file is known by its path and a checksum. Anything else is kept in memory, compressed.
     """
 
     name: str
     path: str | None = None
-    digest: bytes = b""
+    checksum: str = ""
     compressed: bytes | None = None
 
     @classmethod
-    def of(cls, name: str, path: str | None, data: bytes) -> Self:
-        if path is None:
-            return cls(name, compressed=zlib.compress(data, 1))
-        return cls(name, path, sha256(data).digest())
+    def in_memory(cls, name: str, data: bytes) -> Self:
+        return cls(name, compressed=zlib.compress(data, 1))
 
     def read(self, given: GivenPaths) -> bytes:
         """Return the bytes that were checked, or refuse if they are no longer there."""
-        if self.compressed is not None:
-            return zlib.decompress(self.compressed)
-        name = visible(self.name)
-        if self.path is None or not given.include(self.path) or not os.path.isfile(self.path):
-            raise Refused(f"{name} is not there, or cannot be read.")
-        try:
-            with open(self.path, "rb") as file:
-                data = file.read()
-        except OSError as error:
-            raise Refused(f"{name} cannot be read: {error.strerror}.") from None
-        if sha256(data).digest() != self.digest:
-            raise Refused(f"{name} has changed since it was checked. Check it again.")
+        data = self.source_now(given).data or b""
+        if self.compressed is None and sha256(data).hexdigest() != self.checksum:
+            raise Refused(f"{visible(self.name)} has changed since it was checked. Check it again.")
         return data
 
     def source(self, given: GivenPaths) -> Source:
         return Source(self.name, self.path, self.read(given))
+
+    def source_now(self, given: GivenPaths) -> Source:
+        """Return the document as it is now, whether or not it has changed."""
+        if self.compressed is not None:
+            return Source(self.name, None, zlib.decompress(self.compressed))
+        path = self.path or os.path.abspath(self.name)
+        if not given.include(path) or not os.path.isfile(path):
+            raise Refused(f"{visible(self.name)} is not there, or cannot be read.")
+        try:
+            with open(path, "rb") as file:
+                return Source(self.name, path, file.read())
+        except OSError as error:
+            raise Refused(f"{visible(self.name)} cannot be read: {error.strerror}.") from None
 
 
 class Faults:

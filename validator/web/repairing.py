@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from foliavalidator.api import inspect
 from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.locator import diagnostics_of
@@ -14,7 +13,8 @@ from foliavalidator.fixes.requests import WAITS, fixes_of
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.pipeline import Inspection
-from foliavalidator.web.checking import Checker, Setup
+from foliavalidator.project import Project
+from foliavalidator.web.checking import Setup, check_one, open_project
 from foliavalidator.web.documents import CheckedFile
 from foliavalidator.web.errors import Refused
 from foliavalidator.web.positions import Shift
@@ -40,7 +40,8 @@ class Proposal(NamedTuple):
 
 def propose(setup: Setup, document: CheckedFile, index: int) -> Proposal:
     """Work out the repair of one fault, with a view of the document before and after."""
-    proposal, change = _proposal(Checker(setup), Request(document, [index]))
+    with open_project(setup) as project:
+        proposal, change = _proposal(project, setup, Request(document, [index]))
     return proposal._replace(preview=change.preview(document.faults[index]))
 
 
@@ -48,22 +49,21 @@ def propose_all(
     send: Callable[[Proposal | Refused], None], setup: Setup, requests: list[Request]
 ) -> None:
     """Send one answer for each request."""
-    checker = Checker(setup)
-    for request in requests:
-        try:
-            proposal, _ = _proposal(checker, request)
-        except Refused as refusal:
-            send(refusal)
-        else:
-            send(proposal)
+    with open_project(setup) as project:
+        for request in requests:
+            try:
+                proposal, _ = _proposal(project, setup, request)
+            except Refused as refusal:
+                send(refusal)
+            else:
+                send(proposal)
 
 
-def _proposal(checker: Checker, request: Request) -> tuple[Proposal, TextChange]:
+def _proposal(project: Project, setup: Setup, request: Request) -> tuple[Proposal, TextChange]:
     document = request.document
-    source = document.content.source(checker.setup.given)
-    options = replace(checker.options_for(document.name), skip_unrelated=False)
+    source = document.content.source(setup.given)
     try:
-        with checker.confined(), inspect(source, options) as inspection:
+        with project.inspect(source) as inspection:
             done = _repair(inspection, list(document.faults.at(request.indexes)))
         assert done.original and done.text is not None
         new_bytes = done.original.as_saved(done.text)
@@ -71,13 +71,13 @@ def _proposal(checker: Checker, request: Request) -> tuple[Proposal, TextChange]
         raise _not_repaired(error.message) from None
     change = TextChange(done.original.text, done.text, done.splices)
     repaired = Source(source.name, source.path, new_bytes)
-    if checker.settings.corpus:
+    if project.settings.corpus:
         shift = change.shift()
         kept = [_moved(fault, shift) for fault in document.faults if _is_across_documents(fault)]
-        new_document = checker.check_one(repaired, kept)
+        new_document = check_one(project, repaired, kept)
         new_document.shifts = (*document.shifts, shift)
     else:
-        new_document = checker.check_one(repaired)
+        new_document = check_one(project, repaired)
     return Proposal(document.revision, new_bytes, new_document), change
 
 

@@ -76,7 +76,7 @@ class Review:
             self.progress = None
 
     def _updates(self) -> Iterator[Update]:
-        return self.workers.updates(checking.check_paths, self.setup)
+        return self.workers.updates(checking.check_all, self.setup)
 
 
 class UploadReview(Review):
@@ -107,7 +107,7 @@ class UploadReview(Review):
         return name, zipped(file.content for file in files)
 
     def _updates(self) -> Iterator[Update]:
-        return self.workers.updates(checking.check_uploads, self.setup, list(self.files.values()))
+        return self.workers.updates(checking.check_all, self.setup, list(self.files.values()))
 
 
 def upload_setup(flags: Flags) -> Setup:

@@ -40,7 +40,7 @@ def upload_limits(limits: Limits) -> Limits:
 def unpack(name: str, data: bytes, limits: Limits) -> list[UploadedFile]:
     """Return the members of an archive, or else the file itself."""
     if not (data.startswith(b"PK\x03\x04") or archives.ARCHIVE_NAME.search(name)):
-        return [UploadedFile(Content.of(safe_name(name), None, data), is_member=False)]
+        return [UploadedFile(Content.in_memory(safe_name(name), data), is_member=False)]
     limits = upload_limits(limits)
     members = []
     size = 0
@@ -53,7 +53,7 @@ def unpack(name: str, data: bytes, limits: Limits) -> list[UploadedFile]:
             if size > LARGEST_UNPACKED:
                 message = f"An archive may unpack to at most {LARGEST_UNPACKED // MEGABYTE:,} MB."
                 raise Refused(message, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
-            content = Content.of(safe_name(member.name), None, member_data)
+            content = Content.in_memory(safe_name(member.name), member_data)
             members.append(UploadedFile(content, is_member=True))
     except InputError as error:
         message = f"{visible(name)} cannot be used: {error.message}."

@@ -40,6 +40,9 @@ class Baseline:
     def knows(self, path: str) -> bool:
         return self._records.knows(path)
 
+    def forget_which_files_exist(self) -> None:
+        self._records.forget_which_files_exist()
+
     def record(self, report: Report, has_run: HasRun = lambda rule: True) -> None:
         """Replace a file's entries by its present faults. Those of rules that did not run stay."""
         if not _was_checked(report) and report.status is not Status.SKIPPED:

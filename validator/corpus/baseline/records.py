@@ -60,6 +60,10 @@ class Records:
         else:
             self.by_key.pop(key, None)
 
+    def forget_which_files_exist(self) -> None:
+        self._seen.clear()
+        self._orphans = None
+
     def is_gone(self, key: str) -> bool:
         if key == STANDARD_INPUT or key in self._seen:
             return False

@@ -1,11 +1,11 @@
-"""The paths to check: those on the command line, in a list, or in git. --shard takes a part."""
+"""The paths to check: those that are named, in a list, or in git. --shard takes a part."""
 
 import codecs
 import io
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 
 from foliavalidator.inputs.discovery import DEFINITION_NAME, DOCUMENT_NAME, STANDARD_INPUT, Entry
@@ -18,15 +18,12 @@ class UnreadableList(UsageError):
     """The file that --files-from names cannot be read."""
 
 
-def has_paths(flags: Flags) -> bool:
-    return bool(flags.paths or flags.tracked or flags.files_from is not None)
-
-
-def named_paths(flags: Flags, finds_definitions: Callable[[str], bool]) -> Iterable[str]:
-    """Return the paths that the flags name. A list from --files-from is read as it is needed."""
-    paths = flags.paths or []
+def paths_to_check(
+    paths: Sequence[str | Entry], flags: Flags, finds_definitions: Callable[[str], bool]
+) -> Iterable[str | Entry]:
+    """Apply --tracked and --files-from to the named paths. The list is read as it is needed."""
     if flags.tracked:
-        paths = _tracked_documents(paths, finds_definitions)
+        paths = _tracked_documents([str(path) for path in paths], finds_definitions)
     if [*paths, flags.files_from].count(STANDARD_INPUT) > 1:
         raise UsageError("standard input can be read only once")
     if flags.files_from is None:

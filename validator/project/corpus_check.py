@@ -1,0 +1,115 @@
+"""One pass over a corpus: find the files, check them, apply the baseline, and count."""
+
+import os
+from collections.abc import Callable, Generator, Iterable
+from contextlib import closing
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from foliavalidator.corpus.job import Outcome
+from foliavalidator.corpus.runner import Runner
+from foliavalidator.diagnostics import Report, Status
+from foliavalidator.inputs.discovery import Discovery, Entry, count_entries
+from foliavalidator.options import StrPath
+from foliavalidator.project.paths import Shard, paths_to_check
+from foliavalidator.report.summary import Summary
+from foliavalidator.settings.call import call_to_repeat
+from foliavalidator.settings.merging import Settings
+from foliavalidator.wording import listing
+
+if TYPE_CHECKING:
+    from foliavalidator.corpus.baseline import Baseline
+
+
+def read_baseline(settings: Settings) -> "Baseline | None":
+    path = settings.flags.write_baseline or settings.baseline
+    if not path:
+        return None
+    from foliavalidator.corpus.baseline import Baseline
+
+    return Baseline(path, may_be_new=bool(settings.flags.write_baseline))
+
+
+class CorpusCheck:
+    """Go through `results` once. The other members then tell about the corpus as a whole."""
+
+    def __init__(
+        self,
+        settings: Settings,
+        paths: Iterable[StrPath | Entry],
+        new_discovery: Callable[[], Discovery],
+        runner: Runner,
+    ) -> None:
+        self.settings = settings
+        self._flags = settings.flags
+        self._named = [path if isinstance(path, Entry) else os.fspath(path) for path in paths]
+        self._paths = paths_to_check(self._named, self._flags, settings.finds_definitions)
+        self._shard = Shard(self._flags.shard)
+        self._new_discovery = new_discovery
+        self.discovery = new_discovery()
+        self.runner = runner
+        self.summary = Summary(strict=settings.strict, call=call_to_repeat(settings, self._named))
+        self.baseline = read_baseline(settings)
+        if self.baseline:
+            runner.is_known = self.baseline.knows
+
+    def results(self, on_done: Callable[[], None] = lambda: None) -> Generator[Outcome, None, None]:
+        """Yield the result for each file, in order. Closing the iterator stops the workers.
+
+        `on_done` is called after each file. Under --corpus, that is long before its result comes.
+        """
+        entries = self._shard.of(self.discovery.entries(self._paths))
+        with closing(self.runner.outcomes(entries, on_done)) as outcomes:
+            for outcome in outcomes:
+                if self.baseline:
+                    outcome = outcome._replace(report=self._new_faults(outcome, self.baseline))
+                self.summary.add(outcome.report)
+                yield outcome
+        if self.baseline and not self._flags.write_baseline:
+            self._find_stale_entries(self.baseline)
+
+    def count_files(self) -> int | None:
+        """Return None where counting would use up a pipe or unpack an archive."""
+        if self._flags.files_from or self._flags.tracked:
+            return None
+        return count_entries(self._shard.of(self._new_discovery().entries(self._named)))
+
+    @property
+    def has_found_nothing(self) -> bool:
+        """It is no mistake if a shard gets no file, or a hook gets only other XML."""
+        if self.summary.files or self._shard.has_left_out_entries:
+            return False
+        had_files = self.summary.statuses or self.discovery.excluded_names or self._flags.tracked
+        return not (self._flags.skip_unrelated and had_files)
+
+    def give_warnings(self) -> None:
+        cache = self.runner.cache
+        if cache and cache.problem:
+            self.settings.warn(f"the cache {cache.path} is not used: {cache.problem}")
+        if self.baseline and self.baseline.unguarded:
+            files = listing(self.baseline.unguarded, most=3)
+            self.settings.warn(
+                f"the baseline knows only the first fault of {files}, "
+                "so a new one there would pass; --write-baseline records them all"
+            )
+
+    def _new_faults(self, outcome: Outcome, baseline: "Baseline") -> Report:
+        """Return the report without the faults that the baseline knows, or has just recorded."""
+        report = outcome.report
+        has_run = self.settings.has_run(report.path)
+        if not self._flags.write_baseline:
+            limits = self.settings.options.limits
+            return baseline.without_known(report, has_run, outcome.source, limits)
+        baseline.record(report, has_run)
+        if report.status is not Status.CHECKED:
+            return report
+        return replace(report, diagnostics=(), omitted=(), baselined=report.counts().total())
+
+    def _find_stale_entries(self, baseline: "Baseline") -> None:
+        flags = self._flags
+        # The entry of a missing document is stale only if we would have seen it had it moved.
+        has_folder = any(isinstance(path, str) and os.path.isdir(path) for path in self._named)
+        has_seen_all = not flags.shard and not self.summary.unchecked
+        baseline.finish(is_whole=(has_folder or flags.tracked) and has_seen_all)
+        if not flags.prune_baseline:
+            self.summary.stale = baseline.stale
