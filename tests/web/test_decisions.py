@@ -138,6 +138,15 @@ def test_a_link_does_not_lead_out_of_the_given_paths():
     assert outside.read_bytes() == FERRY
 
 
+def test_a_job_of_the_page_can_start_workers_of_its_own():
+    for name in "abc":
+        write(f"corpus/{name}.xml", FERRY)
+    with reviewing("--jobs", "2", "corpus") as tab:
+        overview = tab.overview()
+    assert (overview["documents"], overview["with_errors"]) == (3, 3)
+    assert "internal-error" not in {cause["rule"] for cause in overview["causes"]}
+
+
 def test_the_excludes_apply_to_a_dropped_zip():
     write("foliavalidator.toml", 'exclude = ["drafts/"]')
     members = dict.fromkeys(["a.xml", "drafts/b.xml"], FERRY.decode())

@@ -1,138 +1,127 @@
-"""A pool of worker processes.
+"""The worker processes, for the files of a corpus and for the jobs of the review page.
 
-The standard library's pools fail as a whole when a worker dies. This one knows which file the
-worker had, reports an internal error for that file alone, and goes on.
+The pools of the standard library fail as a whole when a worker dies, cannot stop one job, and do
+not let a job start workers of its own. Here a worker belongs to one caller at a time.
 """
 
 import multiprocessing
 import signal
 import sys
 import threading
-from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from multiprocessing.connection import wait
-
-from foliavalidator.corpus.job import Job, Task, internal_error, perform
-from foliavalidator.options import MEGABYTE
+from typing import Any, NamedTuple
 
 if sys.platform == "win32":
     from multiprocessing.connection import PipeConnection as Connection
 else:
     from multiprocessing.connection import Connection
 
-MAX_WORKERS_ON_WINDOWS = 60  # before Python 3.13, `wait` takes no more handles there
-MAX_WAITING_PER_WORKER = 32  # the outcomes that may wait for a slow job before them
-USES_FORK = sys.platform == "linux"
+MAX_IDLE = 2
+
+
+class WorkerDied(Exception):
+    """The message says how, as in "signal 9"."""
+
+
+class Message(NamedTuple):
+    content: Any
+    is_result: bool  # Otherwise it is an update, and the function is still running.
 
 
 def can_fork() -> bool:
-    return USES_FORK and threading.active_count() == 1
+    """Forking is much quicker than starting Python anew, but is not safe beside other threads."""
+    is_alone = threading.active_count() == 1 and not multiprocessing.current_process().daemon
+    return sys.platform == "linux" and is_alone
+
+
+class Worker:
+    def __init__(self, others: set["Worker"]) -> None:
+        forks = can_fork()
+        context: Any = multiprocessing.get_context("fork" if forks else "spawn")
+        self.connection: Connection
+        self.connection, far_end = context.Pipe()
+        inherited = [worker.connection for worker in (self, *others)] if forks else []
+        self.process = context.Process(target=_serve, args=(far_end, inherited), daemon=True)
+        self.process.start()
+        far_end.close()
+
+    def send(self, function: Callable[..., object], *arguments: object) -> None:
+        """Ask for `function(send_update, *arguments)`, after what was asked for before."""
+        with suppress(OSError):  # The worker has died, which `receive` notices.
+            self.connection.send((function, arguments))
+
+    def receive(self) -> Message:
+        """Wait for an update or a result."""
+        try:
+            message: Message = self.connection.recv()
+        except (EOFError, OSError):
+            self.process.join(1)
+            code = self.process.exitcode or 0
+            raise WorkerDied(f"signal {-code}" if code < 0 else f"exit status {code}") from None
+        return message
 
 
 class Pool:
-    def __init__(self, size: int) -> None:
-        self._size = min(size, MAX_WORKERS_ON_WINDOWS) if sys.platform == "win32" else size
-        self._workers: list[_Worker] = []
-        self._in_order: deque[Job] = deque()  # all jobs that were taken and not yet yielded
-        self._unsent: deque[Job] = deque()  # those of them that still need a worker
+    """Starts workers when they are needed. Several threads may use it at once."""
 
-    def run(self, jobs: Iterator[Job]) -> Iterator[Job]:
-        """Yield the jobs in their order, each with its outcome."""
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._all: set[Worker] = set()
+        self._idle: list[Worker] = []
+        self._is_closed = False
+
+    def take(self) -> Worker:
+        """Return a worker that is the caller's alone, until the caller stops it."""
+        with self._lock:
+            if self._is_closed:
+                raise WorkerDied("the end of the program")
+            worker = self._idle.pop() if self._idle else Worker(self._all)
+            self._all.add(worker)
+            return worker
+
+    def call(self, function: Callable[..., object], *arguments: object) -> Iterator[Message]:
+        """Give one call a worker to itself. Closing the iterator before the result stops it."""
+        worker = self.take()
+        is_done = False
         try:
-            self._keep_workers_busy(jobs)
-            while self._in_order:
-                if self._in_order[0].outcome is None:
-                    self._receive()
-                else:
-                    yield self._in_order.popleft()
-                self._keep_workers_busy(jobs)
+            worker.send(function, *arguments)
+            while not is_done:
+                message = worker.receive()
+                is_done = message.is_result
+                yield message
         finally:
-            for worker in self._workers:
-                worker.stop()
-
-    def _keep_workers_busy(self, jobs: Iterator[Job]) -> None:
-        self._send()
-        while not self._unsent and len(self._in_order) < MAX_WAITING_PER_WORKER * self._size:
-            job = next(jobs, None)
-            if job is None:
-                return
-            self._in_order.append(job)
-            if job.pending_task:
-                self._unsent.append(job)
-                self._send()
-
-    def _send(self) -> None:
-        while self._unsent:
-            if len(self._workers) < self._size and all(worker.jobs for worker in self._workers):
-                self._workers.append(_Worker(self._workers))
-            least_busy = min(self._workers, key=lambda worker: len(worker.jobs))
-            if not least_busy.accepts(self._unsent[0]):
-                return
-            least_busy.send(self._unsent.popleft())
-
-    def _receive(self) -> None:
-        ready = wait([worker.connection for worker in self._workers])
-        for worker in [worker for worker in self._workers if worker.connection in ready]:
-            try:
-                outcome = worker.connection.recv()
-            except (EOFError, OSError):
-                self._remove_dead(worker)
+            if is_done and len(self._idle) < MAX_IDLE:
+                self._idle.append(worker)
             else:
-                worker.jobs.popleft().outcome = outcome
+                self.stop(worker)
 
-    def _remove_dead(self, worker: "_Worker") -> None:
-        """Blame the job that the worker was doing, and give its other job to another worker."""
-        worker.process.join(1)
-        code = worker.process.exitcode or 0
-        worker.stop()
-        self._workers.remove(worker)
-        if worker.jobs:
-            job = worker.jobs.popleft()
-            assert job.task
-            how = f"signal {-code}" if code < 0 else f"exit status {code}"
-            job.outcome = internal_error(job.task, f"its worker process died with {how}")
-            self._unsent.extendleft(worker.jobs)
+    def stop(self, worker: Worker) -> None:
+        with self._lock:
+            if worker not in self._all:
+                return
+            self._all.remove(worker)
+        worker.process.terminate()
+        worker.process.join()
 
-
-class _Worker:
-    def __init__(self, others: list["_Worker"]) -> None:
-        context = multiprocessing.get_context("fork" if USES_FORK else "spawn")
-        self.connection, child_end = context.Pipe()
-        inherited = [worker.connection for worker in (self, *others)] if USES_FORK else []
-        self.process = context.Process(target=_serve, args=(child_end, inherited), daemon=True)  # type: ignore[attr-defined]
-        self.process.start()
-        child_end.close()
-        self.jobs: deque[Job] = deque()
-
-    def accepts(self, job: Job) -> bool:
-        """Return whether the worker can take this job now.
-
-        A second small job saves it from waiting. A large one could block both ends of the pipe.
-        """
-        if not self.jobs:
-            return True
-        return len(self.jobs) == 1 and _is_small(job.task) and _is_small(self.jobs[0].task)
-
-    def send(self, job: Job) -> None:
-        self.jobs.append(job)
-        with suppress(OSError):  # the worker has died, which the pool notices when it receives
-            self.connection.send(job.task)
-
-    def stop(self) -> None:
-        self.connection.close()
-        self.process.terminate()
-        self.process.join()
-
-
-def _is_small(task: Task | None) -> bool:
-    return task is not None and task.source.data is None and task.size < MEGABYTE
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+        for worker in list(self._all):
+            self.stop(worker)
 
 
 def _serve(connection: Connection, inherited: list[Connection]) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent handles Ctrl-C, and stops us
-    for parent_end in inherited:  # while they are open, the parent's death would go unnoticed
+    """Call functions until the parent goes away. This is all that a worker does."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent handles Ctrl-C, and stops us.
+    multiprocessing.current_process().daemon = False  # A daemon may not start workers itself.
+    for parent_end in inherited:  # While they are open, the parent's death would go unnoticed.
         parent_end.close()
+
+    def send_update(content: object) -> None:
+        connection.send(Message(content, is_result=False))
+
     with suppress(EOFError, OSError):
         while True:
-            connection.send(perform(connection.recv()))
+            function, arguments = connection.recv()
+            connection.send(Message(function(send_update, *arguments), is_result=True))

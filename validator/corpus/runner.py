@@ -106,9 +106,9 @@ class Runner:
             if not has_enough_work:
                 workers = 1
         if workers > 1:
-            from foliavalidator.corpus.pool import Pool
+            from foliavalidator.corpus.dealing import Dealer
 
-            yield from Pool(workers).run(jobs)
+            yield from Dealer(workers).run(jobs)
             return
         for job in jobs:
             if job.pending_task:
