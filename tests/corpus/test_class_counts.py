@@ -6,12 +6,12 @@ from itertools import permutations
 import pytest
 
 from foliavalidator import Options
-from foliavalidator.corpus.cache import Cache
-from foliavalidator.corpus.job import Action, Task
-from foliavalidator.corpus.runner import Runner
 from foliavalidator.document import class_counts
 from foliavalidator.document.class_counts import ClassCounts, Inventory
 from foliavalidator.inputs.discovery import Discovery
+from foliavalidator.run.cache import Cache
+from foliavalidator.run.job import Action, Task
+from foliavalidator.run.runner import Runner
 
 from support import document, write
 

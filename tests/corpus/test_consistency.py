@@ -7,10 +7,10 @@ import pytest
 
 from foliavalidator import Options
 from foliavalidator.corpus.consistency import index
-from foliavalidator.corpus.job import Action
-from foliavalidator.corpus.runner import Runner
 from foliavalidator.inputs.discovery import Discovery
 from foliavalidator.rules.consistency.classes import variants
+from foliavalidator.run.job import Action
+from foliavalidator.run.runner import Runner
 
 from support import document, pack, run, run_json, write
 

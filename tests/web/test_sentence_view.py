@@ -4,10 +4,10 @@ import pytest
 
 from foliavalidator.diagnostics import Comparison
 from foliavalidator.edits import Splice
-from foliavalidator.report.page_fault import fault_view
-from foliavalidator.report.sentence import MAX_WORDS
-from foliavalidator.report.sentence_runs import aligned
-from foliavalidator.report.sentence_source import DocumentText
+from foliavalidator.page.fault import fault_view
+from foliavalidator.page.sentence import MAX_WORDS
+from foliavalidator.page.sentence_runs import aligned
+from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.web.preview import TextChange
 
 from support import FIXTURES, check, document, faults, sentence

@@ -7,12 +7,12 @@ from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, TextIO
 
-from foliavalidator.corpus.job import Outcome
 from foliavalidator.diagnostics import Report, Severity
 from foliavalidator.options import Limits
 from foliavalidator.report import Format, reporter_for
 from foliavalidator.report.base import Style
 from foliavalidator.report.summary import Summary
+from foliavalidator.run.job import Outcome
 from foliavalidator.settings import foliatools_flags
 from foliavalidator.settings.flags import Colour, Flags
 from foliavalidator.wording import visible

@@ -10,6 +10,12 @@ PACKAGE = "foliavalidator."
 EMPTIED = ("fixing", "output", "text")
 MOVED = {
     "cli.inputs": "project.paths",
+    "corpus.cache": "run.cache",
+    "corpus.cache_format": "run.cache_format",
+    "corpus.cluster": "run.cluster",
+    "corpus.job": "run.job",
+    "corpus.pool": "run.pool",
+    "corpus.runner": "run.runner",
     "engine.block": "document.block",
     "engine.document": "document.document",
     "engine.findings": "findings",
@@ -27,6 +33,12 @@ MOVED = {
     "output.document": "fixes.export.document",
     "output.explicit": "fixes.export.explicit",
     "output.upgrade": "fixes.export.upgrade",
+    "report.page": "page.assembly",
+    "report.page_fault": "page.fault",
+    "report.sentence": "page.sentence",
+    "report.sentence_model": "page.sentence_model",
+    "report.sentence_runs": "page.sentence_runs",
+    "report.sentence_source": "page.sentence_source",
     "shapes": "compat.shapes",
     "text.values": "document.text_value",
 }

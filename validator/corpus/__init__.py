@@ -1,1 +1,1 @@
-"""Checks many documents in one run: workers, the cache, baselines, and checks across documents."""
+"""What needs more than one document: the baseline, and the checks across documents."""

@@ -10,14 +10,15 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from foliavalidator.api.policy import policy_for
+from foliavalidator.corpus.facts import Facts
 from foliavalidator.corpus.files import CorpusFinding, Evidence, FileKind, Files
 from foliavalidator.corpus.ids_and_links import IdsAndLinks
-from foliavalidator.corpus.job import Outcome, Task
 from foliavalidator.diagnostics import Diagnostic, Related, Report
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.locator import diagnostics_of, locate
 from foliavalidator.findings import Place
 from foliavalidator.inputs.errors import InputError, NotFolia
+from foliavalidator.inputs.source import Source
 from foliavalidator.options import Limits, Options
 from foliavalidator.temporary import temporary_database
 
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     from foliavalidator.corpus.consistency.index import ConsistencyIndex
 
 TABLES = """
-    CREATE TABLE outcomes (file INTEGER, entry BLOB);
     CREATE TABLE findings (file INTEGER, finding BLOB);
     CREATE INDEX findings_by_file ON findings (file);
     CREATE TABLE evidence (file INTEGER, position INTEGER, attribute TEXT, location BLOB,
@@ -42,44 +42,37 @@ class CrossCheck:
         self._ids_and_links = IdsAndLinks(self._database, self._files, may_read)
         self._consistency: ConsistencyIndex | None = None
 
-    def add(self, task: Task | None, outcome: Outcome) -> None:
-        file = None
-        if task and self._files.find(task.source.name) is None:  # A file named twice is no copy.
-            file = self._add_file(task, outcome)
-            outcome = outcome._replace(source=None)  # The table of files has it.
-        entry = (outcome._replace(facts=None), task and task.options)
-        self._database.execute("INSERT INTO outcomes VALUES (?, ?)", (file, pickle.dumps(entry)))
-
-    def outcomes(self) -> Iterator[Outcome]:
-        """Yield the outcomes in the order in which they were added."""
-        self._store(self._ids_and_links.findings())
-        if self._consistency:
-            self._store(self._consistency.findings())
-        query = "SELECT file, entry FROM outcomes ORDER BY rowid"
-        for file, entry in self._database.execute(query):
-            outcome, options = pickle.loads(entry)
-            if file is not None:
-                report = self._completed(outcome.report, file, options)
-                outcome = outcome._replace(report=report, source=self._files.source(file))
-            yield outcome
-
-    def close(self) -> None:
-        self._database.close()
-
-    def _add_file(self, task: Task, outcome: Outcome) -> int:
-        facts = outcome.facts
+    def add(
+        self, source: Source, report: Report, facts: Facts | None, limits: Limits
+    ) -> int | None:
+        """Return the number of the file, or None if it is named a second time: that is no copy."""
+        if self._files.find(source.name):
+            return None
         if facts is None:
-            is_other = all(each.rule == NotFolia.rule for each in outcome.report.diagnostics)
-            kind = FileKind.OTHER if is_other else FileKind.UNCHECKED
-            return self._files.add(task.source, kind).number
-        file = self._files.add(task.source, FileKind.FOLIA, is_mended=facts.is_mended).number
-        self._ids_and_links.add(file, task.source.name, facts, task.options.limits)
+            is_other = all(each.rule == NotFolia.rule for each in report.diagnostics)
+            return self._files.add(
+                source, FileKind.OTHER if is_other else FileKind.UNCHECKED
+            ).number
+        file = self._files.add(source, FileKind.FOLIA, is_mended=facts.is_mended).number
+        self._ids_and_links.add(file, source.name, facts, limits)
         if facts.observations:
             from foliavalidator.corpus.consistency.index import ConsistencyIndex
 
             self._consistency = self._consistency or ConsistencyIndex(self._database)
             self._consistency.add(file, facts.observations)
         return file
+
+    def compare(self) -> None:
+        """Make the findings, once all files have been added."""
+        self._store(self._ids_and_links.findings())
+        if self._consistency:
+            self._store(self._consistency.findings())
+
+    def source(self, file: int) -> Source:
+        return self._files.source(file)
+
+    def close(self) -> None:
+        self._database.close()
 
     def _store(self, findings: Iterator[CorpusFinding]) -> None:
         execute = self._database.execute
@@ -88,7 +81,7 @@ class CrossCheck:
             for evidence in finding.evidence:
                 execute("INSERT OR IGNORE INTO evidence VALUES (?, ?, ?, NULL)", _key(evidence))
 
-    def _completed(self, report: Report, file: int, options: Options) -> Report:
+    def completed(self, report: Report, file: int, options: Options) -> Report:
         """Return the report with the file's findings added."""
         query = "SELECT finding FROM findings WHERE file = ? ORDER BY rowid"
         findings = [pickle.loads(row[0]) for row in self._database.execute(query, (file,))]

@@ -6,13 +6,13 @@ from contextlib import closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from foliavalidator.corpus.job import Outcome
-from foliavalidator.corpus.runner import Runner
 from foliavalidator.diagnostics import Report, Status
 from foliavalidator.inputs.discovery import Discovery, Entry, count_entries
 from foliavalidator.options import StrPath
 from foliavalidator.project.paths import Shard, paths_to_check
 from foliavalidator.report.summary import Summary
+from foliavalidator.run.job import Outcome
+from foliavalidator.run.runner import Runner
 from foliavalidator.settings.call import call_to_repeat
 from foliavalidator.settings.merging import Settings
 from foliavalidator.wording import listing

@@ -7,8 +7,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from foliavalidator.api import inspect
-from foliavalidator.corpus.job import Action, Outcome, Task, perform
-from foliavalidator.corpus.runner import Runner
 from foliavalidator.diagnostics import Report
 from foliavalidator.engine.registry import Rule
 from foliavalidator.inputs.discovery import Discovery, Entry
@@ -16,6 +14,8 @@ from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options, StrPath
 from foliavalidator.pipeline import Inspection
 from foliavalidator.project.corpus_check import CorpusCheck, read_baseline
+from foliavalidator.run.job import Action, Outcome, Task, perform
+from foliavalidator.run.runner import Runner
 from foliavalidator.settings import foliatools_flags
 from foliavalidator.settings.merging import Settings
 
@@ -59,8 +59,8 @@ class Project:
 
     def check(self, paths: StrPath | Iterable[StrPath | Entry]) -> "CorpusReport":
         """Check files, folders and archives, and return the reports on all their documents."""
-        from foliavalidator.corpus.pool import can_fork
         from foliavalidator.project.corpus_report import CorpusReport
+        from foliavalidator.run.pool import can_fork
 
         if isinstance(paths, str | os.PathLike):
             paths = [paths]
@@ -153,7 +153,7 @@ class Project:
             may_read=self._needs.may_read,
         )
         if flags.cache and not (flags.repairs or flags.prints_documents):
-            from foliavalidator.corpus.cache import Cache
+            from foliavalidator.run.cache import Cache
 
             runner.cache = Cache(flags.cache_dir)
         return runner

@@ -1,4 +1,4 @@
-"""The output formats. A reporter works with `Report` objects, and knows nothing of FoLiA."""
+"""The output formats. A reporter works with `Report` objects, and not with FoLiA's elements."""
 
 from enum import StrEnum
 from importlib import import_module

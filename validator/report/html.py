@@ -9,11 +9,11 @@ from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
 from foliavalidator.engine.registry import RULES
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import MEGABYTE, Limits
+from foliavalidator.page.assembly import assemble
+from foliavalidator.page.fault import as_data, fault_view
+from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.report.base import JsonItems, Reporter, to_json
 from foliavalidator.report.causes import PAST_THE_LIMIT, Key, key_of_cause
-from foliavalidator.report.page import assemble
-from foliavalidator.report.page_fault import as_data, fault_view
-from foliavalidator.report.sentence_source import DocumentText
 from foliavalidator.report.summary import Summary
 from foliavalidator.wording import visible
 

@@ -10,12 +10,12 @@ from http import HTTPStatus
 from itertools import count
 from typing import NamedTuple
 
-from foliavalidator.corpus.job import Outcome
 from foliavalidator.diagnostics import Diagnostic, Status
 from foliavalidator.inputs.discovery import Entry
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.project import Needs, Project
+from foliavalidator.run.job import Outcome
 from foliavalidator.sets.library import Environment, using_environment
 from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings

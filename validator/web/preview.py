@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 
 from foliavalidator.diagnostics import Comparison, Diagnostic
 from foliavalidator.edits import Splice
-from foliavalidator.report.page_fault import marked_attribute
-from foliavalidator.report.sentence import Attribute, sentence_at
-from foliavalidator.report.sentence_model import Sentence
-from foliavalidator.report.sentence_runs import Alignment, Line, Mark, Stretch, aligned, xml_lines
-from foliavalidator.report.sentence_source import DocumentText
+from foliavalidator.page.fault import marked_attribute
+from foliavalidator.page.sentence import Attribute, sentence_at
+from foliavalidator.page.sentence_model import Sentence
+from foliavalidator.page.sentence_runs import Alignment, Line, Mark, Stretch, aligned, xml_lines
+from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.web.positions import Shift
 
 MAX_HUNKS = 6

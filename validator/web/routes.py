@@ -14,7 +14,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
-from foliavalidator.report.page import assemble
+from foliavalidator.page.assembly import assemble
 from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
 from foliavalidator.web import checking, uploads

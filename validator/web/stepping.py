@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from foliavalidator.diagnostics import Diagnostic, Related
 from foliavalidator.options import MEGABYTE, Limits
-from foliavalidator.report.page_fault import FaultView, fault_view
-from foliavalidator.report.sentence_source import DocumentText
+from foliavalidator.page.fault import FaultView, fault_view
+from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.web.documents import CheckedFile, Content, GivenPaths, identity_of
 from foliavalidator.web.errors import Refused
 from foliavalidator.web.overview import Overview, Selection

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from http import HTTPStatus
 
+from foliavalidator.page.fault import as_data
 from foliavalidator.report.causes import key_of_cause
-from foliavalidator.report.page_fault import as_data
 from foliavalidator.settings.merging import Settings
 from foliavalidator.web import checking, stepping
 from foliavalidator.web.decisions import Decisions

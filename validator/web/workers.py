@@ -8,8 +8,8 @@ from functools import partial
 from http import HTTPStatus
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from foliavalidator.corpus.pool import Pool, WorkerDied
 from foliavalidator.options import UsageError
+from foliavalidator.run.pool import Pool, WorkerDied
 from foliavalidator.temporary import TemporaryFolderFull
 from foliavalidator.web.errors import Refused
 from foliavalidator.wording import shorten

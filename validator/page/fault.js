@@ -1,4 +1,4 @@
-// Draws one fault that page_fault.py has described: its message, and its place.
+// Draws one fault that fault.py has described: its message, and its place.
 "use strict";
 
 // `actions` are shown beside the place, and `extra` between the fault and its related places.

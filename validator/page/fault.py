@@ -1,4 +1,4 @@
-"""Describes one fault for the HTML report and the review page. `page_fault.js` draws it."""
+"""Describes one fault for the HTML report and the review page. `fault.js` draws it."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -6,11 +6,9 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from foliavalidator.diagnostics import Diagnostic, Excerpt, Related, Severity
-from foliavalidator.parsing.lenient_syntax import LENIENT_TAG
-from foliavalidator.report.causes import key_of_cause
-from foliavalidator.report.sentence import Attribute, direction_of, sentence_at
-from foliavalidator.report.sentence_model import Sentence
-from foliavalidator.report.sentence_runs import (
+from foliavalidator.page.sentence import Attribute, direction_of, sentence_at
+from foliavalidator.page.sentence_model import Sentence
+from foliavalidator.page.sentence_runs import (
     Alignment,
     Line,
     Mark,
@@ -19,7 +17,8 @@ from foliavalidator.report.sentence_runs import (
     excerpt_line,
     xml_lines,
 )
-from foliavalidator.report.sentence_source import DocumentText
+from foliavalidator.page.sentence_source import DocumentText
+from foliavalidator.parsing.lenient_syntax import LENIENT_TAG
 from foliavalidator.wording import visible
 
 MAX_RELATED = 4
@@ -85,7 +84,7 @@ def fault_view(
     return FaultView(
         rule=diagnostic.rule,
         severity=diagnostic.severity,
-        cause=visible(key_of_cause(diagnostic).text),
+        cause=visible(diagnostic.cause or diagnostic.message),
         help=visible(diagnostic.help or ""),
         element_id=visible(diagnostic.element_id or ""),
         place=place,

@@ -6,7 +6,7 @@ place of the fault, or a related place.
 
 from dataclasses import dataclass, field
 
-from foliavalidator.report.sentence_runs import Mark, Run
+from foliavalidator.page.sentence_runs import Mark, Run
 
 
 @dataclass

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from foliavalidator.corpus.job import Job, Outcome, Task, internal_error, perform
 from foliavalidator.options import Options, UsageError
+from foliavalidator.run.job import Job, Outcome, Task, internal_error, perform
 from foliavalidator.sets.library import Environment, using_environment
 from foliavalidator.wording import shorten, visible
 

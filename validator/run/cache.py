@@ -11,11 +11,11 @@ from pathlib import Path
 
 from lxml import etree
 
-from foliavalidator.corpus.cache_format import decode, encode
-from foliavalidator.corpus.job import CacheKey, Job, Outcome, Task, checksum_of
 from foliavalidator.diagnostics import Status
 from foliavalidator.engine.registry import BUILT_IN, RULES
 from foliavalidator.options import MEGABYTE, Options, StrPath
+from foliavalidator.run.cache_format import decode, encode
+from foliavalidator.run.job import CacheKey, Job, Outcome, Task, checksum_of
 from foliavalidator.storage import cache_folder
 from foliavalidator.version import __version__
 

@@ -12,19 +12,19 @@ from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from foliavalidator.corpus.job import Action, Job, Outcome, Task, collect_garbage, perform
 from foliavalidator.engine.outcome import failure_report
 from foliavalidator.inputs.discovery import Entry
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import MEGABYTE, Options
 from foliavalidator.parsing.root import FOLIA_NAME
+from foliavalidator.run.job import Action, Job, Outcome, Task, collect_garbage, perform
 from foliavalidator.sets.recognition import is_set_definition
 from foliavalidator.temporary import temporary_space
 
 if TYPE_CHECKING:
-    from foliavalidator.corpus.cache import Cache
     from foliavalidator.document.class_counts import ClassCounts
+    from foliavalidator.run.cache import Cache
 
 # Below both of these, starting workers takes more time than it saves.
 MIN_BYTES_FOR_WORKERS = 2 * MEGABYTE
@@ -59,16 +59,29 @@ class Runner:
                 stack.enter_context(closing(self.cache))
             new_jobs = (self._new_job(entry) for entry in entries)
             done_jobs = stack.enter_context(closing(self._run(new_jobs)))
-            if self.action.collect_facts:
-                from foliavalidator.corpus.crosscheck import CrossCheck
+            finished = (self._finish(job, on_done) for job in done_jobs)
+            yield from self._with_checks_across(finished) if self.action.collect_facts else finished
 
-                crosscheck = stack.enter_context(closing(CrossCheck(self.may_read)))
-                for job in done_jobs:
-                    crosscheck.add(job.task, self._finish(job, on_done))
-                yield from crosscheck.outcomes()
-            else:
-                for job in done_jobs:
-                    yield self._finish(job, on_done)
+    def _with_checks_across(self, outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
+        """Hold the outcomes back until all documents have been read and compared."""
+        from foliavalidator.backlog import Backlog
+        from foliavalidator.corpus.crosscheck import CrossCheck
+
+        waiting: Backlog[tuple[int | None, Outcome]] = Backlog()
+        with closing(CrossCheck(self.may_read)) as crosscheck:
+            for outcome in outcomes:
+                file = None
+                if source := outcome.source:
+                    limits = self.options_for(source.name).limits
+                    file = crosscheck.add(source, outcome.report, outcome.facts, limits)
+                waiting.add((file, outcome._replace(facts=None, source=None if file else source)))
+            crosscheck.compare()
+            for file, outcome in waiting.drain():
+                if file:
+                    options = self.options_for(outcome.report.path)
+                    report = crosscheck.completed(outcome.report, file, options)
+                    outcome = outcome._replace(report=report, source=crosscheck.source(file))
+                yield outcome
 
     def _new_job(self, entry: Entry) -> Job:
         collect_garbage()
@@ -95,7 +108,7 @@ class Runner:
     def _run(self, jobs: Iterator[Job]) -> Generator[Job, None, None]:
         """Yield the jobs in their order, each with its outcome."""
         if self.scheduler:
-            from foliavalidator.corpus.cluster import run_on_cluster
+            from foliavalidator.run.cluster import run_on_cluster
 
             yield from run_on_cluster(self.scheduler, jobs)
             return
@@ -106,7 +119,7 @@ class Runner:
             if not has_enough_work:
                 workers = 1
         if workers > 1:
-            from foliavalidator.corpus.dealing import Dealer
+            from foliavalidator.run.dealing import Dealer
 
             yield from Dealer(workers).run(jobs)
             return

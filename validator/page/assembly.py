@@ -10,7 +10,7 @@ from importlib.resources import files
 from typing import NamedTuple
 
 SHARED_STYLES = ("page.css", "sentence.css")
-SHARED_SCRIPTS = ("page_dom.js", "sentence.js", "page_fault.js", "page_causes.js")
+SHARED_SCRIPTS = ("dom.js", "sentence.js", "fault.js", "causes.js")
 
 
 class Page(NamedTuple):

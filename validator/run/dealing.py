@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import closing
 from multiprocessing.connection import wait
 
-from foliavalidator.corpus.job import Job, Outcome, Task, internal_error, perform
-from foliavalidator.corpus.pool import Pool, Worker, WorkerDied
 from foliavalidator.options import MEGABYTE
+from foliavalidator.run.job import Job, Outcome, Task, internal_error, perform
+from foliavalidator.run.pool import Pool, Worker, WorkerDied
 
 MAX_WORKERS_ON_WINDOWS = 60  # before Python 3.13, `wait` takes no more handles there
 MAX_WAITING_PER_WORKER = 32  # the outcomes that may wait for a slow job before them

@@ -10,7 +10,7 @@ from support import BAD, COMMAND, FIXTURES, GOOD, document, pack, run, run_json,
 
 distributed = pytest.importorskip("distributed")
 
-IMPATIENT = "from foliavalidator.corpus import cluster\ncluster.WORKER_SECONDS = 1\n"
+IMPATIENT = "from foliavalidator.run import cluster\ncluster.WORKER_SECONDS = 1\n"
 FATAL = """
 import os
 from foliavalidator import rule

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from foliavalidator.document.block import name_of, type_of
 from foliavalidator.document.text_value import value_of
+from foliavalidator.page.sentence_model import Arc, RunningText, Sentence, Span, Value, Word
+from foliavalidator.page.sentence_runs import Mark, Stretch, readable, runs_near, runs_of
+from foliavalidator.page.sentence_source import DocumentText, Passage
 from foliavalidator.parsing.parser import Element
-from foliavalidator.report.sentence_model import Arc, RunningText, Sentence, Span, Value, Word
-from foliavalidator.report.sentence_runs import Mark, Stretch, readable, runs_near, runs_of
-from foliavalidator.report.sentence_source import DocumentText, Passage
 from foliavalidator.schemas.model import XML_ID, Kind, lxml_attribute
 from foliavalidator.schemas.table import names, tags
 

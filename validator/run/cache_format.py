@@ -11,7 +11,6 @@ from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 from foliavalidator.corpus.facts import Facts, Link
-from foliavalidator.corpus.job import Outcome, UsedSet
 from foliavalidator.diagnostics import (
     Comparison,
     Diagnostic,
@@ -24,6 +23,7 @@ from foliavalidator.diagnostics import (
     Status,
 )
 from foliavalidator.document.class_counts import ClassCounts, Inventory, SetCounts, SetKey
+from foliavalidator.run.job import Outcome, UsedSet
 
 if TYPE_CHECKING:
     from foliavalidator.corpus.consistency.observing import Observations

@@ -10,7 +10,7 @@ from rapidfuzz.distance import Indel
 
 from foliavalidator.diagnostics import Comparison, Excerpt
 from foliavalidator.edits import Splice
-from foliavalidator.report.sentence_source import DocumentText
+from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.splices import trimmed
 from foliavalidator.wording import visible
 

@@ -1,0 +1,1 @@
+"""Runs the check of many files: in this process, in workers or on Dask, and with the cache."""
