@@ -30,7 +30,7 @@ def counted(options=None, **settings):
     options = options or Options()
     runner = Runner(options_for=lambda path: options, action=Action(count_classes=True), **settings)
     entries = Discovery(options.limits).entries(["corpus"])
-    return runner.class_counts, [outcome.class_counts for outcome in runner.outcomes(entries)]
+    return runner.class_counts, [result.class_counts for result in runner.results(entries)]
 
 
 def tagged(*classes):
@@ -84,7 +84,7 @@ def test_the_cache_tells_options_apart(changed):
     source = entry.open()
     cache = Cache("cache")
     hits = [
-        cache.job_for(Task(source, options, Action(count_classes=True))).outcome is not None
+        cache.job_for(Task(source, options, Action(count_classes=True))).result is not None
         for options in (Options(skip_unrelated=True), Options(skip_unrelated=True, **changed))
     ]
     cache.close()

@@ -59,9 +59,9 @@ def found(**options):
     options = Options(enable=["consistency"], **options)
     runner = Runner(options_for=lambda path: options, action=Action(collect_facts=True), jobs=1)
     return [
-        (os.path.basename(outcome.report.path), diagnostic)
-        for outcome in runner.outcomes(Discovery(options.limits).entries(["corpus"]))
-        for diagnostic in outcome.report.diagnostics
+        (os.path.basename(result.report.path), diagnostic)
+        for result in runner.results(Discovery(options.limits).entries(["corpus"]))
+        for diagnostic in result.report.diagnostics
         if diagnostic.severity != "note"
     ]
 

@@ -12,7 +12,7 @@ from foliavalidator.options import Limits
 from foliavalidator.report import Format, reporter_for
 from foliavalidator.report.base import Style
 from foliavalidator.report.summary import Summary
-from foliavalidator.run.job import Outcome
+from foliavalidator.run.job import FileResult
 from foliavalidator.settings import foliatools_flags
 from foliavalidator.settings.flags import Colour, Flags
 from foliavalidator.wording import visible
@@ -26,7 +26,7 @@ ENABLE_VIRTUAL_TERMINAL_PROCESSING = 4  # a mode of the Windows console
 
 
 class Destinations:
-    """Hands each outcome to all reporters. `files` closes the report files."""
+    """Hands each result to all reporters. `files` closes the report files."""
 
     def __init__(self, flags: Flags, summary: Summary, files: ExitStack) -> None:
         self._flags = flags
@@ -53,23 +53,23 @@ class Destinations:
             errors_only=self._flags.nowarn and not style.strict,
         )
 
-    def will_print(self, outcome: Outcome) -> bool:
+    def will_print(self, result: FileResult) -> bool:
         if self._flags.debug or not self._is_for_people:
             return True
-        return bool(outcome.report.diagnostics or outcome.printed)
+        return bool(result.report.diagnostics or result.printed)
 
-    def add(self, outcome: Outcome, limits: Limits) -> None:
-        report = outcome.report
+    def add(self, result: FileResult, limits: Limits) -> None:
+        report = result.report
         strict = self._summary.strict
         for file in self._report_files:
-            file.add(report, outcome.source, limits)
+            file.add(report, result.source, limits)
         shown = _only_errors(report) if self._main.style.errors_only else report
-        self._main.add_with_source(shown, outcome.source, limits)
+        self._main.add_with_source(shown, result.source, limits)
         self._stream.flush()
 
-        if outcome.printed and (self._flags.diff or report.passes(strict)):
-            _print_bytes(outcome.printed)
-        for line in outcome.traceback.splitlines():
+        if result.printed and (self._flags.diff or report.passes(strict)):
+            _print_bytes(result.printed)
+        for line in result.traceback.splitlines():
             print(visible(line), file=sys.stderr)
         if self._flags.debug:
             counts = {f"{level} {rule}": n for (rule, level), n in report.counts().items()}

@@ -55,10 +55,10 @@ def _print_results(check: CorpusCheck, flags: Flags) -> None:
     with ExitStack() as stack:
         destinations = Destinations(flags, check.summary, stack)
         stack.callback(progress.hide)
-        for outcome in stack.enter_context(closing(check.results(progress.advance))):
-            if destinations.will_print(outcome):
+        for result in stack.enter_context(closing(check.results(progress.advance))):
+            if destinations.will_print(result):
                 progress.hide()
-            destinations.add(outcome, check.settings.options.limits)
+            destinations.add(result, check.settings.options.limits)
         progress.hide()
         destinations.finish()
 

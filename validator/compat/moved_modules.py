@@ -44,6 +44,7 @@ MOVED = {
 }
 # The names that a module had, with their present names. It gets them when its old path is used.
 RENAMED = {
+    "corpus.job": {"Outcome": "FileResult"},
     "engine.document": {"StartAgain": "Reparse"},
     "engine.header": {"Header": "Declarations"},
     "engine.id_shelf": {"MOST_PER_QUERY": "MAX_PER_QUERY"},

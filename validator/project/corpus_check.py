@@ -11,7 +11,7 @@ from foliavalidator.inputs.discovery import Discovery, Entry, count_entries
 from foliavalidator.options import StrPath
 from foliavalidator.project.paths import Shard, paths_to_check
 from foliavalidator.report.summary import Summary
-from foliavalidator.run.job import Outcome
+from foliavalidator.run.job import FileResult
 from foliavalidator.run.runner import Runner
 from foliavalidator.settings.call import call_to_repeat
 from foliavalidator.settings.merging import Settings
@@ -53,18 +53,20 @@ class CorpusCheck:
         if self.baseline:
             runner.is_known = self.baseline.knows
 
-    def results(self, on_done: Callable[[], None] = lambda: None) -> Generator[Outcome, None, None]:
+    def results(
+        self, on_done: Callable[[], None] = lambda: None
+    ) -> Generator[FileResult, None, None]:
         """Yield the result for each file, in order. Closing the iterator stops the workers.
 
         `on_done` is called after each file. Under --corpus, that is long before its result comes.
         """
         entries = self._shard.of(self.discovery.entries(self._paths))
-        with closing(self.runner.outcomes(entries, on_done)) as outcomes:
-            for outcome in outcomes:
+        with closing(self.runner.results(entries, on_done)) as results:
+            for result in results:
                 if self.baseline:
-                    outcome = outcome._replace(report=self._new_faults(outcome, self.baseline))
-                self.summary.add(outcome.report)
-                yield outcome
+                    result = result._replace(report=self._new_faults(result, self.baseline))
+                self.summary.add(result.report)
+                yield result
         if self.baseline and not self._flags.write_baseline:
             self._find_stale_entries(self.baseline)
 
@@ -93,13 +95,13 @@ class CorpusCheck:
                 "so a new one there would pass; --write-baseline records them all"
             )
 
-    def _new_faults(self, outcome: Outcome, baseline: "Baseline") -> Report:
+    def _new_faults(self, result: FileResult, baseline: "Baseline") -> Report:
         """Return the report without the faults that the baseline knows, or has just recorded."""
-        report = outcome.report
+        report = result.report
         has_run = self.settings.has_run(report.path)
         if not self._flags.write_baseline:
             limits = self.settings.options.limits
-            return baseline.without_known(report, has_run, outcome.source, limits)
+            return baseline.without_known(report, has_run, result.source, limits)
         baseline.record(report, has_run)
         if report.status is not Status.CHECKED:
             return report

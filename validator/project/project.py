@@ -14,7 +14,7 @@ from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options, StrPath
 from foliavalidator.pipeline import Inspection
 from foliavalidator.project.corpus_check import CorpusCheck, read_baseline
-from foliavalidator.run.job import Action, Outcome, Task, perform
+from foliavalidator.run.job import Action, FileResult, Task, perform
 from foliavalidator.run.runner import Runner
 from foliavalidator.settings import foliatools_flags
 from foliavalidator.settings.merging import Settings
@@ -82,10 +82,10 @@ class Project:
         """Return whether the baseline has faults of this file, which must then be a document."""
         return bool(self._baseline and self._baseline.knows(name))
 
-    def check_source(self, source: Source) -> Outcome:
+    def check_source(self, source: Source) -> FileResult:
         """Check a document without the others of its corpus, and apply the baseline."""
-        outcome = perform(Task(source, self._options_for_one(source), self._action))
-        return outcome._replace(report=self.without_known(outcome.report, source), source=source)
+        result = perform(Task(source, self._options_for_one(source), self._action))
+        return result._replace(report=self.without_known(result.report, source), source=source)
 
     def inspect(self, source: Source, observers: Sequence[Rule] = ()) -> Inspection:
         """Return all findings of a document with their edits, for making a repair."""

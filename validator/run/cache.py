@@ -1,4 +1,4 @@
-"""Keeps outcomes between runs. A stale one is never used, and a broken cache only costs time."""
+"""Keeps results between runs. A stale one is never used, and a broken cache only costs time."""
 
 import hashlib
 import os
@@ -15,7 +15,7 @@ from foliavalidator.diagnostics import Status
 from foliavalidator.engine.registry import BUILT_IN, RULES
 from foliavalidator.options import MEGABYTE, Options, StrPath
 from foliavalidator.run.cache_format import decode, encode
-from foliavalidator.run.job import CacheKey, Job, Outcome, Task, checksum_of
+from foliavalidator.run.job import CacheKey, FileResult, Job, Task, checksum_of
 from foliavalidator.storage import cache_folder
 from foliavalidator.version import __version__
 
@@ -35,7 +35,7 @@ class Cache:
         self._settings_hashes: dict[str, str] = {}
 
     def job_for(self, task: Task) -> Job:
-        """Return a job with the cached outcome, or else with the key to store a new one under."""
+        """Return a job with the cached result, or else with the key to store a new one under."""
         if self._database is None:
             return Job(task)
         try:
@@ -45,16 +45,16 @@ class Cache:
 
     def store(self, job: Job) -> None:
         task = job.task
-        outcome = job.outcome
+        result = job.result
         key = job.cache_key
-        if not (task and outcome and key):
+        if not (task and result and key):
             return
-        if outcome.report.status in (Status.CHECKED, Status.SKIPPED):
+        if result.report.status in (Status.CHECKED, Status.SKIPPED):
             with suppress(OSError):
                 has_same_status = key.file_status and key.file_status == _file_status(task)
                 # The file may have changed while it was being checked.
                 if has_same_status or key.content_hash == checksum_of(task.source):
-                    self._add_row(key, encode(outcome))
+                    self._add_row(key, encode(result))
 
     def close(self) -> None:
         self._write_rows()
@@ -85,12 +85,12 @@ class Cache:
         # A file whose size and times are the same need not be read.
         content_hash = old_hash if status and status == old_status else checksum_of(task.source)
         key = CacheKey(location, settings, status, content_hash)
-        outcome = decode(encoded) if content_hash == old_hash else None
-        if outcome is None or not _sets_are_unchanged(outcome, task.options):
+        result = decode(encoded) if content_hash == old_hash else None
+        if result is None or not _sets_are_unchanged(result, task.options):
             return Job(task, cache_key=key)
         if status != old_status:
             self._add_row(key, encoded)
-        return Job(task, outcome)
+        return Job(task, result)
 
     def _add_row(self, key: CacheKey, encoded: bytes) -> None:
         self._unwritten.append((*key, encoded))
@@ -109,7 +109,7 @@ class Cache:
         self._unwritten.clear()
 
     def _settings_hash(self, task: Task) -> str:
-        """Return a hash of all that decides the outcome, other than the document and its sets."""
+        """Return a hash of all that decides the result, other than the document and its sets."""
         options = task.options
         values = [getattr(options, field.name) for field in fields(options) if field.name != "run"]
         settings = ascii((values, task.action))
@@ -165,13 +165,13 @@ def _file_status(task: Task) -> str:
     return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 
 
-def _sets_are_unchanged(outcome: Outcome, options: Options) -> bool:
-    if not outcome.used_sets:
+def _sets_are_unchanged(result: FileResult, options: Options) -> bool:
+    if not result.used_sets:
         return True
     from foliavalidator.sets.library import library_of
 
     library = library_of(options)
     return all(
         library.find(used.name, used.folder).fingerprint == used.fingerprint
-        for used in outcome.used_sets
+        for used in result.used_sets
     )

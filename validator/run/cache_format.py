@@ -1,4 +1,4 @@
-"""Converts outcomes to JSON for the cache, and back.
+"""Converts results to JSON for the cache, and back.
 
 Pickle would be less work, but loading a pickle can run code, and CI services share their caches.
 """
@@ -23,28 +23,28 @@ from foliavalidator.diagnostics import (
     Status,
 )
 from foliavalidator.document.class_counts import ClassCounts, Inventory, SetCounts, SetKey
-from foliavalidator.run.job import Outcome, UsedSet
+from foliavalidator.run.job import FileResult, UsedSet
 
 if TYPE_CHECKING:
     from foliavalidator.corpus.consistency.observing import Observations
 
 
-def encode(outcome: Outcome) -> bytes:
+def encode(result: FileResult) -> bytes:
     parts = (
-        outcome.report,
-        outcome.facts,
-        outcome.class_counts,
-        outcome.used_sets,
-        outcome.checksum,
+        result.report,
+        result.facts,
+        result.class_counts,
+        result.used_sets,
+        result.checksum,
     )
     return json.dumps(parts, default=_encode_object, separators=(",", ":")).encode()
 
 
-def decode(content: bytes) -> Outcome | None:
+def decode(content: bytes) -> FileResult | None:
     """Return None if the content is damaged."""
     try:
         report, facts, class_counts, used_sets, checksum = json.loads(content)
-        return Outcome(
+        return FileResult(
             _report(report),
             facts=None if facts is None else _facts(*facts),
             class_counts=None if class_counts is None else _class_counts(class_counts),

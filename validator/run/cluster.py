@@ -10,7 +10,7 @@ from dataclasses import replace
 from typing import Any
 
 from foliavalidator.options import Options, UsageError
-from foliavalidator.run.job import Job, Outcome, Task, internal_error, perform
+from foliavalidator.run.job import FileResult, Job, Task, internal_error, perform
 from foliavalidator.sets.library import Environment, using_environment
 from foliavalidator.wording import shorten, visible
 
@@ -21,7 +21,7 @@ MAX_SUBMITTED_PER_THREAD = 8
 
 
 def run_on_cluster(address: str, jobs: Iterator[Job]) -> Iterator[Job]:
-    """Yield the jobs in their order, each with its outcome."""
+    """Yield the jobs in their order, each with its result."""
     submitted: deque[tuple[Job, Any]] = deque()
     with _connect(address) as client:
         max_submitted = MAX_SUBMITTED_PER_THREAD * max(4, _wait_for_workers(client, address))
@@ -31,9 +31,9 @@ def run_on_cluster(address: str, jobs: Iterator[Job]) -> Iterator[Job]:
                 future = client.submit(_perform_remotely, _RemoteTask(job.pending_task), pure=False)
             submitted.append((job, future))
             if len(submitted) > max_submitted:
-                yield _wait_for_outcome(*submitted.popleft(), address)
+                yield _wait_for_result(*submitted.popleft(), address)
         while submitted:
-            yield _wait_for_outcome(*submitted.popleft(), address)
+            yield _wait_for_result(*submitted.popleft(), address)
 
 
 class _RemoteTask:
@@ -44,7 +44,7 @@ class _RemoteTask:
         self.environment = Environment.current()
 
 
-def _perform_remotely(remote: _RemoteTask) -> Outcome:
+def _perform_remotely(remote: _RemoteTask) -> FileResult:
     with using_environment(remote.environment):
         return perform(remote.task)
 
@@ -94,14 +94,14 @@ def _count_threads(client: Any, address: str) -> int:
         raise _scheduler_error(address, "the connection is lost") from None
 
 
-def _wait_for_outcome(job: Job, future: Any, address: str) -> Job:
+def _wait_for_result(job: Job, future: Any, address: str) -> Job:
     while task := job.pending_task:
         try:
-            job.outcome = future.result(POLL_SECONDS)
+            job.result = future.result(POLL_SECONDS)
         except TimeoutError:  # Dask would wait for ever if the last worker has left
             _wait_for_workers(future.client, address)
         except Exception as error:
-            job.outcome = internal_error(task, f"Dask reports {shorten(repr(error))}")
+            job.result = internal_error(task, f"Dask reports {shorten(repr(error))}")
     return job
 
 

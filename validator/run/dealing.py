@@ -7,11 +7,11 @@ from contextlib import closing
 from multiprocessing.connection import wait
 
 from foliavalidator.options import MEGABYTE
-from foliavalidator.run.job import Job, Outcome, Task, internal_error, perform
+from foliavalidator.run.job import FileResult, Job, Task, internal_error, perform
 from foliavalidator.run.pool import Pool, Worker, WorkerDied
 
 MAX_WORKERS_ON_WINDOWS = 60  # before Python 3.13, `wait` takes no more handles there
-MAX_WAITING_PER_WORKER = 32  # the outcomes that may wait for a slow job before them
+MAX_WAITING_PER_WORKER = 32  # the results that may wait for a slow job before them
 
 
 class Dealer:
@@ -23,11 +23,11 @@ class Dealer:
         self._sent: dict[Worker, deque[Job]] = {}
 
     def run(self, jobs: Iterator[Job]) -> Iterator[Job]:
-        """Yield the jobs in their order, each with its outcome."""
+        """Yield the jobs in their order, each with its result."""
         with closing(self._pool):
             self._keep_workers_busy(jobs)
             while self._in_order:
-                if self._in_order[0].outcome is None:
+                if self._in_order[0].result is None:
                     self._receive()
                 else:
                     yield self._in_order.popleft()
@@ -58,11 +58,11 @@ class Dealer:
         ready = wait([worker.connection for worker in self._sent])
         for worker in [worker for worker in self._sent if worker.connection in ready]:
             try:
-                outcome = worker.receive().content
+                result = worker.receive().content
             except WorkerDied as death:
                 self._remove_dead(worker, death)
             else:
-                self._sent[worker].popleft().outcome = outcome
+                self._sent[worker].popleft().result = result
 
     def _remove_dead(self, worker: Worker, death: WorkerDied) -> None:
         """Blame the job that the worker was doing, and give its other job to another worker."""
@@ -70,11 +70,11 @@ class Dealer:
         if its_jobs := self._sent.pop(worker):
             job = its_jobs.popleft()
             assert job.task
-            job.outcome = internal_error(job.task, f"its worker process died with {death}")
+            job.result = internal_error(job.task, f"its worker process died with {death}")
             self._unsent.extendleft(its_jobs)
 
 
-def _perform(send_update: object, task: Task) -> Outcome:
+def _perform(send_update: object, task: Task) -> FileResult:
     return perform(task)
 
 

@@ -1,4 +1,4 @@
-"""The work on one document, in this process or in a worker. It always ends in an outcome."""
+"""The work on one document, in this process or in a worker. It always ends in a result."""
 
 import gc
 import os
@@ -64,7 +64,9 @@ class UsedSet(NamedTuple):
     fingerprint: str
 
 
-class Outcome(NamedTuple):
+class FileResult(NamedTuple):
+    """The report on a file, with whatever else the action has asked for."""
+
     report: Report
     printed: bytes = b""  # a patch or a document, for standard output
     facts: Facts | None = None
@@ -76,7 +78,7 @@ class Outcome(NamedTuple):
 
 
 class CacheKey(NamedTuple):
-    """What an outcome is stored under. The fields are in the order of the cache's columns."""
+    """What a result is stored under. The fields are in the order of the cache's columns."""
 
     location: str
     settings: str
@@ -85,18 +87,18 @@ class CacheKey(NamedTuple):
 
 
 class Job:
-    """A task on its way through the runner. A job that has no outcome yet has a task."""
+    """A task on its way through the runner. A job that has no result yet has a task."""
 
     def __init__(
-        self, task: Task | None, outcome: Outcome | None = None, cache_key: CacheKey | None = None
+        self, task: Task | None, result: FileResult | None = None, cache_key: CacheKey | None = None
     ) -> None:
         self.task = task  # None if the file could not be opened
-        self.outcome = outcome
-        self.cache_key = cache_key  # set if the outcome is to be stored
+        self.result = result
+        self.cache_key = cache_key  # set if the result is to be stored
 
     @property
     def pending_task(self) -> Task | None:
-        return self.task if self.outcome is None else None
+        return self.task if self.result is None else None
 
 
 def collect_garbage() -> None:
@@ -110,7 +112,7 @@ def collect_garbage() -> None:
         gc.collect(2 if young_collections >= FULL_COLLECTION_EVERY else 0)
 
 
-def perform(task: Task) -> Outcome:
+def perform(task: Task) -> FileResult:
     collect_garbage()
     checksum = ""
     if task.action.take_checksum:
@@ -126,31 +128,31 @@ def checksum_of(source: Source) -> str:
         return file_digest(cast(BufferedReader, file), "sha256").hexdigest()
 
 
-def _attempt(task: Task) -> Outcome:
+def _attempt(task: Task) -> FileResult:
     try:
         with temporary_space():
-            outcome = _fix(task) if task.action.fix or task.action.diff else _check(task)
-            is_valid = outcome.report.status is Status.CHECKED and outcome.report.valid
+            result = _fix(task) if task.action.fix or task.action.diff else _check(task)
+            is_valid = result.report.status is Status.CHECKED and result.report.valid
             if task.action.output and is_valid:
-                return outcome._replace(printed=_output(task))
-        return outcome
+                return result._replace(printed=_output(task))
+        return result
     except InputError as error:
-        return Outcome(failure_report(task.source.name, error, None, task.options))
+        return FileResult(failure_report(task.source.name, error, None, task.options))
     except Exception as error:
         from traceback import format_exc
 
-        outcome = internal_error(task, f"{type(error).__name__}: {shorten(str(error))}")
-        return outcome._replace(traceback=format_exc() if task.action.traceback else "")
+        result = internal_error(task, f"{type(error).__name__}: {shorten(str(error))}")
+        return result._replace(traceback=format_exc() if task.action.traceback else "")
 
 
-def internal_error(task: Task, cause: str) -> Outcome:
+def internal_error(task: Task, cause: str) -> FileResult:
     advice = "--traceback shows where; unless a plugin or a lack of memory is to blame, report it"
     message = f"the file could not be checked: {cause}"
     diagnostic = Diagnostic("internal-error", Severity.ERROR, message, help=advice)
-    return Outcome(Report(task.source.name, (diagnostic,), Status.FAILED))
+    return FileResult(Report(task.source.name, (diagnostic,), Status.FAILED))
 
 
-def _check(task: Task) -> Outcome:
+def _check(task: Task) -> FileResult:
     source, options, action = task
     observers = observers_for(options) if action.collect_facts else []
     if action.count_classes:
@@ -160,9 +162,9 @@ def _check(task: Task) -> Outcome:
     with inspect(source, options, observers) as inspection:
         document = inspection.document
         if document is None:
-            return Outcome(inspection.report())
+            return FileResult(inspection.report())
         is_mended = inspection.mended is not None
-        return Outcome(
+        return FileResult(
             inspection.report(),
             facts=facts_of(document, is_mended=is_mended) if action.collect_facts else None,
             class_counts=counts_of(document) if action.count_classes else None,
@@ -173,14 +175,14 @@ def _check(task: Task) -> Outcome:
         )
 
 
-def _fix(task: Task) -> Outcome:
+def _fix(task: Task) -> FileResult:
     from foliavalidator.fixes.action import fix
 
     source, options, action = task
     fixed = fix(source, options, unsafe=action.unsafe, write=not action.diff, cause=action.cause)
     if action.collect_facts or action.count_classes:  # of the file as it is now
         return _check(task)._replace(report=fixed.report, printed=fixed.patch)
-    return Outcome(fixed.report, fixed.patch)
+    return FileResult(fixed.report, fixed.patch)
 
 
 def _output(task: Task) -> bytes:

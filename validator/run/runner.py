@@ -1,7 +1,7 @@
-"""Checks many files and gives their outcomes in order.
+"""Checks many files and gives their results in order.
 
-Each file becomes a job. The cache may have its outcome; if not, this process, a worker process or
-a Dask cluster produces it. Under --corpus the outcomes then wait for the checks across documents.
+Each file becomes a job. The cache may have its result; if not, this process, a worker process or
+a Dask cluster produces it. Under --corpus the results then wait for the checks across documents.
 """
 
 import os
@@ -18,7 +18,7 @@ from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import MEGABYTE, Options
 from foliavalidator.parsing.root import FOLIA_NAME
-from foliavalidator.run.job import Action, Job, Outcome, Task, collect_garbage, perform
+from foliavalidator.run.job import Action, FileResult, Job, Task, collect_garbage, perform
 from foliavalidator.sets.recognition import is_set_definition
 from foliavalidator.temporary import temporary_space
 
@@ -50,10 +50,10 @@ class Runner:
 
         return ClassCounts()
 
-    def outcomes(
+    def results(
         self, entries: Iterable[Entry], on_done: Callable[[], None] = lambda: None
-    ) -> Generator[Outcome, None, None]:
-        """Yield an outcome for each entry. Close the iterator to stop the workers."""
+    ) -> Generator[FileResult, None, None]:
+        """Yield a result for each entry. Close the iterator to stop the workers."""
         with temporary_space(), ExitStack() as stack:
             if self.cache:
                 stack.enter_context(closing(self.cache))
@@ -62,26 +62,26 @@ class Runner:
             finished = (self._finish(job, on_done) for job in done_jobs)
             yield from self._with_checks_across(finished) if self.action.collect_facts else finished
 
-    def _with_checks_across(self, outcomes: Iterator[Outcome]) -> Iterator[Outcome]:
-        """Hold the outcomes back until all documents have been read and compared."""
+    def _with_checks_across(self, results: Iterator[FileResult]) -> Iterator[FileResult]:
+        """Hold the results back until all documents have been read and compared."""
         from foliavalidator.backlog import Backlog
         from foliavalidator.corpus.crosscheck import CrossCheck
 
-        waiting: Backlog[tuple[int | None, Outcome]] = Backlog()
+        waiting: Backlog[tuple[int | None, FileResult]] = Backlog()
         with closing(CrossCheck(self.may_read)) as crosscheck:
-            for outcome in outcomes:
+            for result in results:
                 file = None
-                if source := outcome.source:
+                if source := result.source:
                     limits = self.options_for(source.name).limits
-                    file = crosscheck.add(source, outcome.report, outcome.facts, limits)
-                waiting.add((file, outcome._replace(facts=None, source=None if file else source)))
+                    file = crosscheck.add(source, result.report, result.facts, limits)
+                waiting.add((file, result._replace(facts=None, source=None if file else source)))
             crosscheck.compare()
-            for file, outcome in waiting.drain():
+            for file, result in waiting.drain():
                 if file:
-                    options = self.options_for(outcome.report.path)
-                    report = crosscheck.completed(outcome.report, file, options)
-                    outcome = outcome._replace(report=report, source=crosscheck.source(file))
-                yield outcome
+                    options = self.options_for(result.report.path)
+                    report = crosscheck.completed(result.report, file, options)
+                    result = result._replace(report=report, source=crosscheck.source(file))
+                yield result
 
     def _new_job(self, entry: Entry) -> Job:
         collect_garbage()
@@ -89,7 +89,7 @@ class Runner:
         try:
             source = entry.open()
         except InputError as error:
-            return Job(None, Outcome(failure_report(entry.name, error, None, options)))
+            return Job(None, FileResult(failure_report(entry.name, error, None, options)))
         may_be_skipped = self._may_be_skipped(entry, source, options)
         if may_be_skipped != options.skip_unrelated:
             options = replace(options, skip_unrelated=may_be_skipped)
@@ -106,7 +106,7 @@ class Runner:
         return True
 
     def _run(self, jobs: Iterator[Job]) -> Generator[Job, None, None]:
-        """Yield the jobs in their order, each with its outcome."""
+        """Yield the jobs in their order, each with its result."""
         if self.scheduler:
             from foliavalidator.run.cluster import run_on_cluster
 
@@ -125,17 +125,17 @@ class Runner:
             return
         for job in jobs:
             if job.pending_task:
-                job.outcome = perform(job.pending_task)
+                job.result = perform(job.pending_task)
             yield job
 
-    def _finish(self, job: Job, on_done: Callable[[], None]) -> Outcome:
-        assert job.outcome
+    def _finish(self, job: Job, on_done: Callable[[], None]) -> FileResult:
+        assert job.result
         if self.cache:
             self.cache.store(job)
-        if job.outcome.class_counts:
-            self.class_counts.merge(job.outcome.class_counts)
+        if job.result.class_counts:
+            self.class_counts.merge(job.result.class_counts)
         on_done()
-        return job.outcome._replace(source=job.task.source if job.task else None)
+        return job.result._replace(source=job.task.source if job.task else None)
 
 
 def _cores() -> int:
@@ -156,6 +156,6 @@ def _look_ahead(jobs: Iterator[Job]) -> tuple[list[Job], bool]:
 
 
 def _draining(jobs: list[Job]) -> Iterator[Job]:
-    """Yield the jobs and drop them from the list, so that their outcomes can be freed."""
+    """Yield the jobs and drop them from the list, so that their results can be freed."""
     while jobs:
         yield jobs.pop(0)

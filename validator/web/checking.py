@@ -15,7 +15,7 @@ from foliavalidator.inputs.discovery import Entry
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.project import Needs, Project
-from foliavalidator.run.job import Outcome
+from foliavalidator.run.job import FileResult
 from foliavalidator.sets.library import Environment, using_environment
 from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
@@ -86,11 +86,11 @@ def check_all(
             send(Progress(next(done), total))
 
         send_progress()
-        with closing(check.results(send_progress)) as outcomes:
-            for outcome in outcomes:
-                if outcome.report.status is not Status.SKIPPED:
-                    content = uploaded.get(outcome.report.path) or _content_of(outcome)
-                    send(_checked_file(content, outcome))
+        with closing(check.results(send_progress)) as results:
+            for result in results:
+                if result.report.status is not Status.SKIPPED:
+                    content = uploaded.get(result.report.path) or _content_of(result)
+                    send(_checked_file(content, result))
     for path in sorted(check.discovery.not_read):
         send(NotFollowed(path))
 
@@ -103,8 +103,8 @@ def check_again(setup: Setup, content: Content) -> CheckedFile:
 
 def check_one(project: Project, source: Source, kept: Sequence[Diagnostic] = ()) -> CheckedFile:
     """Check a document that is in memory. `kept` are faults to add to those that it has."""
-    outcome = project.check_source(source)
-    return _checked_file(_content_of(outcome), outcome, kept)
+    result = project.check_source(source)
+    return _checked_file(_content_of(result), result, kept)
 
 
 def validate_upload(setup: Setup, name: str, data: bytes) -> str:
@@ -123,16 +123,16 @@ def _entries(files: Iterable[UploadedFile]) -> list[Entry]:
     ]
 
 
-def _content_of(outcome: Outcome) -> Content:
-    source = outcome.source
+def _content_of(result: FileResult) -> Content:
+    source = result.source
     if source and source.path is None:
         return Content.in_memory(source.name, source.data or b"")
-    return Content(outcome.report.path, source.path if source else None, outcome.checksum)
+    return Content(result.report.path, source.path if source else None, result.checksum)
 
 
 def _checked_file(
-    content: Content, outcome: Outcome, kept: Sequence[Diagnostic] = ()
+    content: Content, result: FileResult, kept: Sequence[Diagnostic] = ()
 ) -> CheckedFile:
-    faults = sorted((*outcome.report.diagnostics, *kept), key=lambda each: (each.line, each.column))
-    annotations = outcome.class_counts.annotation_types() if outcome.class_counts else ()
-    return CheckedFile(content, replace(outcome.report, diagnostics=tuple(faults)), annotations)
+    faults = sorted((*result.report.diagnostics, *kept), key=lambda each: (each.line, each.column))
+    annotations = result.class_counts.annotation_types() if result.class_counts else ()
+    return CheckedFile(content, replace(result.report, diagnostics=tuple(faults)), annotations)

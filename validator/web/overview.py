@@ -35,7 +35,7 @@ class Step(NamedTuple):
 
 
 @dataclass
-class Cause:
+class CauseInCorpus:
     key: Key
     places: int = 0
     fixable: int = 0  # the number of places that have a fix
@@ -56,18 +56,18 @@ class Overview:
 
     def __init__(self, documents: list[CheckedFile]) -> None:
         self.documents = documents
-        by_key: dict[Key, Cause] = {}
+        by_key: dict[Key, CauseInCorpus] = {}
         for number, document in enumerate(documents):
             for key, share in document.causes.items():
                 if key not in by_key:
-                    by_key[key] = Cause(key)
+                    by_key[key] = CauseInCorpus(key)
                 cause = by_key[key]
                 cause.places += share.places
                 cause.fixable += share.fixable
                 cause.fixes += share.fixes
                 cause.safe_fixes += share.safe_fixes
                 cause.steps.append(Step(number, share.indexes))
-        ranked = sorted(by_key.values(), key=Cause.rank)
+        ranked = sorted(by_key.values(), key=CauseInCorpus.rank)
         self.causes = {id_of_cause(cause.key): cause for cause in ranked}
 
     def steps(self, selection: Selection) -> list[Step]:
@@ -171,7 +171,7 @@ def _worst_severity(document: CheckedFile) -> Severity | None:
     return next((severity for severity in _SEVERITIES if document.places[severity]), None)
 
 
-def _describe_cause(id_: str, cause: Cause) -> dict[str, object]:
+def _describe_cause(id_: str, cause: CauseInCorpus) -> dict[str, object]:
     rule, severity, text = cause.key
     return {
         "id": id_,
