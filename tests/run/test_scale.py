@@ -146,5 +146,6 @@ def test_a_plain_run_imports_only_what_it_needs():
     done = run(write("a.xml", GOOD), env={"PYTHONVERBOSE": "1"})
     assert "import 'foliavalidator.cli.run'" in done.stderr
     libraries = ["pygls", "lsprotocol", "rich", "xmlschema", "rapidfuzz", "pyoxigraph", "ftfy"]
+    libraries += ["msgspec", "sqlite3", "multiprocessing"]
     for module in [*libraries, "foliavalidator.lsp", "foliavalidator.parsing.recovery.tokeniser"]:
         assert f"import '{module}'" not in done.stderr

@@ -1,9 +1,10 @@
 """Collects from one document what the checks across documents need."""
 
 import re
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from foliavalidator.api.policy import policy_for
+from foliavalidator.corpus.observations import Observations
 from foliavalidator.corpus.packing import FIELD, pack
 from foliavalidator.document.block import name_of
 from foliavalidator.document.document import Document
@@ -12,9 +13,6 @@ from foliavalidator.inputs.discovery import DOCUMENT_NAME
 from foliavalidator.options import Options
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas.model import FOLIA, lxml_attribute
-
-if TYPE_CHECKING:
-    from foliavalidator.corpus.consistency.observing import Observations
 
 FOLIA_FORMAT = "text/folia+xml"
 _REMOTE = r"[a-zA-Z][\w+.-]+:|//"
@@ -35,7 +33,7 @@ class Facts(NamedTuple):
     ids: list[bytes]  # packed, each with the position and the name of its element
     links: list[Link]
     is_mended: bool  # True if the XML is broken, so that positions count in the mended text
-    observations: "Observations | None" = None  # for the family `consistency`, if it is enabled
+    observations: Observations | None = None  # for the family `consistency`, if it is enabled
 
 
 class _Links(list[Link]):

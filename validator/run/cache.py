@@ -50,7 +50,7 @@ class Cache:
         if not (task and result and key):
             return
         if result.report.status in (Status.CHECKED, Status.SKIPPED):
-            with suppress(OSError):
+            with suppress(OSError, UnicodeEncodeError):
                 has_same_status = key.file_status and key.file_status == _file_status(task)
                 # The file may have changed while it was being checked.
                 if has_same_status or key.content_hash == checksum_of(task.source):

@@ -8,7 +8,6 @@ from io import BufferedReader
 from typing import TYPE_CHECKING, NamedTuple, cast
 
 from foliavalidator.api import inspect
-from foliavalidator.corpus.facts import Facts, facts_of, observers_for
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
 from foliavalidator.engine.outcome import failure_report
 from foliavalidator.engine.registry import observer
@@ -19,6 +18,7 @@ from foliavalidator.temporary import temporary_space
 from foliavalidator.wording import shorten
 
 if TYPE_CHECKING:
+    from foliavalidator.corpus.facts import Facts
     from foliavalidator.document.class_counts import ClassCounts
 
 FULL_COLLECTION_EVERY = 100  # documents
@@ -69,7 +69,7 @@ class FileResult(NamedTuple):
 
     report: Report
     printed: bytes = b""  # a patch or a document, for standard output
-    facts: Facts | None = None
+    facts: "Facts | None" = None
     class_counts: "ClassCounts | None" = None
     used_sets: tuple[UsedSet, ...] = ()
     checksum: str = ""  # the SHA-256 of the file, taken before it was checked
@@ -154,7 +154,11 @@ def internal_error(task: Task, cause: str) -> FileResult:
 
 def _check(task: Task) -> FileResult:
     source, options, action = task
-    observers = observers_for(options) if action.collect_facts else []
+    observers = []
+    if action.collect_facts:
+        from foliavalidator.corpus.facts import facts_of, observers_for
+
+        observers += observers_for(options)
     if action.count_classes:
         from foliavalidator.document.class_counts import count_block, counts_of
 

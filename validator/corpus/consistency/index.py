@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, repeat
 from operator import itemgetter
 
-from foliavalidator.corpus.consistency.observing import Observations
 from foliavalidator.corpus.files import CorpusFinding, Evidence
+from foliavalidator.corpus.observations import Observations
 from foliavalidator.corpus.packing import FIELD, unpack
 from foliavalidator.document.class_counts import MAX_CLASSES
 from foliavalidator.findings import Place
@@ -53,6 +53,7 @@ class ConsistencyIndex:
     def add(self, file: int, observations: Observations) -> None:
         document_id, words, coverages, class_uses, occurrences = observations
         if coverages is not None:
+            coverages = [documents.Coverage(*row) for row in coverages]
             self._norm.add(words, coverages)
             entry = pickle.dumps((words, coverages, Place(0, document_id)))
             self._database.execute("INSERT INTO profiles VALUES (?, ?)", (file, entry))

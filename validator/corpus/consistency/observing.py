@@ -1,10 +1,10 @@
 """Collects the observations of one document. Only what is authoritative counts."""
 
 from sys import intern
-from typing import NamedTuple
 
 from foliavalidator.api.policy import policy_for
 from foliavalidator.corpus.consistency.words import COMPARED_TYPES, NO_WORD, Layer, Words
+from foliavalidator.corpus.observations import Observations
 from foliavalidator.document.class_counts import MAX_CLASSES, OPEN_SUBSETS, OPEN_TYPES, classes_in
 from foliavalidator.document.corrections import host_of
 from foliavalidator.document.document import Document
@@ -26,14 +26,6 @@ _WREF = f"{FOLIA}wref"
 _HEADS = tags("hd")
 _DEPENDENTS = tags("dep")
 _WITH_OTHER_READINGS = frozenset(["correction", "original", "suggestion", "alt", "altlayers"])
-
-
-class Observations(NamedTuple):
-    document_id: str | None
-    words: int
-    coverages: list[Coverage] | None  # None if a part of the document could not be read
-    classes: list[ClassUse]
-    occurrences: list[bytes]
 
 
 class _Classes(dict[tuple[str, str, str], dict[str, ClassUse]]):
