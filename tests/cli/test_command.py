@@ -9,6 +9,7 @@ import sys
 import pytest
 
 from foliavalidator.cli import command
+from foliavalidator.settings.flags import FLAGS
 
 from support import BAD, FAULTY, GOOD, VALID, document, run, run_json, write
 
@@ -160,10 +161,17 @@ def test_statistics():
     assert "2          2  error     text-mismatch" in run("--statistics", FAULTY, FAULTY).stdout
 
 
+def example_of(flag):
+    values = {"format": "json", "color": "never", "schema_language": "rng", "print_schema": "xsd"}
+    return [flag.names[0], values.get(flag.field, "2")] if flag.placeholder else flag.names[:1]
+
+
 @pytest.mark.parametrize(
     "arguments",
     [
-        *([switch, "a.xml"] for switch in command.PLAIN_SWITCHES),
+        [each for flag in FLAGS.values() if flag.field != "help" for each in example_of(flag)],
+        *([flag.names[0], "a.xml"] for flag in (FLAGS["fix"], FLAGS["strict"], FLAGS["exclude"])),
+        ["--select", "a,b", "--select=c"],
         ["a.xml", "--jobs", "2", "--format=json", "b=c.xml", "--baseline", "b.json", "--config=c"],
         ["--format", "json", "--format", "text"],
     ],

@@ -1,19 +1,16 @@
 """Reads the command line into `Flags`.
 
-typer does the reading. Loading it takes a quarter of the time of a small run, so the simple calls
-of hooks and CI jobs are read without it.
+typer does the reading. Loading it takes a quarter of the time of a small run, so a call that has
+only paths and well-formed long flags is read without it.
 """
 
 import os
 import sys
-from collections.abc import Callable
-from dataclasses import Field, fields
 from inspect import Parameter, Signature
-from typing import Annotated, Any, get_args, get_type_hints
+from typing import Annotated, Any
 
 from foliavalidator.options import UsageError
-from foliavalidator.report import Format
-from foliavalidator.settings.flags import Flags
+from foliavalidator.settings.flags import FLAGS, Flags, Repeatable
 from foliavalidator.settings.foliatools_flags import with_full_names
 
 HELP = """Check FoLiA documents, and report each fault with its place and what to do about it.
@@ -24,23 +21,6 @@ EPILOG = (
     "The exit status is 0 if all files are valid, 1 if one is invalid, 2 after a wrong call "
     "or an internal failure, and 3 if a path cannot be read."
 )
-PLAIN_SWITCHES = (
-    "--cache",
-    "--corpus",
-    "--deep",
-    "--fix",
-    "--no-config",
-    "--offline",
-    "--skip-unrelated",
-    "--strict",
-    "--tracked",
-)
-PLAIN_OPTIONS: dict[str, Callable[[str], object]] = {
-    "--baseline": str,
-    "--config": str,
-    "--format": Format,
-    "--jobs": int,
-}
 
 
 def parse(arguments: list[str]) -> Flags:
@@ -61,26 +41,27 @@ def _expand_wildcards(path: str) -> list[str]:
 
 
 def without_typer(arguments: list[str]) -> Flags | None:
-    """Read a call that has only paths and the plain flags. Return None for any other call."""
+    """Return None for a call that needs typer: for the help, an error, or a short form."""
+    by_name = {flag.names[0]: flag for flag in FLAGS.values() if flag.field != "help"}
     values: dict[str, Any] = {}
     paths = []
     remaining = iter(arguments)
     for argument in remaining:
-        flag, equals, value = argument.partition("=")
-        name = flag.removeprefix("--").replace("-", "_")
+        name, equals, text = argument.partition("=")
+        flag = by_name.get(name)
         if not argument.startswith("-"):
             paths.append(argument)
-        elif argument in PLAIN_SWITCHES:
-            values[name] = True
-        elif flag in PLAIN_OPTIONS:
-            if not equals:
-                value = next(remaining, "")
-            if not value or value.startswith("-"):
+        elif flag and flag.placeholder:
+            text = text if equals else next(remaining, "")
+            if not text or text.startswith("-"):
                 return None
             try:
-                values[name] = PLAIN_OPTIONS[flag](value)
+                value = flag.value_of(text)
             except ValueError:
                 return None
+            values[flag.field] = values.get(flag.field, []) + value if flag.is_repeatable else value
+        elif flag and not equals:
+            values[flag.field] = True
         else:
             return None
     return Flags(paths=paths or None, **values)
@@ -97,9 +78,21 @@ def with_typer(arguments: list[str]) -> Flags:
         return Flags(**values)
 
     # typer reads the parameters of a function, so this one gets a parameter for each flag.
-    hints = get_type_hints(Flags, include_extras=True)
-    parameters = [Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context)]
-    parameters += [_typer_parameter(field, hints[field.name]) for field in fields(Flags)]
+    paths = typer.Argument(metavar="[PATH]...", hidden=True)  # HELP describes them
+    parameters = [
+        Parameter("context", Parameter.KEYWORD_ONLY, annotation=typer.Context),
+        _parameter("paths", Annotated[Repeatable, paths], None),
+    ]
+    for flag in FLAGS.values():
+        option = typer.Option(
+            *flag.names,
+            metavar=flag.placeholder,
+            help=flag.help,
+            rich_help_panel=flag.group,
+            hidden=flag.group is None,
+            show_default=False,
+        )
+        parameters.append(_parameter(flag.field, Annotated[flag.annotation, option], flag.default))
     receive.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     receive.__annotations__ = {each.name: each.annotation for each in parameters}
 
@@ -117,23 +110,5 @@ def with_typer(arguments: list[str]) -> Flags:
     return result
 
 
-def _typer_parameter(field: Field[Any], hint: Any) -> Parameter:
-    import typer
-
-    if field.name == "paths":
-        value_type = hint
-        details = typer.Argument(metavar="[PATH]...", hidden=True)  # HELP describes it
-    else:
-        value_type, option = get_args(hint)
-        details = typer.Option(
-            *option.names,
-            metavar=option.placeholder,
-            help=option.help,
-            rich_help_panel=option.group,
-            hidden=option.group is None,
-            show_default=False,
-        )
-    annotation = Annotated[value_type, details]  # type: ignore[valid-type]
-    return Parameter(
-        field.name, Parameter.KEYWORD_ONLY, default=field.default, annotation=annotation
-    )
+def _parameter(name: str, annotation: object, default: object) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=annotation)

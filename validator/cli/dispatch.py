@@ -32,7 +32,7 @@ def dispatch(flags: Flags) -> int:
     if flags.test_rules:
         return information.run_rule_examples(flags, settings.options)
 
-    conflicts.check_run(flags, settings)
+    conflicts.check_run(settings)
     settings.selection.refuse_if_idle()
     settings.warn_of_idle_rules()
     if flags.serve:

@@ -24,31 +24,10 @@ def call_to_repeat(settings: Settings, named: Sequence[object]) -> Call:
 
 def _flags_to_repeat(flags: Flags) -> tuple[str, ...]:
     """Return the flags that decide which files are read, what is found, and how severe it is."""
-    options = {
-        "--config": [flags.config],
-        "--plugin": flags.plugin,
-        "--exclude": flags.exclude,
-        "--extension": [flags.extension],
-        "--files-from": [flags.files_from],
-        "--limit": flags.limit,
-        "--set-dir": flags.set_dir,
-        "--allow-host": flags.allow_host,
-        "--cache-dir": [flags.cache_dir] if flags.deep else [],  # It holds the downloaded sets.
-    }
-    switches = {
-        "--no-config": flags.no_config,
-        "--tracked": flags.tracked,
-        "--skip-unrelated": flags.skip_unrelated,
-        "--deep": flags.deep,
-        "--offline": flags.offline,
-        "--quick": flags.quick,
-        "--stricttextvalidation": flags.strict_text,
-        "--autodeclare": flags.autodeclare,
-        "--fixunassignedprocessor": flags.fix_processors,
-        "--fixinvalidreferences": flags.fix_references,
-    }
-    words = []
-    for name, values in options.items():
-        words += [f"{name}={value}" for value in values or () if value]
-    words += [name for name, is_on in switches.items() if is_on]
-    return tuple(words)
+    fields = ["config", "plugin", "exclude", "extension", "files_from", "limit"]
+    fields += ["set_dir", "allow_host"]
+    if flags.deep:
+        fields.append("cache_dir")  # It holds the downloaded sets.
+    fields += ["no_config", "tracked", "skip_unrelated", "deep", "offline"]
+    fields += ["quick", "strict_text", "autodeclare", "fix_processors", "fix_references"]
+    return tuple(flags.as_written(*fields))

@@ -4,11 +4,13 @@ import re
 
 from foliavalidator.inputs.discovery import STANDARD_INPUT
 from foliavalidator.options import UsageError
-from foliavalidator.report import Format
 from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
 
 HIGHEST_PORT = 65_535
+REPAIRING = ("fix", "diff", "unsafe_fixes", "cause")
+WRITING = ("write_baseline", "prune_baseline", "write_sets", "report", "output", "explicit")
+FOR_THE_TERMINAL = ("format", "statistics", "shard", "test_rules")
 
 
 def check_front_end(flags: Flags) -> None:
@@ -25,8 +27,9 @@ def check_front_end(flags: Flags) -> None:
         raise UsageError("--jobs needs a number from 1 up")
 
 
-def check_run(flags: Flags, settings: Settings) -> None:
+def check_run(settings: Settings) -> None:
     """Refuse the flags that one run in the terminal cannot combine."""
+    flags = settings.flags
     if flags.unsafe_fixes and not flags.repairs:
         raise UsageError("--unsafe-fixes needs --fix or --diff")
     if flags.cause is not None and not flags.repairs:
@@ -52,7 +55,7 @@ def _check_language_server(flags: Flags) -> None:
         raise UsageError("--lsp takes no paths: the editor sends the documents")
     if flags.serve:
         raise UsageError("--lsp does not go with --serve")
-    if name := _first_given(_writing_flags(flags)):
+    if name := _first_given(flags, *REPAIRING, *WRITING):
         raise UsageError(f"--lsp writes no files or reports, so it does not go with {name}")
 
 
@@ -63,29 +66,9 @@ def _check_review_page(flags: Flags) -> None:
         raise UsageError("--serve cannot read a document from standard input; name a file")
     if flags.tracked or flags.files_from is not None:
         raise UsageError("--serve does not go with --tracked or --files-from; name a folder")
-    terminal_flags = {
-        "--format": flags.format is not Format.TEXT,
-        "--statistics": flags.statistics,
-        "--shard": flags.shard,
-        "--test-rules": flags.test_rules,
-    }
-    if name := _first_given(_writing_flags(flags) | terminal_flags):
+    if name := _first_given(flags, *REPAIRING, *WRITING, *FOR_THE_TERMINAL):
         raise UsageError(f"--serve reports and repairs on its page, so it does not go with {name}")
 
 
-def _writing_flags(flags: Flags) -> dict[str, object]:
-    return {
-        "--fix": flags.fix,
-        "--diff": flags.diff,
-        "--unsafe-fixes": flags.unsafe_fixes,
-        "--cause": flags.cause,
-        "--write-baseline": flags.write_baseline,
-        "--prune-baseline": flags.prune_baseline,
-        "--write-sets": flags.write_sets,
-        "--report": flags.report,
-        "-o or -x": flags.prints_documents,
-    }
-
-
-def _first_given(values: dict[str, object]) -> str | None:
-    return next((name for name, value in values.items() if value), None)
+def _first_given(flags: Flags, *fields: str) -> str | None:
+    return next((argument.partition("=")[0] for argument in flags.as_written(*fields)), None)

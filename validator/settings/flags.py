@@ -1,10 +1,7 @@
 """Every flag of the command, with its help text, in the order in which --help shows them."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated, NamedTuple
+from typing import Any, get_args
 
 from foliavalidator.report import Format
 
@@ -23,21 +20,38 @@ FOLIATOOLS = "Flags of FoLiA-tools' foliavalidator"
 HIDDEN = None
 
 
-class Option(NamedTuple):
-    """How a field of `Flags` is written on the command line."""
+class Flag:
+    """How a field of `Flags` is written on the command line, and what it holds."""
 
-    group: str | None
-    usage: str  # the names, and then the word that stands for the value, as in "--jobs -j N"
-    help: str
+    def __init__(self, group: str | None, usage: str, help: str, default: object) -> None:
+        """`usage` has the names, and then the word for the value, as in "--jobs -j N"."""
+        self.group = group
+        self.help = help
+        self.names = usage.split()
+        self.placeholder = None if self.names[-1].startswith("-") else self.names.pop()
+        self.default = default if self.placeholder else False
+
+    def __set_name__(self, owner: type, field: str) -> None:
+        self.field = field
+        self.annotation = owner.__annotations__[field]
+        FLAGS[field] = self
 
     @property
-    def names(self) -> list[str]:
-        return [word for word in self.usage.split() if word.startswith("-")]
+    def is_repeatable(self) -> bool:
+        return bool(self.annotation == Repeatable)
 
-    @property
-    def placeholder(self) -> str | None:
-        last = self.usage.split()[-1]
-        return None if last.startswith("-") else last
+    def value_of(self, text: str) -> Any:
+        """Convert what follows the flag. Raise `ValueError` if it is not of the right type."""
+        value_type = next(iter(get_args(self.annotation)), self.annotation)  # without its None
+        return [text] if self.is_repeatable else value_type(text)
+
+
+FLAGS: dict[str, Flag] = {}  # by the name of the field
+
+
+def _flag(group: str | None, usage: str, help: str, default: object = None) -> Any:
+    """To a type checker, the result has the type of the field."""
+    return Flag(group, usage, help, default)
 
 
 class Colour(StrEnum):
@@ -54,204 +68,156 @@ class SchemaLanguage(StrEnum):
 Repeatable = list[str] | None
 
 
-@dataclass(eq=False, repr=False)
 class Flags:
     """What the command line says. `cli.command` makes the parser from these fields."""
 
     paths: Repeatable = None
 
-    serve: Annotated[
-        bool, Option(COMMON, "--serve", "Review and repair the faults in your browser.")
-    ] = False
-    fix: Annotated[
-        bool, Option(COMMON, "--fix", "Make the safe repairs in the files themselves.")
-    ] = False
-    diff: Annotated[
-        bool, Option(COMMON, "--diff", "Show what --fix would change, and change nothing.")
-    ] = False
-    explain: Annotated[
-        str | None, Option(COMMON, "--explain RULE", "Explain a rule, with examples.")
-    ] = None
-    deep: Annotated[
-        bool, Option(COMMON, "--deep -d", "Also check each class against its set definition.")
-    ] = False
-    strict: Annotated[bool, Option(COMMON, "--strict", "Fail on warnings as well as errors.")] = (
-        False
+    serve: bool = _flag(COMMON, "--serve", "Review and repair the faults in your browser.")
+    fix: bool = _flag(COMMON, "--fix", "Make the safe repairs in the files themselves.")
+    diff: bool = _flag(COMMON, "--diff", "Show what --fix would change, and change nothing.")
+    explain: str | None = _flag(COMMON, "--explain RULE", "Explain a rule, with examples.")
+    deep: bool = _flag(COMMON, "--deep -d", "Also check each class against its set definition.")
+    strict: bool = _flag(COMMON, "--strict", "Fail on warnings as well as errors.")
+
+    select: Repeatable = _flag(RULES, "--select RULES", "Report only these rules or families.")
+    enable: Repeatable = _flag(RULES, "--enable RULES", "Turn on more rules, such as quality.")
+    disable: Repeatable = _flag(RULES, "--disable RULES", "Turn these rules or families off.")
+    corpus: bool = _flag(RULES, "--corpus", "Also check the documents against each other.")
+    schema: Repeatable = _flag(
+        RULES, "--schema FILE", "Also apply your own RelaxNG, XSD or Schematron schema."
+    )
+    schema_language: SchemaLanguage | None = _flag(
+        RULES, "--schema-language xsd|rng", "Run FoLiA's schema as XSD (default) or RelaxNG."
+    )
+    plugin: Repeatable = _flag(RULES, "--plugin FILE", "Load your own rules from a Python file.")
+    test_rules: bool = _flag(RULES, "--test-rules", "Test your own rules on their examples.")
+
+    set_dir: Repeatable = _flag(SETS, "--set-dir DIR", "Look for set definitions in this folder.")
+    offline: bool = _flag(SETS, "--offline", "Never download a set definition.")
+    allow_host: Repeatable = _flag(
+        SETS, "--allow-host HOST", "Allow downloads from this private host."
+    )
+    write_sets: str | None = _flag(
+        SETS, "--write-sets DIR", "Write a definition of each set that is in use."
     )
 
-    select: Annotated[
-        Repeatable, Option(RULES, "--select RULES", "Report only these rules or families.")
-    ] = None
-    enable: Annotated[
-        Repeatable,
-        Option(RULES, "--enable RULES", "Turn on more rules, such as quality."),
-    ] = None
-    disable: Annotated[
-        Repeatable, Option(RULES, "--disable RULES", "Turn these rules or families off.")
-    ] = None
-    corpus: Annotated[
-        bool, Option(RULES, "--corpus", "Also check the documents against each other.")
-    ] = False
-    schema: Annotated[
-        Repeatable,
-        Option(RULES, "--schema FILE", "Also apply your own RelaxNG, XSD or Schematron schema."),
-    ] = None
-    schema_language: Annotated[
-        SchemaLanguage | None,
-        Option(
-            RULES, "--schema-language xsd|rng", "Run FoLiA's schema as XSD (default) or RelaxNG."
-        ),
-    ] = None
-    plugin: Annotated[
-        Repeatable, Option(RULES, "--plugin FILE", "Load your own rules from a Python file.")
-    ] = None
-    test_rules: Annotated[
-        bool, Option(RULES, "--test-rules", "Test your own rules on their examples.")
-    ] = False
-
-    set_dir: Annotated[
-        Repeatable, Option(SETS, "--set-dir DIR", "Look for set definitions in this folder.")
-    ] = None
-    offline: Annotated[bool, Option(SETS, "--offline", "Never download a set definition.")] = False
-    allow_host: Annotated[
-        Repeatable, Option(SETS, "--allow-host HOST", "Allow downloads from this private host.")
-    ] = None
-    write_sets: Annotated[
-        str | None,
-        Option(SETS, "--write-sets DIR", "Write a definition of each set that is in use."),
-    ] = None
-
-    unsafe_fixes: Annotated[
-        bool, Option(REPAIRS, "--unsafe-fixes", "Also make the repairs that involve a guess.")
-    ] = False
-    cause: Annotated[
-        str | None,
-        Option(REPAIRS, "--cause ID", "Repair only one cause. The summary gives its ID."),
-    ] = None
-    port: Annotated[
-        int | None, Option(REPAIRS, "--port N", "Serve the page on this port. 0 picks a free one.")
-    ] = None
-    no_browser: Annotated[
-        bool, Option(REPAIRS, "--no-browser", "Print the page's address, and open no browser.")
-    ] = False
-
-    write_baseline: Annotated[
-        str | None, Option(BASELINE, "--write-baseline FILE", "Record today's faults in FILE.")
-    ] = None
-    baseline: Annotated[
-        str | None, Option(BASELINE, "--baseline FILE", "Report only faults that are not in FILE.")
-    ] = None
-    prune_baseline: Annotated[
-        bool, Option(BASELINE, "--prune-baseline", "Remove repaired faults from the baseline.")
-    ] = False
-    no_baseline: Annotated[
-        bool, Option(BASELINE, "--no-baseline", "Report the recorded faults too.")
-    ] = False
-
-    exclude: Annotated[
-        Repeatable, Option(INPUT, "--exclude PATTERN", "Leave out paths that match the pattern.")
-    ] = None
-    files_from: Annotated[
-        str | None, Option(INPUT, "--files-from FILE", "Read the paths from FILE, one per line.")
-    ] = None
-    tracked: Annotated[bool, Option(INPUT, "--tracked", "Check the documents that git tracks.")] = (
-        False
+    unsafe_fixes: bool = _flag(
+        REPAIRS, "--unsafe-fixes", "Also make the repairs that involve a guess."
     )
-    skip_unrelated: Annotated[
-        bool, Option(INPUT, "--skip-unrelated", "Skip named files that are not FoLiA.")
-    ] = False
-    limit: Annotated[
-        Repeatable, Option(INPUT, "--limit NAME=N", "Change a limit, as in text=200M.")
-    ] = None
-
-    format: Annotated[
-        Format, Option(REPORTS, "--format FORMAT", f"Print one of: {', '.join(Format)}.")
-    ] = Format.TEXT
-    report: Annotated[
-        Repeatable,
-        Option(REPORTS, "--report FORMAT=PATH", "Also write a file, as in html=report.html."),
-    ] = None
-    statistics: Annotated[bool, Option(REPORTS, "--statistics", "Count the findings by rule.")] = (
-        False
+    cause: str | None = _flag(
+        REPAIRS, "--cause ID", "Repair only one cause. The summary gives its ID."
     )
-    show_all: Annotated[
-        bool, Option(REPORTS, "--show-all", "Show every finding, repeated ones too.")
-    ] = False
-    color: Annotated[
-        Colour, Option(REPORTS, "--color WHEN", "Use colour: auto, always or never.")
-    ] = Colour.AUTO
-
-    jobs: Annotated[
-        int | None, Option(SCALE, "--jobs -j N", "Use N processes instead of one for each core.")
-    ] = None
-    cache: Annotated[bool, Option(SCALE, "--cache", "Reuse the results of unchanged files.")] = (
-        False
+    port: int | None = _flag(
+        REPAIRS, "--port N", "Serve the page on this port. 0 picks a free one."
     )
-    cache_dir: Annotated[
-        str | None, Option(SCALE, "--cache-dir DIR", "Keep results and downloads in this folder.")
-    ] = None
-    shard: Annotated[
-        str | None, Option(SCALE, "--shard K/N", "Split the files in N parts, and check part K.")
-    ] = None
-    scheduler: Annotated[
-        str | None, Option(SCALE, "--scheduler ADDRESS", "Run on this Dask cluster.")
-    ] = None
+    no_browser: bool = _flag(
+        REPAIRS, "--no-browser", "Print the page's address, and open no browser."
+    )
 
-    config: Annotated[
-        str | None, Option(SETUP, "--config FILE", "Use this configuration, and trust its plugins.")
-    ] = None
-    no_config: Annotated[bool, Option(SETUP, "--no-config", "Use no configuration file.")] = False
-    lsp: Annotated[bool, Option(SETUP, "--lsp", "Run as a language server for an editor.")] = False
+    write_baseline: str | None = _flag(
+        BASELINE, "--write-baseline FILE", "Record today's faults in FILE."
+    )
+    baseline: str | None = _flag(
+        BASELINE, "--baseline FILE", "Report only faults that are not in FILE."
+    )
+    prune_baseline: bool = _flag(
+        BASELINE, "--prune-baseline", "Remove repaired faults from the baseline."
+    )
+    no_baseline: bool = _flag(BASELINE, "--no-baseline", "Report the recorded faults too.")
+
+    exclude: Repeatable = _flag(
+        INPUT, "--exclude PATTERN", "Leave out paths that match the pattern."
+    )
+    files_from: str | None = _flag(
+        INPUT, "--files-from FILE", "Read the paths from FILE, one per line."
+    )
+    tracked: bool = _flag(INPUT, "--tracked", "Check the documents that git tracks.")
+    skip_unrelated: bool = _flag(INPUT, "--skip-unrelated", "Skip named files that are not FoLiA.")
+    limit: Repeatable = _flag(INPUT, "--limit NAME=N", "Change a limit, as in text=200M.")
+
+    format: Format = _flag(
+        REPORTS, "--format FORMAT", f"Print one of: {', '.join(Format)}.", default=Format.TEXT
+    )
+    report: Repeatable = _flag(
+        REPORTS, "--report FORMAT=PATH", "Also write a file, as in html=report.html."
+    )
+    statistics: bool = _flag(REPORTS, "--statistics", "Count the findings by rule.")
+    show_all: bool = _flag(REPORTS, "--show-all", "Show every finding, repeated ones too.")
+    color: Colour = _flag(
+        REPORTS, "--color WHEN", "Use colour: auto, always or never.", default=Colour.AUTO
+    )
+
+    jobs: int | None = _flag(SCALE, "--jobs -j N", "Use N processes instead of one for each core.")
+    cache: bool = _flag(SCALE, "--cache", "Reuse the results of unchanged files.")
+    cache_dir: str | None = _flag(
+        SCALE, "--cache-dir DIR", "Keep results and downloads in this folder."
+    )
+    shard: str | None = _flag(SCALE, "--shard K/N", "Split the files in N parts, and check part K.")
+    scheduler: str | None = _flag(SCALE, "--scheduler ADDRESS", "Run on this Dask cluster.")
+
+    config: str | None = _flag(
+        SETUP, "--config FILE", "Use this configuration, and trust its plugins."
+    )
+    no_config: bool = _flag(SETUP, "--no-config", "Use no configuration file.")
+    lsp: bool = _flag(SETUP, "--lsp", "Run as a language server for an editor.")
     # Editors add these two by themselves. The server always uses the standard streams, and it ends
     # when the editor closes them, so it needs neither.
-    stdio: Annotated[bool, Option(HIDDEN, "--stdio", "")] = False
-    client_process_id: Annotated[str | None, Option(HIDDEN, "--clientProcessId PID", "")] = None
-    print_schema: Annotated[
-        SchemaLanguage | None,
-        Option(SETUP, "--print-schema xsd|rng", "Print FoLiA's schema for an XML editor."),
-    ] = None
-
-    list_rules: Annotated[bool, Option(ABOUT, "--list-rules", "List all rules.")] = False
-    version: Annotated[bool, Option(ABOUT, "--version -v -V", "Show the version.")] = False
-    help: Annotated[bool, Option(ABOUT, "--help -h", "Show this help.")] = False
-
-    quick: Annotated[
-        bool, Option(FOLIATOOLS, "--quick -q", "Only warn where the schema alone objects.")
-    ] = False
-    recurse: Annotated[
-        bool, Option(FOLIATOOLS, "--recurse -r", "Enter subfolders. This is always on.")
-    ] = False
-    extension: Annotated[
-        str | None, Option(FOLIATOOLS, "--extension -E EXT", "In folders, check only *.EXT.")
-    ] = None
-    nowarn: Annotated[bool, Option(FOLIATOOLS, "--nowarn -W", "Hide warnings and notes.")] = False
-    ignore: Annotated[
-        bool, Option(FOLIATOOLS, "--ignore -i", "Exit with 0 even if a file is invalid.")
-    ] = False
-    strict_text: Annotated[
-        bool, Option(FOLIATOOLS, "--stricttextvalidation -t", "Fail on every text mismatch.")
-    ] = False
-    autodeclare: Annotated[
-        bool, Option(FOLIATOOLS, "--autodeclare -a", "Assume missing declarations.")
-    ] = False
-    output: Annotated[bool, Option(FOLIATOOLS, "--output -o", "Print each valid document.")] = False
-    explicit: Annotated[bool, Option(FOLIATOOLS, "--explicit -x", "Print it in explicit form.")] = (
-        False
+    stdio: bool = _flag(HIDDEN, "--stdio", "")
+    client_process_id: str | None = _flag(HIDDEN, "--clientProcessId PID", "")
+    print_schema: SchemaLanguage | None = _flag(
+        SETUP, "--print-schema xsd|rng", "Print FoLiA's schema for an XML editor."
     )
-    keep_version: Annotated[
-        bool, Option(FOLIATOOLS, "--keepversion -k", "Print it with its own FoLiA version.")
-    ] = False
-    fix_processors: Annotated[
-        bool,
-        Option(FOLIATOOLS, "--fixunassignedprocessor", "If no processor is named, take the first."),
-    ] = False
-    fix_references: Annotated[
-        bool, Option(FOLIATOOLS, "--fixinvalidreferences", "Drop references to missing words.")
-    ] = False
-    traceback: Annotated[
-        bool, Option(FOLIATOOLS, "--traceback -b", "Show where an internal failure happened.")
-    ] = False
-    debug: Annotated[int, Option(FOLIATOOLS, "--debug -D N", "Log each file, if N is above 0.")] = 0
+
+    list_rules: bool = _flag(ABOUT, "--list-rules", "List all rules.")
+    version: bool = _flag(ABOUT, "--version -v -V", "Show the version.")
+    help: bool = _flag(ABOUT, "--help -h", "Show this help.")
+
+    quick: bool = _flag(FOLIATOOLS, "--quick -q", "Only warn where the schema alone objects.")
+    recurse: bool = _flag(FOLIATOOLS, "--recurse -r", "Enter subfolders. This is always on.")
+    extension: str | None = _flag(FOLIATOOLS, "--extension -E EXT", "In folders, check only *.EXT.")
+    nowarn: bool = _flag(FOLIATOOLS, "--nowarn -W", "Hide warnings and notes.")
+    ignore: bool = _flag(FOLIATOOLS, "--ignore -i", "Exit with 0 even if a file is invalid.")
+    strict_text: bool = _flag(
+        FOLIATOOLS, "--stricttextvalidation -t", "Fail on every text mismatch."
+    )
+    autodeclare: bool = _flag(FOLIATOOLS, "--autodeclare -a", "Assume missing declarations.")
+    output: bool = _flag(FOLIATOOLS, "--output -o", "Print each valid document.")
+    explicit: bool = _flag(FOLIATOOLS, "--explicit -x", "Print it in explicit form.")
+    keep_version: bool = _flag(
+        FOLIATOOLS, "--keepversion -k", "Print it with its own FoLiA version."
+    )
+    fix_processors: bool = _flag(
+        FOLIATOOLS, "--fixunassignedprocessor", "If no processor is named, take the first."
+    )
+    fix_references: bool = _flag(
+        FOLIATOOLS, "--fixinvalidreferences", "Drop references to missing words."
+    )
+    traceback: bool = _flag(
+        FOLIATOOLS, "--traceback -b", "Show where an internal failure happened."
+    )
+    debug: int = _flag(FOLIATOOLS, "--debug -D N", "Log each file, if N is above 0.", default=0)
+
+    def __init__(self, **values: object) -> None:
+        vars(self).update({field: flag.default for field, flag in FLAGS.items()}, **values)
+
+    def changed(self, **values: object) -> "Flags":
+        return Flags(**(vars(self) | values))
+
+    def as_written(self, *fields: str) -> list[str]:
+        """Return the arguments that give these fields their values, such as --jobs=2."""
+        arguments = []
+        for field in fields:
+            flag = FLAGS[field]
+            value = getattr(self, field)
+            if not value or value == flag.default:
+                continue
+            if flag.placeholder is None:
+                arguments.append(flag.names[0])
+            else:
+                values = value if flag.is_repeatable else [value]
+                arguments += [f"{flag.names[0]}={each}" for each in values if each]
+        return arguments
 
     @property
     def repairs(self) -> bool:

@@ -7,35 +7,16 @@ from typing import Any
 
 from foliavalidator.options import StrPath, UsageError
 from foliavalidator.settings import conflicts
-from foliavalidator.settings.flags import Flags
+from foliavalidator.settings.flags import FLAGS, Flags
 from foliavalidator.settings.merging import Settings
 from foliavalidator.wording import quote, suggestion
 
 # These flags choose what is checked and how. The others print or write something.
-LISTS = (
-    "select",
-    "enable",
-    "disable",
-    "schema",
-    "plugin",
-    "set_dir",
-    "allow_host",
-    "exclude",
-    "limit",
-)
-SWITCHES = (
-    "deep",
-    "strict",
-    "corpus",
-    "offline",
-    "cache",
-    "tracked",
-    "skip_unrelated",
-    "no_baseline",
-    "no_config",
-)
-VALUES = ("baseline", "schema_language", "extension", "jobs", "cache_dir", "shard", "scheduler")
-KEYWORDS = (*LISTS, *SWITCHES, *VALUES)
+_RULES = ("select", "enable", "disable", "strict", "corpus", "schema", "schema_language", "plugin")
+_SETS = ("deep", "set_dir", "offline", "allow_host")
+_FILES = ("exclude", "extension", "tracked", "skip_unrelated", "limit")
+_SCALE = ("jobs", "cache", "cache_dir", "shard", "scheduler")
+KEYWORDS = (*_RULES, *_SETS, *_FILES, *_SCALE, "baseline", "no_baseline", "no_config")
 
 
 def settings_from(config: StrPath | None, keywords: Mapping[str, object]) -> Settings:
@@ -43,7 +24,7 @@ def settings_from(config: StrPath | None, keywords: Mapping[str, object]) -> Set
     flags = Flags(config=None if config is None else os.fspath(config), **values)
     conflicts.check_front_end(flags)
     settings = Settings(flags, warn=warnings.warn)
-    conflicts.check_run(flags, settings)
+    conflicts.check_run(settings)
     settings.selection.refuse_if_idle()
     settings.warn_of_idle_rules()
     return settings
@@ -53,7 +34,8 @@ def _as_flag(name: str, value: object) -> Any:
     if name not in KEYWORDS:
         hint = suggestion(name, KEYWORDS, "keywords")
         raise UsageError(f"Project has no keyword {quote(name)}{hint}")
-    if name in LISTS and value is not None:
-        is_list = isinstance(value, Iterable) and not isinstance(value, str)
-        return [str(each) for each in (value if is_list else [value])]  # type: ignore[attr-defined]
+    if FLAGS[name].is_repeatable and value is not None:
+        if isinstance(value, str) or not isinstance(value, Iterable):
+            return [str(value)]
+        return [str(each) for each in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value

@@ -60,13 +60,13 @@ def open_project(setup: Setup, *, for_review: bool = True) -> Iterator[Project]:
     has_baseline = (
         setup.baseline and os.path.exists(setup.baseline) and os.path.getsize(setup.baseline)
     )
-    flags = replace(setup.flags, baseline=setup.baseline, no_baseline=not has_baseline)
+    flags = setup.flags.changed(baseline=setup.baseline, no_baseline=not has_baseline)
     environment = Environment.current()
     if setup.is_upload:
         # An upload must not name a local file as its set definition. Those are sought from the
         # current folder, so that becomes one which does not exist. Workers would not know of it.
         environment = Environment(os.path.abspath(os.sep + secrets.token_hex(16)), None)
-        flags = replace(flags, jobs=1, scheduler=None, cache=False)
+        flags = flags.changed(jobs=1, scheduler=None, cache=False)
     needs = Needs(adjust, may_read=setup.given.include, inventory=for_review)
     with using_environment(environment):
         yield Project(Settings(flags, warn=lambda message: None), needs=needs)
