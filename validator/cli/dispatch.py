@@ -38,7 +38,7 @@ def dispatch(flags: Flags) -> int:
     if flags.serve:
         from foliavalidator import web
 
-        return web.serve(flags, settings)
+        return web.serve(settings)
     if not (flags.paths or flags.tracked or flags.files_from is not None):
         raise UsageError("name a file, folder or archive to validate (see --help)")
     try:

@@ -114,8 +114,9 @@ def upload_setup(flags: Flags) -> Setup:
     return Setup(flags, NO_PATHS, is_upload=True)
 
 
-def corpus_setup(flags: Flags, settings: Settings) -> Setup:
+def corpus_setup(settings: Settings) -> Setup:
     """Where no baseline is configured, it goes into the first folder that was named."""
+    flags = settings.flags
     paths = flags.paths or []
     given = GivenPaths(paths)
     if settings.baseline or flags.no_baseline:

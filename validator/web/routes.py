@@ -15,7 +15,6 @@ from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
 from foliavalidator.page.assembly import assemble
-from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
 from foliavalidator.web import checking, uploads
 from foliavalidator.web.errors import Refused
@@ -41,17 +40,16 @@ SCRIPTS = [
 
 
 class Site:
-    def __init__(self, flags: Flags, settings: Settings, workers: Workers) -> None:
-        self._flags = flags
+    def __init__(self, settings: Settings, workers: Workers) -> None:
         self._settings = settings
         self._workers = workers
         self._page = assemble(__package__, "review.html", STYLES, SCRIPTS, "connect-src 'self'; ")
         self._upload_slots = asyncio.Semaphore(UPLOADS_AT_ONCE)
         self._drop_numbers = count(1)
         self._tabs: dict[str, Tab] = {}
-        if flags.paths:
-            title = visible(listing(flags.paths, most=2))
-            corpus = Review(title, corpus_setup(flags, settings), workers)
+        if paths := settings.flags.paths:
+            title = visible(listing(paths, most=2))
+            corpus = Review(title, corpus_setup(settings), workers)
             self._tabs[CORPUS] = Tab(corpus, settings)
 
         routes = [
@@ -92,7 +90,7 @@ class Site:
 
     async def _validate(self, request: Request) -> Response:
         name = request.query_params.get("name", uploads.USUAL_NAME)
-        setup = upload_setup(self._flags)
+        setup = upload_setup(self._settings.flags)
         body = await _body(request)
         async with self._upload_slots:
             report = await run_in_threadpool(
@@ -111,7 +109,7 @@ class Site:
         if len(self._tabs) >= MAX_TABS:
             raise Refused("Close some of the dropped files before you drop more.")
         id_ = f"drop{next(self._drop_numbers)}"
-        self._tabs[id_] = Tab(UploadReview(self._flags, self._workers), self._settings)
+        self._tabs[id_] = Tab(UploadReview(self._settings.flags, self._workers), self._settings)
         return _json({"id": id_})
 
     def _close_tab(self, request: Request) -> Response:

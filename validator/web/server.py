@@ -11,7 +11,6 @@ from contextlib import closing, suppress
 import uvicorn
 
 from foliavalidator.options import UsageError
-from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
 from foliavalidator.web.access import AccessControl
 from foliavalidator.web.routes import Site
@@ -22,10 +21,10 @@ USUAL_PORT = 8642
 
 
 class ReviewServer(uvicorn.Server):
-    def __init__(self, flags: Flags, settings: Settings) -> None:
+    def __init__(self, settings: Settings) -> None:
         self._workers = Workers()
-        self._site = Site(flags, settings, self._workers)
-        self._socket = _listen(flags.port)
+        self._site = Site(settings, self._workers)
+        self._socket = _listen(settings.flags.port)
         port = self._socket.getsockname()[1]
         token = secrets.token_urlsafe(32)
         self.url = f"http://{HOST}:{port}/?token={token}"
@@ -53,13 +52,13 @@ class ReviewServer(uvicorn.Server):
         await super().shutdown(sockets)
 
 
-def run(flags: Flags, settings: Settings) -> int:
+def run(settings: Settings) -> int:
     gc.enable()  # The command turns it off, which suits only a short run.
-    server = ReviewServer(flags, settings)
+    server = ReviewServer(settings)
     with suppress(KeyboardInterrupt):
         print(server.url, flush=True)
         print("The review page is at the address above. Ctrl+C stops it.", file=sys.stderr)
-        if not flags.no_browser:
+        if not settings.flags.no_browser:
             threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
         server.run_until_stopped()
     return 0
