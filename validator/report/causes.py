@@ -23,6 +23,32 @@ class Key(NamedTuple):
     severity: Severity
     text: str
 
+    def rank(self, places: int) -> tuple[int, int, "Key"]:
+        """Errors come first, and then the causes with the most places."""
+        return list(Severity).index(self.severity), -places, self
+
+
+class Tally:
+    """Counts the places and the fixes of one cause."""
+
+    places = 0
+    fixable = 0  # the number of places that have a fix
+    fixes = 0  # One fix can repair several places.
+    safe_fixes = 0
+
+    def count(self, diagnostic: Diagnostic) -> None:
+        self.places += diagnostic.places
+        if diagnostic.fix:
+            self.fixable += diagnostic.places
+            self.fixes += 1
+            self.safe_fixes += diagnostic.fix.safe
+
+    def merge(self, other: "Tally") -> None:
+        self.places += other.places
+        self.fixable += other.fixable
+        self.fixes += other.fixes
+        self.safe_fixes += other.safe_fixes
+
 
 def key_of_cause(diagnostic: Diagnostic) -> Key:
     return Key(diagnostic.rule, diagnostic.severity, diagnostic.cause or diagnostic.message)
@@ -37,7 +63,7 @@ class Call(NamedTuple):
 
 
 @dataclass(eq=False, repr=False)
-class Cause:
+class Cause(Tally):
     """One cause with its counts. The path, line, column and message are of its first place."""
 
     rule: str
@@ -47,21 +73,13 @@ class Cause:
     line: int
     column: int
     message: str
-    places: int = 0
     files: int = 0
-    fixable: int = 0  # the number of places that have a fix
-    has_safe_fix: bool = False
-    is_safe: bool = True  # all its fixes are safe
     waits: bool = False  # one of its fixes waits for the repair of another fault
     needs_id: bool = False  # --select with its rule would repair other causes too
 
-    def count(self, diagnostic: Diagnostic) -> None:
-        self.places += diagnostic.places
-        if diagnostic.fix:
-            self.fixable += diagnostic.places
-            self.has_safe_fix |= diagnostic.fix.safe
-            self.is_safe &= diagnostic.fix.safe
-            self.waits |= diagnostic.fix_waits
+    @property
+    def is_safe(self) -> bool:
+        return self.safe_fixes == self.fixes
 
     def command(self, call: Call) -> str | None:
         """Return the command that repairs this cause and what it waits for, and nothing else."""
@@ -112,6 +130,8 @@ class Causes:
         for diagnostic in report.diagnostics:
             cause = self._cause_of(diagnostic, report.path)
             cause.count(diagnostic)
+            if diagnostic.fix and diagnostic.fix_waits:
+                cause.waits = True
             in_this_file.add(cause)
         for rule, severity, number in report.omitted:
             cause = self._cause_of(Diagnostic(rule, severity, PAST_THE_LIMIT), report.path)
@@ -121,14 +141,9 @@ class Causes:
             cause.files += 1
 
     def ranked(self) -> list[Cause]:
-        """Return the causes with the errors first, and then those with the most places."""
         self._mark_those_that_need_an_id()
-        severities = list(Severity)
-
-        def rank(cause: Cause) -> tuple[int, int, str, str]:
-            return severities.index(cause.severity), -cause.places, cause.rule, cause.text
-
-        return sorted(self._by_key.values(), key=rank)
+        ranked = sorted(self._by_key, key=lambda key: key.rank(self._by_key[key].places))
+        return [self._by_key[key] for key in ranked]
 
     def _cause_of(self, diagnostic: Diagnostic, path: str) -> Cause:
         """Return the diagnostic's cause. If that is new, the diagnostic becomes its example."""
@@ -146,7 +161,7 @@ class Causes:
         unsafe: Counter[str] = Counter()
         for cause in self._by_key.values():
             is_unknown = cause.text == PAST_THE_LIMIT
-            if cause.has_safe_fix or is_unknown:
+            if cause.safe_fixes or is_unknown:
                 safe[cause.rule] += 1
             if cause.fixable or is_unknown:
                 unsafe[cause.rule] += 1

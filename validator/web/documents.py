@@ -13,7 +13,7 @@ from typing import Self
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
 from foliavalidator.inputs.archives import SEPARATOR
 from foliavalidator.inputs.source import Source
-from foliavalidator.report.causes import Key, key_of_cause
+from foliavalidator.report.causes import Key, Tally, key_of_cause
 from foliavalidator.web.errors import Refused
 from foliavalidator.web.positions import Shift
 from foliavalidator.wording import visible
@@ -113,12 +113,8 @@ class Faults:
 
 
 @dataclass
-class CauseInDocument:
+class CauseInDocument(Tally):
     indexes: list[int] = field(default_factory=list)  # of its faults
-    places: int = 0
-    fixable: int = 0  # places
-    fixes: int = 0  # One fix can repair several places.
-    safe_fixes: int = 0
 
 
 class CheckedFile:
@@ -136,12 +132,7 @@ class CheckedFile:
         for index, fault in enumerate(report.diagnostics):
             cause = self.causes.setdefault(key_of_cause(fault), CauseInDocument())
             cause.indexes.append(index)
-            cause.places += fault.places
-            if fault.fix:
-                cause.fixable += fault.places
-                cause.fixes += 1
-                if fault.fix.safe:
-                    cause.safe_fixes += 1
+            cause.count(fault)
             self.places[fault.severity] += fault.places
         for _, severity, count in report.omitted:
             self.places[severity] += count

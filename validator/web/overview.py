@@ -9,7 +9,7 @@ from hashlib import sha256
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
-from foliavalidator.report.causes import Key
+from foliavalidator.report.causes import Key, Tally
 from foliavalidator.web.documents import CheckedFile
 from foliavalidator.wording import visible
 
@@ -35,16 +35,9 @@ class Step(NamedTuple):
 
 
 @dataclass
-class CauseInCorpus:
+class CauseInCorpus(Tally):
     key: Key
-    places: int = 0
-    fixable: int = 0  # the number of places that have a fix
-    fixes: int = 0
-    safe_fixes: int = 0
     steps: list[Step] = field(default_factory=list)
-
-    def rank(self) -> tuple[int, int, Key]:
-        return _SEVERITIES.index(self.key.severity), -self.places, self.key
 
 
 def id_of_cause(key: Key) -> str:
@@ -62,12 +55,9 @@ class Overview:
                 if key not in by_key:
                     by_key[key] = CauseInCorpus(key)
                 cause = by_key[key]
-                cause.places += share.places
-                cause.fixable += share.fixable
-                cause.fixes += share.fixes
-                cause.safe_fixes += share.safe_fixes
+                cause.merge(share)
                 cause.steps.append(Step(number, share.indexes))
-        ranked = sorted(by_key.values(), key=CauseInCorpus.rank)
+        ranked = sorted(by_key.values(), key=lambda cause: cause.key.rank(cause.places))
         self.causes = {id_of_cause(cause.key): cause for cause in ranked}
 
     def steps(self, selection: Selection) -> list[Step]:
