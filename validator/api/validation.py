@@ -6,15 +6,15 @@ import warnings
 from collections.abc import Sequence
 from typing import IO, TypeAlias
 
+from foliavalidator import pipeline
 from foliavalidator.api.policy import policy_for
 from foliavalidator.api.selection import AS_OPTIONS, Selection
 from foliavalidator.diagnostics import Report
-from foliavalidator.engine.outcome import failure_report
+from foliavalidator.engine.inspection import Inspection, failure_report
 from foliavalidator.engine.registry import Rule
 from foliavalidator.inputs.errors import InputError, Unreadable
 from foliavalidator.inputs.source import Source, reading_errors
 from foliavalidator.options import Options, StrPath
-from foliavalidator.pipeline import Inspection
 from foliavalidator.temporary import temporary_space
 
 Input: TypeAlias = StrPath | bytes | bytearray | memoryview | IO[bytes] | IO[str]
@@ -39,7 +39,7 @@ def validate(document: Input, options: Options | None = None, *, name: str | Non
 
 def inspect(source: Source, options: Options, observers: Sequence[Rule] = ()) -> Inspection:
     """Check a source, and return its findings with their fixes and the document's indexes."""
-    return Inspection(source, options, policy_for(options).rule_set, observers)
+    return pipeline.check(source, options, policy_for(options).rule_set, observers)
 
 
 def _warn_of_idle_rules(options: Options) -> None:

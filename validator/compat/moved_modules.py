@@ -23,6 +23,7 @@ MOVED = {
     "engine.header": "document.declarations",
     "engine.id_shelf": "document.ids_on_disk",
     "engine.ids": "document.ids",
+    "engine.outcome": "engine.inspection",
     "engine.plugins": "api.plugins",
     "engine.policy": "api.policy",
     "engine.relax_ng": "compat.user_schemas",

@@ -9,11 +9,11 @@ from dataclasses import replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
+from foliavalidator import pipeline
 from foliavalidator.diagnostics import Fingerprint
 from foliavalidator.findings import Finding, Place
 from foliavalidator.inputs.source import Source, compression_of
 from foliavalidator.options import Limits, Options
-from foliavalidator.pipeline import Inspection
 
 if TYPE_CHECKING:
     from foliavalidator.parsing.recovery.mended import Mended
@@ -77,7 +77,7 @@ class Files:
         query = "SELECT is_mended FROM files WHERE number = ?"
         if not self._database.execute(query, (number,)).fetchone()[0]:
             return None
-        with Inspection(self.source(number), Options(limits=limits)) as inspection:
+        with pipeline.check(self.source(number), Options(limits=limits)) as inspection:
             return inspection.mended
 
 

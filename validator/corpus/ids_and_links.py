@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterator
 from itertools import groupby
 
+from foliavalidator import pipeline
 from foliavalidator.corpus.facts import Facts, Link, packed_ids
 from foliavalidator.corpus.files import CorpusFinding, Evidence, File, FileKind, Files
 from foliavalidator.corpus.packing import FIELD, unpack
@@ -15,7 +16,6 @@ from foliavalidator.findings import Finding, Place
 from foliavalidator.inputs.archives import SEPARATOR
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Limits, Options
-from foliavalidator.pipeline import Inspection
 from foliavalidator.rules import corpus as rules
 
 TABLES = """
@@ -110,7 +110,7 @@ class IdsAndLinks:
         if "\0" in path or not os.path.isfile(path):
             return None
         source = Source(path, path)
-        with Inspection(source, Options(limits=limits)) as inspection:
+        with pipeline.check(source, Options(limits=limits)) as inspection:
             if inspection.document is None:
                 return self._files.add(source, FileKind.OTHER)
             file = self._files.add(source, FileKind.FOLIA)

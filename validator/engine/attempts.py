@@ -11,7 +11,7 @@ from typing import TypeAlias
 
 from foliavalidator.document.document import ReadingPlan, Reparse
 from foliavalidator.engine.collector import Collector
-from foliavalidator.engine.outcome import Outcome
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.registry import RuleSet
 from foliavalidator.inputs.errors import BadStart, InputError, MissingNamespace
 from foliavalidator.parsing.parser import Malformed, TextTooLong
@@ -21,18 +21,18 @@ RECURSION_LIMIT = 20_000  # This allows several calls for each level of the deep
 Check: TypeAlias = Callable[[ReadingPlan, Collector], None]
 
 
-def run_until_done(check: Check, outcome: Outcome, rules: RuleSet) -> None:
-    """Call `check` as often as needed, and store its findings or the fatal error in `outcome`."""
+def run_until_done(check: Check, inspection: Inspection, rules: RuleSet) -> None:
+    """Call `check` as often as needed, and store its findings or the fatal error in `inspection`."""
     try:
-        _run(check, outcome, rules)
+        _run(check, inspection, rules)
     except InputError as error:
-        _discard_document(outcome)
-        outcome.error = error
-        outcome.status = error.status
+        _discard_document(inspection)
+        inspection.error = error
+        inspection.status = error.status
 
 
-def _run(check: Check, outcome: Outcome, rules: RuleSet) -> None:
-    limits = outcome.options.limits
+def _run(check: Check, inspection: Inspection, rules: RuleSet) -> None:
+    limits = inspection.options.limits
     plan = ReadingPlan(whole=set(rules.whole))  # The elements that rules need in one piece.
     can_parse = True
     while True:
@@ -40,7 +40,7 @@ def _run(check: Check, outcome: Outcome, rules: RuleSet) -> None:
         try:
             if can_parse:
                 check(plan, collector)
-            _store_findings(collector, outcome)
+            _store_findings(collector, inspection)
             return
         except Reparse:
             pass  # Whoever raised it has changed the plan.
@@ -51,32 +51,32 @@ def _run(check: Check, outcome: Outcome, rules: RuleSet) -> None:
         except TextTooLong as error:
             raise error.refusal(limits, None) from None
         except (Malformed, MissingNamespace, BadStart) as error:  # These faults can be mended.
-            can_parse = _mend(error, outcome)
-            if can_parse and outcome.recovery:
-                plan = ReadingPlan(whole=plan.whole, unread=outcome.recovery.gaps())
-        _discard_document(outcome)
+            can_parse = _mend(error, inspection)
+            if can_parse and inspection.recovery:
+                plan = ReadingPlan(whole=plan.whole, unread=inspection.recovery.gaps())
+        _discard_document(inspection)
 
 
-def _mend(error: Malformed | InputError, outcome: Outcome) -> bool:
+def _mend(error: Malformed | InputError, inspection: Inspection) -> bool:
     """Mend the broken XML in memory. Return False if parsing cannot continue."""
     from foliavalidator.parsing.recovery.mending import Recovery
 
-    if outcome.recovery is None:
-        outcome.recovery = Recovery(outcome.source, outcome.options.limits, error)
+    if inspection.recovery is None:
+        inspection.recovery = Recovery(inspection.source, inspection.options.limits, error)
         return True
     if not isinstance(error, Malformed):
         raise error
-    return outcome.recovery.skip_refused_tag(error)
+    return inspection.recovery.skip_refused_tag(error)
 
 
-def _store_findings(collector: Collector, outcome: Outcome) -> None:
-    if outcome.recovery:
-        for rule, finding in outcome.recovery.findings():
+def _store_findings(collector: Collector, inspection: Inspection) -> None:
+    if inspection.recovery:
+        for rule, finding in inspection.recovery.findings():
             collector.add(rule, finding)
-    outcome.findings = collector.finish()
-    outcome.omitted = collector.omitted
+    inspection.findings = collector.finish()
+    inspection.omitted = collector.omitted
 
 
-def _discard_document(outcome: Outcome) -> None:
-    outcome.close()
-    outcome.document = None
+def _discard_document(inspection: Inspection) -> None:
+    inspection.close()
+    inspection.document = None

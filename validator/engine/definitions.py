@@ -2,7 +2,7 @@
 
 from foliavalidator.diagnostics import Status
 from foliavalidator.engine.collector import Collector
-from foliavalidator.engine.outcome import Outcome
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.registry import DEFINITIONS, RULES, RuleSet
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
@@ -25,16 +25,16 @@ def applies_to(source: Source, options: Options, rules: RuleSet) -> bool:
     return options.skip_unrelated and is_named_like_a_definition(source, options.limits)
 
 
-def check(outcome: Outcome, rules: RuleSet) -> None:
-    """Store the findings of a definition in `outcome`, or else why it was not checked."""
-    if not _is_to_be_checked(outcome.source, outcome.options, rules):
-        outcome.status = Status.SKIPPED
+def check(inspection: Inspection, rules: RuleSet) -> None:
+    """Store the findings of a definition in `inspection`, or else why it was not checked."""
+    if not _is_to_be_checked(inspection.source, inspection.options, rules):
+        inspection.status = Status.SKIPPED
         return
     try:
-        _run_rules(outcome, _with_definition_rules(rules))
+        _run_rules(inspection, _with_definition_rules(rules))
     except InputError as error:
-        outcome.error = error
-        outcome.status = error.status
+        inspection.error = error
+        inspection.status = error.status
 
 
 def _is_to_be_checked(source: Source, options: Options, rules: RuleSet) -> bool:
@@ -60,11 +60,11 @@ def _with_definition_rules(rules: RuleSet) -> RuleSet:
     return RuleSet(running, reported, rules.disabled, rules.severities)
 
 
-def _run_rules(outcome: Outcome, rules: RuleSet) -> None:
+def _run_rules(inspection: Inspection, rules: RuleSet) -> None:
     from foliavalidator.sets.definition_file import DefinitionFile
 
-    limits = outcome.options.limits
-    definition = DefinitionFile(outcome.source, limits)
+    limits = inspection.options.limits
+    definition = DefinitionFile(inspection.source, limits)
     gaps = definition.recovery.gaps() if definition.recovery else RecoveryGaps()
     collector = Collector(rules, limits.diagnostics, gaps)
     for rule_id, finding in definition.syntax_findings():
@@ -73,7 +73,7 @@ def _run_rules(outcome: Outcome, rules: RuleSet) -> None:
         assert rule.check
         for result in rule.check(definition):
             collector.add(rule.id, result)
-    outcome.definition = definition
-    outcome.recovery = definition.recovery
-    outcome.findings = collector.finish()
-    outcome.omitted = collector.omitted
+    inspection.definition = definition
+    inspection.recovery = definition.recovery
+    inspection.findings = collector.finish()
+    inspection.omitted = collector.omitted

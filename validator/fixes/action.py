@@ -8,6 +8,7 @@ from foliavalidator.api import inspect
 from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
 from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import input_diagnostic
 from foliavalidator.fixes.patch import patch_for
 from foliavalidator.fixes.repair import Repair, repair
@@ -15,7 +16,6 @@ from foliavalidator.fixes.requests import all_fixes, fixes_of_cause
 from foliavalidator.inputs.errors import Unwritable
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
-from foliavalidator.pipeline import Inspection
 
 
 class Fixed(NamedTuple):

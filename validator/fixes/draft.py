@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from foliavalidator.edits import Fix, Splice
 from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.inputs.encoding import text_chunks
 from foliavalidator.parsing.scanner import find_elements
-from foliavalidator.pipeline import Inspection
 from foliavalidator.splices import Origins
 
 

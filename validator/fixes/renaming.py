@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from foliavalidator import pipeline
 from foliavalidator.document.block import name_of
 from foliavalidator.document.document import Document
 from foliavalidator.document.id_references import references_in
@@ -13,7 +14,6 @@ from foliavalidator.edits import Rename, SetAttribute
 from foliavalidator.engine.registry import observer
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
-from foliavalidator.pipeline import Inspection
 from foliavalidator.schemas import ncname
 from foliavalidator.schemas.table import REFERABLE
 
@@ -45,7 +45,7 @@ class Renaming:
         self._references: list[_Reference] = []
         self._candidate_cache: dict[tuple[str, str], list[IdEntry]] = {}
         observers = [observer(self._collect_references)]
-        with Inspection(source, options, observers=observers) as inspection:
+        with pipeline.check(source, options, observers=observers) as inspection:
             assert inspection.document
             self._index: IdIndex = inspection.document.ids
             self._rename_elements(renames)

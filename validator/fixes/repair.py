@@ -13,6 +13,7 @@ from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import DeclareUtf8, Fix, Rename, Splice
 from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.fixes.blame import culprits_of
 from foliavalidator.fixes.draft import Draft, FaultKey, Step
 from foliavalidator.fixes.guard import Harm, harms_of
@@ -22,7 +23,6 @@ from foliavalidator.fixes.requests import Request, own_fix
 from foliavalidator.fixes.splicing import splices_for
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
-from foliavalidator.pipeline import Inspection
 from foliavalidator.splices import apply, combine
 from foliavalidator.wording import plural
 

@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
 from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import diagnostics_of, unplaced_diagnostic
 from foliavalidator.engine.registry import observer
 from foliavalidator.inputs.source import Source
@@ -16,7 +17,6 @@ from foliavalidator.lsp.source import looks_like_folia, source_of
 from foliavalidator.lsp.text import Text
 from foliavalidator.options import Limits
 from foliavalidator.parsing.root import FOLIA_NAME
-from foliavalidator.pipeline import Inspection
 from foliavalidator.sets.recognition import is_set_definition
 
 MAX_SHOWN = 1_000  # more would slow the editor down at every keystroke

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from foliavalidator.document import effective_content
 from foliavalidator.document.block import name_of
 from foliavalidator.document.id_references import LIST_ATTRIBUTES, references_of
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.inputs.encoding import text_chunks
 from foliavalidator.parsing.parser import Element, parse_whole
 from foliavalidator.parsing.scanner import find_elements
-from foliavalidator.pipeline import Inspection
 from foliavalidator.schemas.model import XML_ID, Kind
 from foliavalidator.schemas.table import REFERABLE, names
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from foliavalidator.api import inspect
 from foliavalidator.diagnostics import Report
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.registry import Rule
 from foliavalidator.inputs.discovery import Discovery, Entry
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options, StrPath
-from foliavalidator.pipeline import Inspection
 from foliavalidator.project.corpus_check import CorpusCheck, read_baseline
 from foliavalidator.run.job import Action, FileResult, Task, perform
 from foliavalidator.run.runner import Runner

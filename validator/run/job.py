@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple, cast
 
 from foliavalidator.api import inspect
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
-from foliavalidator.engine.outcome import failure_report
+from foliavalidator.engine.inspection import failure_report
 from foliavalidator.engine.registry import observer
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source

@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
-from foliavalidator.engine.outcome import failure_report
+from foliavalidator.engine.inspection import failure_report
 from foliavalidator.inputs.discovery import Entry
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source

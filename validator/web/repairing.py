@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import diagnostics_of
 from foliavalidator.engine.registry import RULES
 from foliavalidator.fixes.repair import Repair, repair
 from foliavalidator.fixes.requests import WAITS, fixes_of
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
-from foliavalidator.pipeline import Inspection
 from foliavalidator.project import Project
 from foliavalidator.web.checking import Setup, check_one, open_project
 from foliavalidator.web.documents import CheckedFile

@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 LARGEST_CACHED_FILE = MEGABYTE
 
 
-class Outcome:
-    """The data of a `pipeline.Inspection`."""
+class Inspection:
+    """`pipeline.check` fills this in. Close it, or use `with`, to free the document's indexes."""
 
     def __init__(self, source: Source, options: Options) -> None:
         self.source = _cached_if_small(source)
@@ -59,6 +59,15 @@ class Outcome:
     def is_valid(self) -> bool:
         has_errors = any(each.severity is Severity.ERROR for each in self.findings)
         return self.error is None and not has_errors
+
+    def report(self) -> Report:
+        if self.error:
+            return self.report_of_error(self.error)
+        try:
+            with no_garbage_collection():
+                return self.report_of(self.locate_findings())
+        except InputError as error:  # The file has changed or gone since it was read.
+            return failure_report(self.source.name, error, None, self.options)
 
     def locate_findings(self) -> list[Diagnostic]:
         if not self.findings:
