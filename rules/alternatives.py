@@ -215,5 +215,5 @@ def text_in_exclusive_alternative(
                     child,
                     "FoLiApy 2.5 and libfolia 2.22 cannot load <t> in an exclusive <alt>",
                     "the documentation asks for it, but the official schema rejects it",
-                    cause="t",  # All such findings share this cause, so it is reported once.
-                )
+                    group="t",
+                ).once()

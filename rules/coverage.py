@@ -61,9 +61,8 @@ class WordCounts:
             f"the word has no {what}, which {count:,} of the {self._total:,} words have",
             "add it",
             related=[(place, "this word has none either") for place in others],
-            cause=f"{name} {set_name or ''}",
-            uses=self._total - count,
-        )
+            group=f"{name} {set_name or ''}",
+        ).once(uses=self._total - count)
 
 
 class IdCounts(WordCounts):
@@ -133,9 +132,8 @@ class Passages:
             "this text has no words, although most of the document is tokenised",
             "tokenise it, or tools that go by words will pass over it",
             related=[(place, "this text has none either") for place in others],
-            cause="not tokenised",
-            uses=self.skipped,
-        )
+            group="not tokenised",
+        ).once(uses=self.skipped)
 
 
 @rule(

@@ -68,7 +68,7 @@ def _finding_for_missing_set(place: Place, annotation: str, document: Document) 
         advice = f"add set={quote(name)}, which its elements name"
         fix = Fix(f"add set={quote(name)}", (SetAttribute(place.element, "set", name),))
     message = f"<{annotation}-annotation> needs a set"
-    return document.finding(place, message, advice, fix=fix, blocks_other_fixes=True)
+    return document.finding(place, message, advice, fix=fix)._replace(blocks_other_fixes=True)
 
 
 @rule("duplicate-declaration", on="annotations", severity=Severity.WARNING, spec=SPEC)

@@ -39,8 +39,7 @@ def misdeclared_encoding(roots: list[Element], document: Document) -> Iterator[F
             mismatch.ADVICE,
             fix=mismatch.fix(document),
             topic="UTF-8 is declared as another encoding",
-            blocks_other_fixes=True,
-        )
+        )._replace(blocks_other_fixes=True)
     elif fix := fix_for_overruled_encoding(document):
         encoding = document.encoding
         declared = encoding.overruled_name or ""

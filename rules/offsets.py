@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 
 from foliavalidator import Document, Finding, Fix, Place, SetAttribute, Severity, quote, rule
-from foliavalidator.diagnostics import BEHIND_MISMATCH
 from foliavalidator.document.misreading import EncodingMismatch
 from foliavalidator.document.text.model import text_severity
 from foliavalidator.document.text.offset_search import (
@@ -139,9 +138,8 @@ def _unusable_reference(
             'give it that text, name another element with ref="...", or drop the offset',
             related=[(Place(reference.position), "this is where it counts")],
             severity=_severity(series, document),
-            cause=cause,
             group=cause,
-        )
+        )._replace(known_as=(cause,))
 
 
 @rule(
@@ -280,7 +278,6 @@ def _wrong_one_by_one(
     extra_edits = [_set_offset(offset, start) for offset, start in search.right_by_chance.items()]
     can_be_fixed = _can_be_fixed(faulty, document)
     usual_severity = _severity(series, document)
-    near_mismatch = document.state(TextState).near_mismatch
     described = document.state(_Described)
     most_described = document.options.most_located
     for offset in faulty.wrong:
@@ -310,7 +307,6 @@ def _wrong_one_by_one(
                 fix=fix,
                 severity=severity,
                 topic=topic,
-                former_identities=[BEHIND_MISMATCH] if offset.owner in near_mismatch else [],
             )
         if has_fix:
             extra_edits = []

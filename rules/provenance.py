@@ -91,8 +91,7 @@ def _unknown_processor_finding(element: Element, id_: str, document: Document) -
         fix=fix,
         group=mistake or id_,
         topic=mistake or message,
-        blocks_other_fixes=True,
-    )
+    )._replace(blocks_other_fixes=True)
 
 
 class _Guess(NamedTuple):
@@ -203,15 +202,17 @@ def _unlisted_finding(
         fix = adding(safe=True)
     annotation = declaration.annotation
     which = f" with the set {quote(declaration.set)}" if declaration.set else ""
-    return document.finding(
-        place,
-        f"the processor {quote(id_)} is not an annotator of {annotation}-annotation{which}",
-        advice,
-        related=[(declaration.place, "the declaration is here")],
-        fix=fix,
-        assumed=assumed,
-        cause=f"{annotation} {declaration.set or ''} {id_}",
-        uses=uses,
+    return (
+        document.finding(
+            place,
+            f"the processor {quote(id_)} is not an annotator of {annotation}-annotation{which}",
+            advice,
+            related=[(declaration.place, "the declaration is here")],
+            fix=fix,
+            group=f"{annotation} {declaration.set or ''} {id_}",
+        )
+        .once(uses=uses)
+        ._replace(assumed=assumed)
     )
 
 
@@ -278,10 +279,9 @@ class _Ambiguity:
             self.advice,
             related=[(self.declaration.place, "the declaration is here")],
             fix=assigning(self.former_default) if self.former_default else None,
-            assumed=assigning(self.listed[0]),
             group=str(self.declaration.place.element),
             topic=self.message,
-        )
+        )._replace(assumed=assigning(self.listed[0]))
 
 
 @rule("annotator-mismatch", on=all_usages, spec=SPEC)

@@ -79,9 +79,9 @@ def required_version(roots: list[Element], document: Document) -> Iterator[Findi
                 f"but the project requires {required} or later",
                 "upgrade the document: with -o, foliavalidator prints it in the newest version",
                 attribute="version",
-                cause=f"older than {required}",
                 topic=f"the document is older than FoLiA {required}",
-            )
+                group=f"older than {required}",
+            ).once()
 
 
 @rule(
@@ -128,8 +128,8 @@ def _unused_annotation(annotation: str, root: Place, document: Document) -> Find
         f"the document has no {annotation} annotation, which the project requires",
         advice,
         related=related,
-        cause=annotation,
-    )
+        group=annotation,
+    ).once()
 
 
 @rule("required-on-every-word", on="w", by_default=False, of_absence=True)
@@ -263,8 +263,8 @@ def _one_of_many(
         # The last place stands for the rest. A baseline knows their number, so one more is new.
         uses = count.failed - MAX_PLACES + 1
         what = f"{cause} in {uses} more places"
-    return document.finding(
-        place, message, advice, group=cause, topic=message, what=what, uses=uses
+    return document.finding(place, message, advice, group=cause, topic=message)._replace(
+        uses=uses, what=what
     )
 
 
@@ -286,10 +286,10 @@ def required_metadata(blocks: list[Element], document: Document) -> Iterator[Fin
                 if similar := Vocabulary(other_keys).closest(key):
                     advice += f", or rename the key {quote(similar)}"
                 message = f"the metadata has no key {quote(key)}, which the project requires"
-                yield document.finding(metadata, message, advice, cause=key)
+                yield document.finding(metadata, message, advice, group=key).once()
             elif not any((entry.text or "").strip() for entry in matches):
                 message = f"the key {quote(key)} is empty, but the project requires a value"
-                yield document.finding(matches[0], message, "fill it in", cause=key)
+                yield document.finding(matches[0], message, "fill it in", group=key).once()
 
 
 @rule("required-set", on=DECLARATIONS, by_default=False)
@@ -316,5 +316,5 @@ def required_set(declarations: list[Element], document: Document) -> Iterator[Fi
             f"{annotation}-annotation is declared {declared}, which the project does not allow",
             advice,
             attribute="set" if "set" in declaration.attrib else None,
-            cause=f"{annotation} {name or ''}",
-        )
+            group=f"{annotation} {name or ''}",
+        ).once()

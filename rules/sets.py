@@ -288,11 +288,10 @@ def unusable_set(roots: list[Element], document: Document) -> Iterator[Finding]:
         if isinstance(problem, UnusableSet) and name not in reported:
             reported.add(name)
             yield document.finding(
-                declaration.place,
+                declaration.place._replace(subject=name),
                 f"the definition of the set {quote(name)} cannot be used: {problem.message}",
                 problem.help,
                 attribute="set",
-                subject=name,
                 severity=None if declaration in used else Severity.WARNING,
             )
 
@@ -325,10 +324,9 @@ def unchecked_set(elements: list[Element], document: Document) -> Iterator[Findi
             reported.add(declaration)
             name = declaration.set or ""
             yield document.finding(
-                declaration.place,
+                declaration.place._replace(subject=name),
                 f"the set {quote(name)} has no definition, so its classes are not checked",
                 "name it by the URL of its definition, or put a file of that name in a --set-dir; "
                 "--write-sets writes one from the corpus",
                 attribute="set",
-                subject=name,
             )

@@ -111,8 +111,8 @@ def ungrouped_annotation(groups: list[Group], document: Document) -> Iterator[Fi
                 f"<{name_of(annotation)}> stands in <{name_of(span)}>, without group annotations",
                 f'add groupannotations="yes" to <{declaration.annotation}-annotation>',
                 related=[(declaration.place, "the span's declaration is here")],
-                cause=f"{declaration.annotation} {declaration.set or ''}",
-            )
+                group=f"{declaration.annotation} {declaration.set or ''}",
+            ).once()
 
 
 def _span_around(annotation: Element) -> Element | None:
@@ -197,7 +197,6 @@ def _compare_with_layer(span: Element, document: Document) -> Iterator[Finding]:
         attribute="set",
         related=[(expected.place, "this gives the layer its set")],
         severity=Severity.WARNING if is_tolerated else None,
-        cause=cause,
         group=cause,
         topic="a layer holds spans of several sets",
-    )
+    )._replace(known_as=(cause,))

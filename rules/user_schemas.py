@@ -36,5 +36,6 @@ def user_schema(roots: list[Element], document: Document) -> Iterator[Finding]:
                 attribute=violation.attribute,
                 severity=assertion.severity if assertion else None,
                 topic=f"{name}: {visible(assertion.text[:LONGEST_MESSAGE])}" if assertion else None,
-                what=f"{written_name(element)} {name} {assertion.name}" if assertion else None,
+            )._replace(
+                what=f"{written_name(element)} {name} {assertion.name}" if assertion else None
             )

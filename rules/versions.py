@@ -148,7 +148,7 @@ def outdated_name(elements: list[Element], document: Document) -> Iterator[Findi
         for message, advice in _outdated_in(element, document):
             places.setdefault((message, advice), []).append(element)
     for (message, advice), outdated in places.items():
-        yield document.finding(outdated[0], message, advice, cause=message, uses=len(outdated))
+        yield document.finding(outdated[0], message, advice, group=message).once(uses=len(outdated))
 
 
 def _outdated_in(element: Element, document: Document) -> list[tuple[str, str]]:

@@ -53,11 +53,6 @@ class FixOffer(NamedTuple):
     safe: bool
 
 
-# Two special values among the `identities` of a fingerprint.
-ANY_IDENTITY = "*"  # An earlier release reported this fault, but we cannot tell at which place.
-BEHIND_MISMATCH = "**"  # An earlier release took this fault for a symptom of a text mismatch.
-
-
 class Fingerprint(NamedTuple):
     """How a baseline knows a fault at one place."""
 
@@ -66,7 +61,7 @@ class Fingerprint(NamedTuple):
     context: str  # the text that it is in, if that has no ID of its own
     identities: tuple[str, ...]  # how a baseline of format 1 may know it, the likeliest first
     is_counted: bool = True  # If False, more places of the same fault are not new.
-    replaces: tuple["Fingerprint", ...] = ()  # of the faults that an earlier release gave instead
+    replaces: tuple["Fingerprint", ...] = ()  # It is also known if all of these are.
 
 
 @dataclass(frozen=True, slots=True)

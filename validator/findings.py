@@ -42,43 +42,47 @@ class Finding(NamedTuple):
     fix: Fix | None = None
     severity: Severity | None = None  # if it differs from the rule's
     comparison: Comparison | None = None  # two texts to show one above the other
-    # Findings of one rule with the same cause are one fault. Only the first is reported, with the
-    # sum of their `uses`, and a baseline knows the fault however often it occurs.
-    cause: str | None = None
-    uses: int = 1
-    # Findings of one rule with the same group are one diagnostic, which lists all their places.
-    # A baseline counts each place.
-    group: str | None = None
-    # What is wrong, without IDs and positions. The summary of a corpus counts by it.
-    topic: str | None = None
-    # The next three are for baselines.
-    what: str | None = None  # what tells it from other faults, if the place's subject does not
+    is_once: bool = False  # see `once`
+    uses: int = 1  # how many places it stands for
+    group: str | None = None  # Findings of one rule with the same group are one diagnostic.
+    topic: str | None = None  # what is wrong, without IDs and positions; a corpus counts by it
+    # The next three say how a baseline knows the fault, if not by its place.
+    what: str | None = None  # what tells it from other faults with the same anchor
     lacks: tuple[str, ...] = ()  # missing declarations, each of which is one known fault
-    former_identities: tuple[str, ...] = ()  # those that an earlier release may have given it
-    # The element's meaning is in doubt, so no other fix may touch it before this one is made.
-    blocks_other_fixes: bool = False
+    known_as: tuple[str, ...] = ()  # its identities, the likeliest first
+    # The rest is for advisers to fill in.
+    blocks_other_fixes: bool = False  # No other fix may touch the element before this one is made.
     assumed: Fix | None = None  # the fix that a flag of FoLiA-tools assumes, if it is not `fix`
-    # The findings that an earlier release gave instead. A baseline that has them all knows this.
-    replaces: tuple["Finding", ...] = ()
+    parts: tuple["Finding", ...] = ()  # the findings that were merged into this one
+
+    def once(self, uses: int = 1) -> "Finding":
+        """Make its group one fault of the whole document, however many places have it.
+
+        Only the first place is reported, with the sum of the `uses`. To a baseline, more places of
+        such a fault are nothing new.
+        """
+        return self._replace(is_once=True, uses=uses)
 
     @property
     def identity(self) -> str:
         """What stays the same about the fault when the document around it is edited."""
-        return self.cause or f"{self.place.anchor or ''} {self.place.subject}".strip()
+        if self.known_as:
+            return self.known_as[0]
+        if self.is_once and self.group:
+            return self.group
+        return f"{self.place.anchor or ''} {self.place.subject}".strip()
 
     @property
     def marks(self) -> list[Fingerprint]:
         """The fingerprints by which a baseline knows the fault."""
-        identities = (self.identity, *self.former_identities)
-        replaced: tuple[Fingerprint, ...] = ()
-        for former in self.replaces:
-            replaced += tuple(former.marks)
-        if self.lacks or (self.cause and not self.group):
+        identities = self.known_as or (self.identity,)
+        parts = tuple(mark for part in self.parts for mark in part.marks) if self.parts else ()
+        if self.lacks or self.is_once:
             faults = self.lacks or [self.identity]
-            return [Fingerprint("", what, "", identities, False, replaced) for what in faults]
+            return [Fingerprint("", what, "", identities, False, parts) for what in faults]
         place = self.place
         what = self.what or place.subject
-        return [Fingerprint(place.anchor or "", what, place.context, identities, True, replaced)]
+        return [Fingerprint(place.anchor or "", what, place.context, identities, True, parts)]
 
 
 # A rule may yield a function instead. It is called when the whole document has been read.

@@ -113,16 +113,16 @@ def unknown_attribute(faults: list[Fault | Misspelling], document: Document) -> 
             is_habit = bool(remedy.cause or remedy.fix)
         name = confused.get(place.element, name)
         message = _takes_no_attribute(name, place.attribute or "")
+        if place.element in confused:
+            place = place._replace(subject=_subject(place, name))
         yield document.finding(
             place,
             message,
             remedy.advice,
-            subject=_subject(place, name) if place.element in confused else None,
             fix=remedy.fix,
             group=(remedy.cause or message) if is_habit else None,
             topic=remedy.cause or message,
-            blocks_other_fixes=True,
-        )
+        )._replace(blocks_other_fixes=True)
 
 
 @lru_cache(maxsize=1024)
@@ -179,9 +179,7 @@ def missing_attribute(faults: list[Fault], document: Document) -> Iterator[Findi
             fix=remedy.fix,
             group=remedy.cause,
             topic=remedy.cause or fault,
-            what=fault,
-            blocks_other_fixes=True,
-        )
+        )._replace(what=fault, blocks_other_fixes=True)
 
 
 @rule("incomplete-link", on=faults_of("incomplete-link"), of_absence=True, spec="hyperlinks")
@@ -199,13 +197,8 @@ def incomplete_link(faults: list[Fault], document: Document) -> Iterator[Finding
         )
         message = f"<{written_name(element)}> has {attribute} without {other}"
         yield document.finding(
-            element,
-            message,
-            f'add {other}="{value}"',
-            attribute=attribute,
-            topic=message,
-            blocks_other_fixes=True,
-        )
+            element, message, f'add {other}="{value}"', attribute=attribute, topic=message
+        )._replace(blocks_other_fixes=True)
 
 
 @rule(

@@ -75,15 +75,8 @@ def invalid_attribute_value(values: list[TypedValue], document: Document) -> Ite
             message += f": it is written {notation}"
             group = topic = f"a value of {value_type.name} is written {notation}"
         yield document.finding(
-            element,
-            message,
-            advice,
-            attribute=attribute,
-            fix=fix,
-            group=group,
-            topic=topic,
-            blocks_other_fixes=True,
-        )
+            element, message, advice, attribute=attribute, fix=fix, group=group, topic=topic
+        )._replace(blocks_other_fixes=True)
 
 
 def _pattern_of(value: str) -> str:

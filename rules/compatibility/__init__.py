@@ -45,7 +45,7 @@ def _notes(all_quirks: list[Quirk], library: str, document: Document) -> Iterato
         if quirk.applies and not quirk.applies():
             return None
         message = f"{library} cannot load {quirk.what}"
-        return document.finding(quirk.place, message, ADVICE, cause=quirk.what, uses=0)
+        return document.finding(quirk.place, message, ADVICE, group=quirk.what).once(uses=0)
 
     for quirk in all_quirks:
         if library not in quirk.libraries:

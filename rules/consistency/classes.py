@@ -74,7 +74,6 @@ def variant_finding(use: ClassUse, common: str, count: int, common_count: int) -
         f"{subject} is used {plural(count, 'time')} in the corpus, "
         f"and {quote(common)} {plural(common_count, 'time')}",
         f"if they mean the same, write {quote(common)}",
-        cause=" ".join(filter(None, (use.annotation, use.subset, use.class_))),
-        uses=use.uses,
         topic=f"{subject} may be meant as {quote(common)}",
-    )
+        group=" ".join(filter(None, (use.annotation, use.subset, use.class_))),
+    ).once(uses=use.uses)

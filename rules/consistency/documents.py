@@ -106,9 +106,9 @@ def _no_tokens(root: Place, count: int, others: int) -> Finding:
         root,
         f"this document has no tokens, but {count:,} of the {others:,} others have",
         "check whether the tokeniser was run on it",
-        cause="no tokens",
         topic="a document has no tokens, unlike the rest",
-    )
+        group="no tokens",
+    ).once()
 
 
 def _lacks(
@@ -122,9 +122,9 @@ def _lacks(
         root,
         f"this document has {here}, but {count:,} of the {others:,} others have it throughout",
         "check whether the tool that adds it was run on this document, and got to the end",
-        cause=f"{'little' if annotated else 'no'} {annotation}",
         topic=f"a document lacks {annotation} annotation, unlike the rest",
-    )
+        group=f"{'little' if annotated else 'no'} {annotation}",
+    ).once()
 
 
 def _other_set(
@@ -136,9 +136,9 @@ def _other_set(
         f"the {own.annotation} annotation of this document uses {_named(own.set)}, "
         f"but {count:,} of the {others:,} others use {_named(usual)}",
         "if it is the same set, give it the same name; if not, annotate it like the rest",
-        cause=f"{own.annotation} in {own.set}",
         topic=f"a document uses another set for {own.annotation} annotation than the rest",
-    )
+        group=f"{own.annotation} in {own.set}",
+    ).once()
 
 
 def _named(set_name: str) -> str:

@@ -88,16 +88,18 @@ def _undeclared_type_finding(
     is_safe = not is_guess and not may_be_a_slip(set_names, document)
     fix = fix_that_declares(annotation, set_names, document, is_safe)
     advice = fix.description.replace(LEGACY_SET, "...") if is_guess else fix.description
-    return document.finding(
-        place,
-        message,
-        f"{advice} to <annotations>",
-        related=[(annotations_place(document), "the declarations are here")],
-        fix=fix,
-        severity=Severity.WARNING if is_old_habit else None,
-        cause=f"{annotation} class" if is_old_habit else annotation,
-        uses=uses,
-        lacks=[baseline_key(annotation, name) for name in sorted(used, key=str)],
+    return (
+        document.finding(
+            place,
+            message,
+            f"{advice} to <annotations>",
+            related=[(annotations_place(document), "the declarations are here")],
+            fix=fix,
+            severity=Severity.WARNING if is_old_habit else None,
+            group=f"{annotation} class" if is_old_habit else annotation,
+        )
+        .once(uses=uses)
+        ._replace(lacks=tuple(baseline_key(annotation, name) for name in sorted(used, key=str)))
     )
 
 
@@ -124,9 +126,8 @@ def unused_declaration(roots: list[Element], document: Document) -> Iterator[Fin
             if declaration not in document.usage.declarations:
                 which = f" with the set {quote(declaration.set)}" if declaration.set else ""
                 yield document.finding(
-                    declaration.place,
+                    declaration.place._replace(subject=f"{annotation} {shorten(which)}"),
                     f"{annotation}-annotation{which} is declared but not used",
                     "it can be removed",
-                    subject=f"{annotation} {shorten(which)}",
                     topic="a declaration is not used",
                 )

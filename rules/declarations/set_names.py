@@ -91,7 +91,8 @@ class _UndeclaredSet:
             fix=fix,
             group=self.message,
             topic=self.message,
-            lacks=[baseline_key(self.annotation, self.name)],
+        )._replace(
+            lacks=(baseline_key(self.annotation, self.name),),
             assumed=None if self.declaring_ends_the_default else self.declaring,
         )
 
@@ -210,6 +211,5 @@ def class_without_set(usages: list[Usage], document: Document) -> Iterator[Findi
                 'add set="..." to the declaration',
                 attribute="class",
                 related=[(declaration.place, "it is declared without a set here")],
-                cause=usage.annotation,
-                uses=len(usage.elements),
-            )
+                group=usage.annotation,
+            ).once(uses=len(usage.elements))

@@ -102,8 +102,8 @@ def mojibake(texts: list[Element], document: Document) -> Iterator[Finding]:
                 text,
                 f"{quote(word)} looks like {quote(meant)}, read in the wrong encoding",
                 "convert the source again, and read it as UTF-8",
-                cause="mojibake",
-            )
+                group="mojibake",
+            ).once()
 
 
 @rule(
@@ -137,8 +137,8 @@ def replacement_character(elements: list[Element], document: Document) -> Iterat
             f"{quote(word)} has U+FFFD in the place of a lost character",
             "look the character up in the source, or convert that again in its own encoding",
             attribute=attribute,
-            cause=word,
-        )
+            group=word,
+        ).once()
 
 
 @rule("double-escaping", on="t", severity="warning", spec=SPEC, by_default=False)
@@ -159,8 +159,8 @@ def double_escaping(texts: list[Element], document: Document) -> Iterator[Findin
                 f"the text reads {quote(match[0])}, where {quote(unescape(match[0]))} "
                 "was escaped twice",
                 "unescape the source before it is written as XML",
-                cause=match[0],
-            )
+                group=match[0],
+            ).once()
 
 
 @rule(

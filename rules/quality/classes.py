@@ -70,8 +70,8 @@ def unknown_text_class(elements: list[Element], document: Document) -> Iterator[
                 f"which its {'words lack' if len(words) > 1 else 'word lacks'}",
                 f"add that text, or name {' or '.join(map(quote, sorted(present)[:5]))}",
                 attribute="textclass",
-                cause=class_,
-            )
+                group=class_,
+            ).once()
 
 
 def _words_under(annotation: Element, document: Document) -> list[Element]:

@@ -79,8 +79,8 @@ def time_outside_parent(elements: list[Element], document: Document) -> Iterator
                 "correct the times of one of them",
                 attribute=edge if element.get(edge) else "begintime",
                 related=[(parent, "it is part of this")],
-                cause=f"{document.place(parent).anchor} {edge} {parent.get(edge)}",
-            )
+                group=f"{document.place(parent).anchor} {edge} {parent.get(edge)}",
+            ).once()
 
 
 def _timed_parent(element: Element) -> Element | None:

@@ -180,8 +180,7 @@ def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Findin
             related=[(Place(wref.word.position), "the word is here")],
             fix=fix,
             group=f"{wref.id} {wref.hint}",
-            what=f"wref t={wref.hint[:80]}",
-        )
+        )._replace(what=f"wref t={wref.hint[:80]}")
 
 
 def _numbered_neighbours_with(text: str, id_: str, document: Document) -> list[str]:

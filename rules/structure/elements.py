@@ -66,8 +66,7 @@ def unknown_element(elements: list[Element | Misspelling], document: Document) -
             fix=remedy.fix,
             group=cause_of(element, remedy),
             topic=message,
-            blocks_other_fixes=True,
-        )
+        )._replace(blocks_other_fixes=True)
 
 
 def _wrong_name(misspelling: Misspelling, message: str, document: Document) -> Finding:
@@ -79,8 +78,7 @@ def _wrong_name(misspelling: Misspelling, message: str, document: Document) -> F
         fix=Fix(f"write <{meant}>", (RenameElement(place.element, meant),)),
         group=f"{name} {meant}",
         topic=message,
-        blocks_other_fixes=True,
-    )
+    )._replace(blocks_other_fixes=True)
 
 
 @rule("foreign-element", on=suspect_groups, spec="foreign_annotation")
@@ -171,8 +169,7 @@ def misplaced_element(
             fix=remedy.fix,
             group=remedy.cause or message,
             topic=remedy.cause or message,
-            blocks_other_fixes=True,
-        )
+        )._replace(blocks_other_fixes=True)
 
 
 class Repeat(NamedTuple):

@@ -68,12 +68,11 @@ def stray_text(groups: list[Group], document: Document) -> Iterator[Finding]:
             message = f"{character} stands between tags in <{holder}>, and is no white space to XML"
         else:
             message = f"stray text {quote(stray.characters)} in <{holder}>"
+        place = document.place(stray.element, spot=stray.spot)
         yield document.finding(
-            stray.element,
+            place._replace(subject=stray.characters[:SUBJECT_LENGTH]),
             message,
             remedy.advice,
-            spot=stray.spot,
-            subject=stray.characters[:SUBJECT_LENGTH],
             fix=remedy.fix,
             group=remedy.cause,
             topic=remedy.cause or f"stray text in <{holder}>",

@@ -140,8 +140,7 @@ def old_whitespace(all_disagreements: list[Disagreement], document: Document) ->
                 place_of_text(own, parent, model.anchor_of(parent)),
                 f"the text of <{parent.name}> fits its parts only under the old white space rules",
                 "move white space out of the edges of markup, or use <t-hspace/>",
-                comparison=comparison(parent, key_of(own.value), key_of(str(joined))),
-            )
+            )._replace(comparison=comparison(parent, key_of(own.value), key_of(str(joined))))
 
 
 def corrected_parts(document: Document) -> list[Part]:

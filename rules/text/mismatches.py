@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from foliavalidator import Document, Finding, Fix, Place, Result, quote
-from foliavalidator.diagnostics import ANY_IDENTITY, Comparison
+from foliavalidator.diagnostics import Comparison
 from foliavalidator.document.text.alignment import Alignment, Difference, Kinship
 from foliavalidator.document.text.joining import OPTIONAL_SPACE, SPACE
 from foliavalidator.document.text.model import text_model, text_severity
@@ -44,16 +44,16 @@ class Mismatch:
             yield finding
             return
         kinship = self._alignment.kinship()
-        differences = list(self._differences())
+        differences = list(self.differences())
         fixer = MismatchFixer(self._parent, self._own, self._alignment, self._state)
         word_by_word = (
-            partial(_with_fix, make_finding, fixer.fix_for(difference))
-            for difference, make_finding in differences
+            partial(_with_fix, finding, fixer.fix_for(difference))
+            for difference, finding in differences
         )
         if kinship is Kinship.RELATED or not self._alignment.words:
             yield from word_by_word
             return
-        as_a_whole = self._unrelated([make_finding() for _, make_finding in differences])
+        as_a_whole = self._unrelated([finding for _, finding in differences])
         counts = self._document.state(_UnrelatedTexts)
         if kinship is Kinship.UNRELATED:
             counts[as_a_whole.group] += 1
@@ -68,44 +68,45 @@ class Mismatch:
         for make_finding in word_by_word:
             yield partial(_unless, is_one_of_many, make_finding)
 
-    def _differences(self) -> Iterator[tuple[Difference, Callable[..., Finding]]]:
-        """Yield each difference with a function that makes its finding, and can take a fix."""
-        for difference, former_identities in self._with_former_identities():
+    def differences(self) -> Iterator[tuple[Difference, Finding]]:
+        """Yield each difference with its finding, which has no fix yet."""
+        for difference in self._alignment.differences:
             description = self._formatter.describe(difference)
             self._remember(difference, description.culprit)
-            make_finding = partial(
-                self._document.finding,
-                self._place_of(description.culprit),
-                description.message,
-                description.help,
-                related=self._related,
-                severity=text_severity(self._document),
-                comparison=self._comparison(difference),
-                group=self._group(difference, description),
-                topic=description.topic,
-                what=f"{self._text_class} {description.what}",
-                former_identities=former_identities,
-            )
-            yield difference, make_finding
+            yield difference, self._finding_for(difference, description)
+
+    def _finding_for(self, difference: Difference, description: Description) -> Finding:
+        return self._document.finding(
+            self.place_of(description.culprit),
+            description.message,
+            description.help,
+            related=self._related,
+            severity=text_severity(self._document),
+            group=self._group(difference, description),
+            topic=description.topic,
+        )._replace(
+            comparison=self._comparison(difference), what=f"{self._text_class} {description.what}"
+        )
 
     def _unrelated(self, word_by_word: list[Finding]) -> Finding:
-        """Pairing the words of such texts would only mislead. Baselines may know the pairs."""
+        """Pairing the words of such texts would only mislead."""
         alignment = self._alignment
         first_part = alignment.owner(0)
         joined = alignment.in_parts(range(CONTEXT))
         return self._document.finding(
-            self._place_of(first_part),
+            self.place_of(first_part),
             f"{self._formatter.subject} and its parts have next to nothing in common",
             "the parts together have to spell the whole text: if they are only asides, "
             "put the text into parts of its own beside them; "
             "otherwise the text or the parts may belong to another element",
             related=self._related,
             severity=text_severity(self._document),
-            comparison=comparison(self._parent, alignment.key, joined),
             group=f"unrelated {self._parent.name} {first_part.name} {self._text_class}",
             topic=UNRELATED,
+        )._replace(
+            comparison=comparison(self._parent, alignment.key, joined),
             what=f"{self._text_class} {alignment.key[:40]} || {joined[:40]}",
-            replaces=word_by_word,
+            parts=tuple(word_by_word),
         )
 
     def _bare_text_in_correction(self) -> Finding | None:
@@ -125,40 +126,22 @@ class Mismatch:
             related=[(Place(correction.position), "the correction is here")],
             severity=text_severity(self._document),
             topic="a correction replaces words by a bare text",
-            former_identities=[ANY_IDENTITY],
         )
-
-    def _with_former_identities(self) -> Iterator[tuple[Difference, list[str]]]:
-        """Yield each difference with the identities that a baseline of format 1 may have for it.
-
-        Release 0.1 gave one finding for differences that lie close together, at or next to the
-        first of them.
-        """
-        identities: list[str] = []
-        previous = None
-        for difference in self._alignment.differences:
-            first = difference.words.start
-            if previous is None or first > previous.words.stop + 3:
-                places = [self._place_of(part) for part in self._owners(first - 1, first + 2)]
-                identities = [self._document.finding(place, "").identity for place in places]
-            previous = difference
-            yield difference, identities
 
     def _remember(self, difference: Difference, culprit: Part) -> None:
         """Tell the rules on offsets and word references which words are in doubt."""
         first = difference.words.start
         stop = difference.words.stop
         state = self._state
-        state.mismatched.update(part.position for part in self._owners(first, stop))
-        state.near_mismatch.update(part.position for part in self._owners(first - 1, first + 1))
+        state.mismatched.update(part.position for part in self.owners(first, stop))
         if len(difference.words) == 1 and culprit.name == "w" and difference.end > difference.start:
             state.counterparts[culprit.position] = self._alignment.in_text(difference)
 
-    def _owners(self, first: int, stop: int) -> list[Part]:
+    def owners(self, first: int, stop: int) -> list[Part]:
         alignment = self._alignment
         return [alignment.owner(n) for n in range(max(0, first), min(stop, len(alignment.words)))]
 
-    def _place_of(self, part: Part) -> Place:
+    def place_of(self, part: Part) -> Place:
         if part.name != "correction" and (text := self._alignment.joined.text_of(part)):
             return place_of_text(text, part, self._anchor)
         return Place(part.position, part.id or self._anchor)
@@ -187,8 +170,8 @@ class Mismatch:
         return comparison(self._parent, before + own, before + joined)
 
 
-def _with_fix(make_finding: Callable[..., Finding], choose: Callable[[], Fix | None]) -> Finding:
-    return make_finding(fix=choose())
+def _with_fix(finding: Finding, choose: Callable[[], Fix | None]) -> Finding:
+    return finding._replace(fix=choose())
 
 
 def _unless(condition: Callable[[], bool], make_finding: Callable[[], Finding]) -> Finding | None:

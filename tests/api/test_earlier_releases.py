@@ -3,6 +3,7 @@
 import json
 import tomllib
 from importlib import import_module
+from pathlib import Path
 
 import pytest
 from lxml import etree
@@ -88,3 +89,34 @@ def test_a_loaded_schema_is_a_function_that_yields_pairs():
     assert (element.tag, "b" in message) == ("b", True)
     ((element, _),) = violations(etree.RelaxNG(etree.XML(grammar)), etree.XML("<a><b/></a>"))
     assert element.tag == "b"
+
+
+FORMER_KEYWORDS = """
+from foliavalidator import Finding, Spot, rule
+
+@rule("former", on="note", severity="warning")
+def former(notes, document):
+    "A note."
+    for note in notes:
+        yield document.finding(note, "once", cause="a", uses=2, former_identities=["old"])
+        yield document.finding(note, "each", subject="b", what="c", spot=Spot.TAIL)
+        yield Finding(document.place(note), "made", cause="d", unsettles=True)._replace(help="e")
+"""
+
+
+def test_the_former_keywords_of_a_finding():
+    path = write("a.xml", document('<note/>\n<note xml:id="n"/>'))
+    call = ("--plugin", write("former.py", FORMER_KEYWORDS), "--select", "former", path)
+    found = json.loads(run("--format", "json", *call).stdout)["files"][0]["diagnostics"]
+    assert sorted(each["message"] for each in found) == [
+        "each",
+        "each",
+        "made (first of 2 places)",
+        "once (first of 4 places)",
+    ]
+    run("--write-baseline", "known.json", *call)
+    faults = json.loads(Path("known.json").read_text())["files"]["a.xml"]["faults"]
+    assert [row[1:3] for row in faults] == [["", "a"], ["", "d"], ["doc", "c"], ["n", "c"]]
+    old = {"former": {"old": 1, "d": 1, "doc b": 1, "n b": 1}}
+    write("old.json", json.dumps({"version": 1, "files": {"a.xml": old}}))
+    assert run_json("--baseline", "old.json", *call) == (0, {"a.xml": []})

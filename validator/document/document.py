@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
-from foliavalidator.diagnostics import Comparison, Severity
+from foliavalidator.diagnostics import Severity
 from foliavalidator.document import corrections, effective_content
 from foliavalidator.document.block import Block, name_of, type_of, written_name
 from foliavalidator.document.declarations import Declaration, Declarations
@@ -223,59 +223,25 @@ class Document:
         help: str | None = None,
         *,
         attribute: str | None = None,
-        spot: Spot | None = None,
-        subject: str | None = None,
         related: Sequence[tuple[Element | Place, str]] = (),
         fix: Fix | None = None,
         severity: Severity | None = None,
-        comparison: Comparison | None = None,
-        cause: str | None = None,
-        uses: int = 1,
         group: str | None = None,
         topic: str | None = None,
-        what: str | None = None,
-        lacks: Sequence[str] = (),
-        former_identities: Sequence[str] = (),
-        blocks_other_fixes: bool = False,
-        assumed: Fix | None = None,
-        replaces: Sequence[Finding] = (),
     ) -> Finding:
         """Make a finding at an element, or at a place that the rule has kept.
 
-        `attribute` and `spot` say which part of the element the report marks, and `subject`
-        replaces the place's own. Findings with the same `cause` are reported once, with a count.
-        `Finding` describes the other arguments.
+        `attribute` is what the report marks, and `related` are other places, each with a label.
+        Findings with the same `group` are one mistake, and become one diagnostic. The `topic` says
+        what is wrong without IDs or positions, and is the cause in the summary of a corpus.
         """
         place = element if isinstance(element, Place) else self.place(element, attribute)
         if attribute and place.attribute != attribute:
             place = place._replace(attribute=attribute)
-        if spot is not None:
-            place = place._replace(spot=spot)
-        if subject is not None:
-            place = place._replace(subject=subject)
-        related_places = []
+        places = []
         for at, why in related:
-            related_places.append((at if isinstance(at, Place) else self.place(at), why))
-        fields = (
-            place,
-            message,
-            help,
-            tuple(related_places),
-            fix,
-            severity,
-            comparison,
-            cause,
-            uses,
-            group,
-            topic,
-            what,
-            tuple(lacks),
-            tuple(former_identities),
-            blocks_other_fixes,
-            assumed,
-            tuple(replaces),
-        )
-        return Finding._make(fields)
+            places.append((at if isinstance(at, Place) else self.place(at), why))
+        return Finding(place, message, help, tuple(places), fix, severity, group=group, topic=topic)
 
     def state(self, create: Callable[[], T]) -> T:
         """Return this document's one result of `create()`. Keep places in it, not elements."""

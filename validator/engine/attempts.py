@@ -22,7 +22,7 @@ Check: TypeAlias = Callable[[ReadingPlan, Collector], None]
 
 
 def run_until_done(check: Check, inspection: Inspection, rules: RuleSet) -> None:
-    """Call `check` as often as needed, and store its findings or the fatal error in `inspection`."""
+    """Call `check` as often as needed, and store its findings or its fatal error."""
     try:
         _run(check, inspection, rules)
     except InputError as error:

@@ -41,7 +41,7 @@ class Collector:
         self._is_invalid = False
         self._rules_with_errors: set[str] = set()  # by their own severity, whatever the options
         self._deferred: list[tuple[str, Deferred]] = []
-        self._by_cause: dict[tuple[str, str], Finding] = {}
+        self._reported_once: dict[tuple[str, str | None], Finding] = {}
         self._kept: list[RuleFinding] = []
         self._blockers: dict[int, _Blocker] = {}  # by the position of the element
 
@@ -63,13 +63,13 @@ class Collector:
             self._deferred.append((rule, result))
         elif self._is_about_a_gap(rule, result):
             return
-        elif result.cause is None or result.group:
+        elif not result.is_once:
             self._keep(rule, result)
-        elif other := self._by_cause.get((rule, result.cause)):
+        elif other := self._reported_once.get((rule, result.group)):
             first = min(other, result, key=lambda finding: finding.place.element)
-            self._by_cause[rule, result.cause] = first._replace(uses=other.uses + result.uses)
+            self._reported_once[rule, result.group] = first._replace(uses=other.uses + result.uses)
         else:
-            self._by_cause[rule, result.cause] = result
+            self._reported_once[rule, result.group] = result
 
     def finish(self) -> list[RuleFinding]:
         """Call the deferred findings, and return all findings in document order."""
@@ -78,7 +78,7 @@ class Collector:
             rule, deferred = self._deferred.pop()
             if finding := deferred():
                 self.add(rule, finding)
-        for (rule, _), finding in self._by_cause.items():
+        for (rule, _), finding in self._reported_once.items():
             self._keep(rule, finding)
         if superseded := self._superseded_rules():
             self._kept = [each for each in self._kept if each.rule not in superseded]

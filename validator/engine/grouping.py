@@ -45,6 +45,6 @@ def topic_of(rule: str, finding: Finding) -> str:
     """Return what is wrong, in words that are the same wherever in a corpus the fault occurs."""
     if finding.topic:
         return finding.topic
-    if finding.cause or not _QUOTES_OR_DIGITS.search(finding.message):
+    if finding.is_once or finding.known_as or not _QUOTES_OR_DIGITS.search(finding.message):
         return finding.message
     return RULES[rule].topic

@@ -105,7 +105,7 @@ class Draft:
 
     def _surroundings(self, fault: RuleFinding) -> Hashable:
         """Return what a fault keeps when its element moves, or is written anew."""
-        if fault.finding.cause:  # It is about the whole document, so any place may show it.
+        if fault.finding.is_once:  # It is about the whole document, so any place may show it.
             return fault.rule
         anchor = fault.finding.place.anchor or ""
         element_name = fault.finding.place.subject.partition(" ")[0]

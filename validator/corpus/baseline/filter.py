@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from foliavalidator.corpus.baseline.file import Entry, FileRecord, entries_where
 from foliavalidator.corpus.baseline.matching import Matching, entries_of, fingerprints_of, narrow
+from foliavalidator.corpus.baseline.migration import with_former_names
 from foliavalidator.corpus.baseline.records import Records
 from foliavalidator.diagnostics import Diagnostic, Report, Status
 from foliavalidator.inputs.encoding import text_chunks
@@ -66,7 +67,9 @@ class Baseline:
         record = self._records.find(report, follow_moves=bool(report.diagnostics)) or FileRecord()
         known = entries_where(record.entries, lambda entry: not _is_shared_id(entry))
         if known:
-            matching = Matching(report, known, partial(_existing_ids, source, limits or Limits()))
+            limits = limits or Limits()
+            report = with_former_names(report, known, source, limits)
+            matching = Matching(report, known, partial(_existing_ids, source, limits))
             report = matching.new_faults
             if matching.is_unguarded:
                 self.unguarded.append(report.path)

@@ -11,9 +11,8 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.corpus.baseline.file import OMITTED, Entry
+from foliavalidator.corpus.baseline.migration import ANY_IDENTITY, BEHIND_MISMATCH, BROKEN_XML_RULES
 from foliavalidator.diagnostics import (
-    ANY_IDENTITY,
-    BEHIND_MISMATCH,
     Diagnostic,
     Fingerprint,
     Report,
@@ -26,7 +25,6 @@ from foliavalidator.wording import quoted_listing
 TWIN_RULES = {"undeclared-set": "undeclared-type", "undeclared-type": "undeclared-set"}
 # For these rules, format 1 has a single entry for all places.
 ONCE_IN_FORMAT_1 = ("offset-without-reference", "mixed-layer", "malformed-xml")
-BROKEN_XML_RULES = ("malformed-xml", "missing-namespace")
 DUPLICATE_ID_RULES = ("duplicate-id", "duplicate-corpus-id")
 
 IdFilter: TypeAlias = Callable[[set[str]], set[str]]  # returns those IDs that the document has

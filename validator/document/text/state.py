@@ -23,7 +23,6 @@ class TextState:
 
         # The rest is about mismatches, so that no other rule reports what follows from one.
         self.mismatched: set[int] = set()  # the texts and the parts that a mismatch points at
-        self.near_mismatch: set[int] = set()  # release 0.1 did not check the offsets of these
         # What the parts spell, for each element that has another text than that.
         self.text_of_parts: dict[tuple[int, TextKey], str] = {}
         self.counterparts: dict[int, str] = {}  # what the text above has for a mismatched word

@@ -36,7 +36,7 @@ class Fault:
     """A fault between two offsets. The fields from `anchor` on are as in `Finding`.
 
     Baselines know a fault by its topic, or by its message if it has no topic. If you change either,
-    keep the old wording as `former_topic`.
+    add the old wording to `corpus/baseline/migration.py`.
     """
 
     start: int
@@ -51,7 +51,6 @@ class Fault:
     what: str | None = None
     related: RelatedSpan | None = None
     rule: str = InputError.rule
-    former_topic: str | None = None
 
 
 class Rewrite(NamedTuple):

@@ -193,11 +193,10 @@ class Recovery:
         """Yield the rule and the finding for each fault."""
         if self._rewrite:
             yield InputError.rule, self._finding_for(self._rewrite)
-        first = None if self._rewrite else self._first_fault()
         for fault in self._log.faults:
             if self._skipped_tags and fault.message.endswith("has no start tag"):
                 continue  # Its start tag is the one that was skipped.
-            yield fault.rule, self._finding(fault, is_first=fault is first)
+            yield fault.rule, self._finding(fault)
 
     def _finding_for(self, rewrite: Rewrite) -> Finding:
         fix = None
@@ -212,23 +211,13 @@ class Recovery:
             rewrite.help,
             fix=fix,
             topic=topic,
-            former_identities=("",),
             blocks_other_fixes=True,
-            replaces=self._findings_without(rewrite),
         )
-
-    def _findings_without(self, rewrite: Rewrite) -> tuple[Finding, ...]:
-        """Return the finding that an older baseline has for the fault that the rewrite mends."""
-        if self._not_xml:
-            return (Finding(Place(0, subject=self._not_xml.message), self._not_xml.message),)
-        faults = self._log_of(self._file_text).faults
-        nearest = sorted(faults, key=lambda fault: abs(fault.start - rewrite.span[0]))[:1]
-        return tuple(self._finding(fault, is_first=True) for fault in nearest)
 
     def _in_file(self, start: int, end: int) -> tuple[int, int]:
         return self.mended.offset_in_file(start), self.mended.offset_in_file(end)
 
-    def _finding(self, fault: Fault, is_first: bool) -> Finding:
+    def _finding(self, fault: Fault) -> Finding:
         fix = None
         if fault.certainty is not GUESS and not self._log.forbids_fixes:
             fix = Fix(fault.help or "", tuple(fault.mends), safe=fault.certainty is CERTAIN)
@@ -244,9 +233,6 @@ class Recovery:
             context=self._context(fault),
             stretch=self._in_file(fault.start, fault.end),
         )
-        former = []
-        if fault.former_topic:
-            former.append(Finding(place._replace(subject=fault.former_topic), fault.former_topic))
         return Finding(
             place,
             fault.message,
@@ -256,10 +242,7 @@ class Recovery:
             group=fault.group,
             topic=topic,
             what=fault.what,
-            # Baselines of version 1 know only a file's first fault, under an empty identity.
-            former_identities=("",) if is_first else (),
             blocks_other_fixes=True,
-            replaces=tuple(former),
         )
 
     def _context(self, fault: Fault) -> str:

@@ -253,7 +253,6 @@ class NestingChecker:
             tag.start, tag.end, message, advice, replacement(tag.end - 2, ""), LIKELY
         )
         fault.anchor = tag.anchor
-        fault.former_topic = f"the end tag </{shorten(tag.name)}> has no start tag"
 
     def _report_mismatch(self, name: str, start: int, end: int) -> None:
         element = self._stack[-1]
@@ -273,7 +272,6 @@ class NestingChecker:
         certainty = GUESS if is_known and not self.open.is_open(name) else LIKELY
         fault = self._log.add(start, end, message, f"write </{opened}>", mend, certainty)
         fault.related = RelatedSpan(element.start, element.end, f"<{opened}> opens here")
-        fault.former_topic = f"the end tag </{closed}> has no start tag"
 
     def _report_missing_start_tag(self, name: str, start: int, end: int) -> None:
         content = self._start_of_content(name, start)

@@ -96,8 +96,7 @@ class TagReader:
             if tag_end := _TAG_END.match(text, at):
                 if tag_end["slash"] == "\\":
                     message = "the tag ends with a backslash in place of the slash"
-                    fault = self._log.add(*tag_end.span(), message, "write />", "/>", LIKELY)
-                    fault.former_topic = _NO_ATTRIBUTE
+                    self._log.add(*tag_end.span(), message, "write />", "/>", LIKELY)
                 elif tag_end["spaces"]:
                     message = "there is white space inside />"
                     self._log.add(*tag_end.span(), message, "write />", "/>", CERTAIN)
@@ -145,13 +144,10 @@ class TagReader:
         equals_mend = Splice(name_end, attribute.end(), "=")
         if not attribute["equals"]:
             message = f"the attribute {shorten(name)} lacks its ="
-            fault = self._log.add(start, name_end, message, "add it", equals_mend, LIKELY)
-            if previous := next(reversed(tag.attributes), None):
-                fault.former_topic = f"the value of {shorten(previous)} contains its own quote"
+            self._log.add(start, name_end, message, "add it", equals_mend, LIKELY)
         elif "==" in attribute["equals"]:
             message = f"the attribute {shorten(name)} has more than one ="
-            fault = self._log.add(start, name_end, message, "keep only one", equals_mend, LIKELY)
-            fault.former_topic = f"the value of {shorten(name)} has no quotes"
+            self._log.add(start, name_end, message, "keep only one", equals_mend, LIKELY)
         elif start == previous_end:
             message = "there is no space between two attributes"
             self._log.add(start, name_end, message, "add one", insertion(start, " "), CERTAIN)
@@ -255,8 +251,7 @@ class TagReader:
         value_start, value_end = doubled.span("value")
         mends = [Splice(start, value_start, '"'), Splice(value_end, end, '"')]
         message = f"a quote around the value of {name} is doubled"
-        fault = self._log.add(start, end, message, 'write one " on each side', mends, LIKELY)
-        fault.former_topic = f"the value of {name} contains its own quote"
+        self._log.add(start, end, message, 'write one " on each side', mends, LIKELY)
         return self._check_value(value_start, value_end, end)
 
     def _read_unclosed_value(self, name: str, opening: int) -> _Value | None:

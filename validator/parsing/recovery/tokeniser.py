@@ -261,8 +261,7 @@ class Tokeniser:
         end = self._text.index(">", at) + 1
         message = f"the end tag of <{shorten(name)}> has a backslash in place of the slash"
         advice = f"write </{shorten(name)}>"
-        fault = self._log.add(at, end, message, advice, replacement(at + 1, "/"), LIKELY)
-        fault.former_topic = f"<{shorten(name)}> is never closed"
+        self._log.add(at, end, message, advice, replacement(at + 1, "/"), LIKELY)
         self._nesting.end_tag(name, at, end)
         self._last_tag_end = end
         return end
