@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-# They run in this order. Offsets and references leave alone what a fault of the text explains.
+# They run in this order. The advice on offsets and references asks which texts are in doubt.
 FAMILIES = (
     "input",
     "encoding",

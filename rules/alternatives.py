@@ -70,8 +70,6 @@ def incomplete_alternative(alternatives: list[Element], document: Document) -> I
         parent = alternative.getparent()
         if parent is None or not is_exclusive(alternative):
             continue
-        if any(type_of(child) is None for child in alternative):
-            continue  # An unknown child is reported for itself, and may be what seems missing.
         name = name_of(alternative)
         if (parent, name) not in required:
             required[parent, name] = _annotations_of(parent, MUST_REPEAT[name], document)

@@ -4,54 +4,36 @@ from collections.abc import Iterator
 
 from foliavalidator import (
     ELEMENTS,
-    Append,
     Document,
     Element,
     Finding,
-    Fix,
     Kind,
-    New,
     Severity,
     name_of,
     rule,
     type_of,
 )
 from foliavalidator.document.corrections import BRANCHES, SIDE_NOTES
+from foliavalidator.document.text.model import CORRECTIONS
 from foliavalidator.schemas.table import names
 
 SPEC = "correction_annotation"
-ALLOWED_CHILDREN = ELEMENTS["correction"].children
 CONTENT = ELEMENTS["new"].children.difference(SIDE_NOTES)
 STRUCTURE = names(Kind.STRUCTURE, Kind.SUBTOKEN)
 Children = dict[str, Element]  # the first child of each name
-ToCheck = list[tuple[Element, Children]]  # corrections, each with its children
+Corrections = list[tuple[Element, Children]]
 
 
-def _to_check(corrections: list[Element], document: Document) -> ToCheck:
-    """Return the corrections whose branches may be wrong, each with its children.
-
-    Six rules ask this about the same list, so the answer is cached under its first correction.
-    """
-    cache = document.per_block(_empty_cache)
-    if corrections[0] not in cache:
-        cache[corrections[0]] = _find_those_to_check(corrections)
-    return cache[corrections[0]]
-
-
-def _empty_cache(_: Document) -> dict[Element, ToCheck]:
-    return {}
-
-
-def _find_those_to_check(corrections: list[Element]) -> ToCheck:
-    to_check = []
-    for correction in corrections:
+def unusual_corrections(document: Document) -> Corrections:
+    """Select the corrections that are no plain replacement, each with its children."""
+    unusual = []
+    for correction in document.block.elements(document.block.groups_named(CORRECTIONS)):
         children: Children = {}
         for child in correction:
             children.setdefault(name_of(child), child)
-        # An unknown or misplaced child is reported for itself, and may be the missing branch.
-        if not _is_plain_replacement(children) and children.keys() <= ALLOWED_CHILDREN:
-            to_check.append((correction, children))
-    return to_check
+        if not _is_plain_replacement(children):
+            unusual.append((correction, children))
+    return unusual
 
 
 def _is_plain_replacement(children: Children) -> bool:
@@ -66,28 +48,8 @@ def _changes_nothing(children: Children) -> bool:
     return all(len(children[name]) == 0 for name in children.keys() & BRANCHES)
 
 
-def _fix_with_empty_branch(
-    name: str, correction: Element, other_branch: Element, document: Document
-) -> Fix | None:
-    """An empty branch is right for inserted or deleted structure. Otherwise it is a guess."""
-    host_type = type_of(document.host(correction))
-    content = {name_of(child) for child in other_branch}.difference(SIDE_NOTES)
-    if host_type is None:
-        return None
-    structure_that_fits = STRUCTURE & host_type.children
-    if not content.issubset(structure_that_fits):
-        return None
-    # A suggestion to merge or split needs no content. Any other empty branch proves nothing.
-    if not content and name != "current":
-        return None
-    edit = Append(document.position(correction), New(name))
-    return Fix(f"add an empty <{name}/>", (edit,), safe=True)
-
-
-@rule("current-with-new-or-original", on="correction", spec=SPEC)
-def current_with_new_or_original(
-    corrections: list[Element], document: Document
-) -> Iterator[Finding]:
+@rule("current-with-new-or-original", on=unusual_corrections, spec=SPEC)
+def current_with_new_or_original(corrections: Corrections, document: Document) -> Iterator[Finding]:
     """A correction has <current> beside <new> or <original>.
 
     <current> belongs to a correction that is only suggested; <new> and <original> belong to one
@@ -98,7 +60,7 @@ def current_with_new_or_original(
     Good:
         <w><correction><original><t>teh</t></original><new><t>the</t></new></correction></w>
     """
-    for _, children in _to_check(corrections, document):
+    for _, children in corrections:
         other = "new" if "new" in children else "original"
         if "current" in children and other in children:
             yield document.finding(
@@ -109,8 +71,8 @@ def current_with_new_or_original(
             )
 
 
-@rule("current-without-suggestion", on="correction", of_absence=True, spec=SPEC)
-def current_without_suggestion(corrections: list[Element], document: Document) -> Iterator[Finding]:
+@rule("current-without-suggestion", on=unusual_corrections, of_absence=True, spec=SPEC)
+def current_without_suggestion(corrections: Corrections, document: Document) -> Iterator[Finding]:
     """A correction has <current>, but suggests nothing.
 
     A suggested deletion has an empty <suggestion/>.
@@ -120,7 +82,7 @@ def current_without_suggestion(corrections: list[Element], document: Document) -
     Good:
         <s><correction><current><w><t>the</t></w></current><suggestion/></correction></s>
     """
-    for correction, children in _to_check(corrections, document):
+    for correction, children in corrections:
         if children.keys() & BRANCHES == {"current"}:
             yield document.finding(
                 correction,
@@ -132,12 +94,12 @@ def current_without_suggestion(corrections: list[Element], document: Document) -
 
 @rule(
     "suggestion-without-current",
-    on="correction",
+    on=unusual_corrections,
     of_absence=True,
     spec=SPEC,
     fix="safe: adds an empty <current/>, where the suggested structure fits beside the correction",
 )
-def suggestion_without_current(corrections: list[Element], document: Document) -> Iterator[Finding]:
+def suggestion_without_current(corrections: Corrections, document: Document) -> Iterator[Finding]:
     """A change of structure is suggested, but the correction does not say what it would replace.
 
     A suggestion is structural if it holds structure, or has merge or split. A suggested insertion
@@ -148,7 +110,7 @@ def suggestion_without_current(corrections: list[Element], document: Document) -
     Good:
         <s><correction><suggestion><w><t>the</t></w></suggestion><current/></correction></s>
     """
-    for correction, children in _to_check(corrections, document):
+    for correction, children in corrections:
         if children.keys() & BRANCHES != {"suggestion"}:
             continue
         structural = [child for child in correction if _is_structural_suggestion(child)]
@@ -158,7 +120,6 @@ def suggestion_without_current(corrections: list[Element], document: Document) -
                 "<correction> suggests a change of structure, but has no <current>",
                 "put what would be replaced in <current>, or add <current/> for an insertion",
                 related=[(structural[0], "the structural suggestion")],
-                fix=_fix_with_empty_branch("current", correction, structural[0], document),
             )
 
 
@@ -170,8 +131,14 @@ def _is_structural_suggestion(element: Element) -> bool:
     return any(name_of(child) in STRUCTURE for child in element)
 
 
-@rule("empty-correction", on="correction", of_absence=True, severity=Severity.WARNING, spec=SPEC)
-def empty_correction(corrections: list[Element], document: Document) -> Iterator[Finding]:
+@rule(
+    "empty-correction",
+    on=unusual_corrections,
+    of_absence=True,
+    severity=Severity.WARNING,
+    spec=SPEC,
+)
+def empty_correction(corrections: Corrections, document: Document) -> Iterator[Finding]:
     """A correction changes and suggests nothing.
 
     Bad:
@@ -179,7 +146,7 @@ def empty_correction(corrections: list[Element], document: Document) -> Iterator
     Good:
         <w><t>teh</t><correction><suggestion><t>the</t></suggestion></correction></w>
     """
-    for correction, children in _to_check(corrections, document):
+    for correction, children in corrections:
         if _changes_nothing(children):
             advice = "add <new> and <original>, or a <suggestion>; or remove it"
             yield document.finding(correction, "<correction> corrects nothing", advice)
@@ -187,13 +154,13 @@ def empty_correction(corrections: list[Element], document: Document) -> Iterator
 
 @rule(
     "new-without-original",
-    on="correction",
+    on=unusual_corrections,
     of_absence=True,
     severity=Severity.WARNING,
     spec=SPEC,
     fix="safe: adds an empty <original/> where <new> holds structure",
 )
-def new_without_original(corrections: list[Element], document: Document) -> Iterator[Finding]:
+def new_without_original(corrections: Corrections, document: Document) -> Iterator[Finding]:
     """A correction does not keep what it replaced.
 
     Bad:
@@ -201,25 +168,24 @@ def new_without_original(corrections: list[Element], document: Document) -> Iter
     Good:
         <s><correction><new><w><t>the</t></w></new><original/></correction></s>
     """
-    for correction, children in _to_check(corrections, document):
+    for correction, children in corrections:
         if _lone_branch(children) == "new":
             yield document.finding(
                 correction,
                 "<correction> has <new> but no <original>",
                 "add <original>; an empty one marks an insertion",
-                fix=_fix_with_empty_branch("original", correction, children["new"], document),
             )
 
 
 @rule(
     "original-without-new",
-    on="correction",
+    on=unusual_corrections,
     of_absence=True,
     severity=Severity.WARNING,
     spec=SPEC,
     fix="safe: adds an empty <new/> where <original> holds structure",
 )
-def original_without_new(corrections: list[Element], document: Document) -> Iterator[Finding]:
+def original_without_new(corrections: Corrections, document: Document) -> Iterator[Finding]:
     """A correction does not say what replaces the original.
 
     Bad:
@@ -227,13 +193,12 @@ def original_without_new(corrections: list[Element], document: Document) -> Iter
     Good:
         <s><correction><original><w><t>the</t></w></original><new/></correction></s>
     """
-    for correction, children in _to_check(corrections, document):
+    for correction, children in corrections:
         if _lone_branch(children) == "original":
             yield document.finding(
                 correction,
                 "<correction> has <original> but no <new>",
                 "add <new>; an empty one marks a deletion",
-                fix=_fix_with_empty_branch("new", correction, children["original"], document),
             )
 
 

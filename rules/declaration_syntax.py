@@ -1,17 +1,12 @@
 """The declarations in <annotations>, each by itself and compared with each other."""
 
 from collections.abc import Iterator
-from functools import partial
 from typing import NamedTuple
 
 from foliavalidator import (
-    Deferred,
     Document,
     Element,
     Finding,
-    Fix,
-    Place,
-    SetAttribute,
     Severity,
     quote,
     rule,
@@ -41,8 +36,9 @@ def _declarations_in(parents: list[Element], document: Document) -> Iterator[tup
     on="annotations",
     spec=SPEC,
     fix="unsafe: adds the one set that its elements name",
+    blocks_other_fixes=True,
 )
-def missing_set(parents: list[Element], document: Document) -> Iterator[Deferred]:
+def missing_set(parents: list[Element], document: Document) -> Iterator[Finding]:
     """A type whose elements require a class is declared without a set.
 
     These are the inline annotations and semantic roles. Before FoLiA 2.0 this was allowed.
@@ -56,19 +52,8 @@ def missing_set(parents: list[Element], document: Document) -> Iterator[Deferred
         return
     for element, annotation in _declarations_in(parents, document):
         if annotation in NEEDS_SET and not element.get("set"):
-            # The finding is made at the end, when it is known which sets the elements name.
-            yield partial(_finding_for_missing_set, document.place(element), annotation, document)
-
-
-def _finding_for_missing_set(place: Place, annotation: str, document: Document) -> Finding:
-    advice = 'add set="...", with the URL or the name of the set of classes'
-    fix = None
-    declaration = document.declarations.resolve(annotation, None)
-    if declaration and (name := document.usage.set_meant_for(declaration)):
-        advice = f"add set={quote(name)}, which its elements name"
-        fix = Fix(f"add set={quote(name)}", (SetAttribute(place.element, "set", name),))
-    message = f"<{annotation}-annotation> needs a set"
-    return document.finding(place, message, advice, fix=fix)._replace(blocks_other_fixes=True)
+            advice = 'add set="...", with the URL or the name of the set of classes'
+            yield document.finding(element, f"<{annotation}-annotation> needs a set", advice)
 
 
 @rule("duplicate-declaration", on="annotations", severity=Severity.WARNING, spec=SPEC)

@@ -114,10 +114,9 @@ def body_count(roots: list[Element], document: Document) -> Iterator[Finding]:
     Good:
         <FoLiA xml:id="d" version="2.5.3"><metadata><annotations/></metadata><text/></FoLiA>
     """
-    # An unknown child of the root may be meant as the body.
-    if all(child.name == "metadata" for child in document.root_children):
-        yield document.finding(roots[0], "the document has no body", "add <text> or <speech>")
     bodies = [child.place for child in document.root_children if child.name in BODIES]
+    if not bodies:
+        yield document.finding(roots[0], "the document has no body", "add <text> or <speech>")
     for place in bodies[1:]:
         yield document.finding(
             place,

@@ -20,7 +20,6 @@ from foliavalidator.document.annotations import annotations_in_spans
 from foliavalidator.document.block import Group
 from foliavalidator.document.corrections import host_of
 from foliavalidator.document.declarations import Declaration
-from foliavalidator.document.wrong_forms import has_words_in_wrong_form
 from foliavalidator.findings import Place
 from foliavalidator.schemas.table import names, tags
 
@@ -28,8 +27,7 @@ SPEC = "span_annotation_category"
 SPANS_AND_ROLES = names(Kind.SPAN, Kind.ROLE)
 NEED_ROLES = {name for name in SPANS_AND_ROLES if ELEMENTS[name].needs}
 LAYER_MEMBERS = names(Kind.SPAN, Kind.SUBTOKEN) | {"spanrelation"}
-# These children give a span its words. A <w> is misplaced there, which another rule reports.
-WORD_GIVING_TAGS = tags(*SPANS_AND_ROLES, "wref", "xref", "w")
+WORD_GIVING_TAGS = tags(*SPANS_AND_ROLES, "wref", "xref")
 
 
 @rule("missing-role", on=" ".join(NEED_ROLES), of_absence=True, spec="dependency_annotation")
@@ -52,10 +50,7 @@ def missing_role(spans: list[Element], document: Document) -> Iterator[Finding]:
     for span in spans:
         children = [name_of(child) for child in span]
         missing = [role for role in ELEMENTS[name_of(span)].needs if role not in children]
-        # An unknown element may be meant as the role, and a misplaced <wref> belongs in one.
-        if not missing or "" in children or "wref" in children:
-            continue
-        if not has_words_in_wrong_form(span, document):
+        if missing:
             roles = [f"<{role}>" for role in missing]
             message = f"<{name_of(span)}> has no {listing(roles, 'and no')}"
             advice = f"add {listing(roles)}, with a <wref> for each word"
@@ -80,11 +75,7 @@ def empty_span(spans: list[Element], document: Document) -> Iterator[Finding]:
     for span in spans:
         if len(span) > 0 and span[-1].tag in WORD_GIVING_TAGS:
             continue  # This is the usual case, and quicker to see than the next.
-        if any(child.tag in WORD_GIVING_TAGS or type_of(child) is None for child in span):
-            continue
-        if name_of(span.getparent()) == "w":
-            continue  # It is reported as misplaced, with the advice to refer to the word.
-        if not has_words_in_wrong_form(span, document):
+        if not any(child.tag in WORD_GIVING_TAGS for child in span):
             message = f"<{name_of(span)}> refers to no word"
             yield document.finding(span, message, "add a <wref> for each word, or remove it")
 

@@ -8,8 +8,6 @@ from foliavalidator import (
     Document,
     Element,
     Finding,
-    Fix,
-    SetAttribute,
     Severity,
     name_of,
     quote,
@@ -17,7 +15,7 @@ from foliavalidator import (
 )
 from foliavalidator.document.versions import NEWEST_VERSION
 from foliavalidator.schemas.model import FOLIA
-from foliavalidator.schemas.table import NEEDS_SET, OLD_NAMES, OLD_ON_SUGGESTION
+from foliavalidator.schemas.table import OLD_NAMES, OLD_ON_SUGGESTION
 
 VERSION = r"\s*[0-9]+(\.[0-9]+)*\s*"
 VERSION_WITH_SUFFIX = r"[0-9]+(\.[0-9]+){2}[-+.a-zA-Z][-+.\w]*"
@@ -47,26 +45,7 @@ def missing_version(roots: list[Element], document: Document) -> Iterator[Findin
     """
     (root,) = roots
     if root.get("version") is None:
-        version = _likeliest_version(document)
-        advice = f'add version="{version}", which its declarations fit'
-        yield document.finding(root, "<FoLiA> has no version", advice, fix=_fix_version(version))
-
-
-def _likeliest_version(document: Document) -> str:
-    """Text has been declared since FoLiA 1.5, and structure and provenance since 2.0."""
-    declarations = document.declarations
-    if declarations.metadata_place is None or declarations.processors:
-        return FOLIA_VERSION
-    declared = declarations.by_annotation.keys()
-    declares_all = document.usage.sets.keys() <= declared
-    has_all_sets = all(declarations.set_names.get(each) for each in declared & NEEDS_SET)
-    if declares_all and has_all_sets:
-        return FOLIA_VERSION
-    return "1.5.1" if "text" in declared else "1.4.3"
-
-
-def _fix_version(version: str) -> Fix:
-    return Fix(f'write version="{version}"', (SetAttribute(0, "version", version),))
+        yield document.finding(root, "<FoLiA> has no version", "add it")
 
 
 @rule("invalid-version", on="/FoLiA", spec="introduction", fix="unsafe: fills in an empty version")
@@ -85,14 +64,7 @@ def invalid_version(roots: list[Element], document: Document) -> Iterator[Findin
     if version is None or re.fullmatch(VERSION, version):
         return
     if not version.strip():
-        likeliest = _likeliest_version(document)
-        yield document.finding(
-            root,
-            "the version is empty",
-            f'write version="{likeliest}", which its declarations fit',
-            attribute="version",
-            fix=_fix_version(likeliest),
-        )
+        yield document.finding(root, "the version is empty", "fill it in", attribute="version")
     else:
         yield document.finding(
             root,

@@ -54,6 +54,14 @@ class Finding(NamedTuple):
     blocks_other_fixes: bool = False  # No other fix may touch the element before this one is made.
     assumed: Fix | None = None  # the fix that a flag of FoLiA-tools assumes, if it is not `fix`
     parts: tuple["Finding", ...] = ()  # the findings that were merged into this one
+    explained_by: tuple[str, ...] = ()  # see `symptom_of`
+
+    def symptom_of(self, *rules: str) -> "Finding":
+        """Say that this follows from a fault that one of these rules finds.
+
+        It is then reported only if none of them reports anything, as when they are turned off.
+        """
+        return self._replace(explained_by=rules)
 
     def once(self, uses: int = 1) -> "Finding":
         """Make its group one fault of the whole document, however many places have it.

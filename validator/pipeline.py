@@ -1,8 +1,9 @@
-"""The way of one document: read it, validate it against the schema, run the rules, locate."""
+"""The way of one document: read it, validate it against the schema, run the rules, advise."""
 
 from collections.abc import Sequence
 from functools import partial
 
+from foliavalidator.advice import advise, read_as_meant
 from foliavalidator.diagnostics import Status
 from foliavalidator.document.document import ReadingPlan
 from foliavalidator.document.reader import DocumentReader, index_block
@@ -43,8 +44,10 @@ def _check_document(inspection: Inspection, plan: ReadingPlan, collector: Collec
         return
     # A large file is taken a piece at a time. Each turn of the loop has the same document, with
     # the next block of finished elements in it.
-    for document in reader.blocks():  # 1. Read.
+    for document in reader.blocks(read_as_meant):  # 1. Read.
         inspection.document = document
         validate_block(document)  # 2. libxml2 validates it against the XSD or RelaxNG schema.
         index_block(document)  # The rules can now look up its IDs and the sets that it uses.
-        collector.run_rules(document)  # 3. The rules yield findings.
+        for rule, findings in collector.run_rules(document):  # 3. The rules say what is wrong.
+            for finding in advise(rule, findings, document):  # 4. Advisers say what was meant.
+                collector.add(rule, finding)

@@ -4,16 +4,12 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from foliavalidator import Document, Element, Finding, Severity, name_of, quote, rule, shorten
-from foliavalidator.document import wrong_forms
+from foliavalidator import Document, Element, Finding, Severity, name_of, rule, shorten
 from foliavalidator.document.block import Shape, written_name
-from foliavalidator.document.misspellings import MAX_PER_TAG, Misspelling
-from foliavalidator.document.wrong_forms import Remedy
-from foliavalidator.edits import Fix, RenameAttribute
+from foliavalidator.document.document import Misspelling
+from foliavalidator.document.suspects import MAX_PER_TAG
 from foliavalidator.engine.registry import Selector
-from foliavalidator.findings import Place
 from foliavalidator.schemas.model import FOLIA
-from foliavalidator.schemas.spelling import right_attribute
 from foliavalidator.schemas.table import CLOSED_TO_FOREIGN, ELEMENTS, OLD_ON_SUGGESTION
 
 _LINK_ATTRIBUTES: tuple[str, ...] = ("xlink:href", "xlink:type")
@@ -41,9 +37,7 @@ def _faulty_attributes(shape: Shape, is_legacy: bool) -> dict[str, list[str]]:
     repeated = [name for name in extra if name.startswith("xlink:")][1:]
     excused = {*foreign, *repeated}
     unknown = [name for name in extra if name not in excused][:MAX_PER_TAG]
-    # An attribute under a wrong name is not also missing. Another rule asks for the version.
-    meant = [right_attribute(name, shape.name, written) for name in unknown]
-    present = {*written, *meant, "version"}
+    present = {*written, "version"}  # The version has a rule of its own.
     link = [name for name in _LINK_ATTRIBUTES if name in written and name in allowed]
     faults: dict[str, list[str]] = {
         "unknown-attribute": unknown,
@@ -68,9 +62,22 @@ def faults_of(rule_id: str) -> Selector:
     return lambda document: document.per_block(_faults_by_rule).get(rule_id, [])
 
 
+def _misspelt(document: Document) -> list[Misspelling]:
+    """Return the attributes that are checked under another name than their own."""
+    return [each for each in document.misspelt.values() if each.place.attribute]
+
+
 def unknown_attributes(document: Document) -> list[Fault | Misspelling]:
-    misspelt = [each for each in document.misspelt if each.place.attribute]
-    return [*faults_of("unknown-attribute")(document), *misspelt]
+    return [*faults_of("unknown-attribute")(document), *_misspelt(document)]
+
+
+def missing_attributes(document: Document) -> list[Fault]:
+    faults = list(faults_of("missing-attribute")(document))
+    for place, _, meant in _misspelt(document):
+        element = document.element_at(place)
+        if meant in ELEMENTS[name_of(element)].required:
+            faults.append(Fault(element, meant))
+    return faults
 
 
 @rule(
@@ -78,6 +85,7 @@ def unknown_attributes(document: Document) -> list[Fault | Misspelling]:
     on=unknown_attributes,
     spec="introduction",
     fix="unsafe: writes the name that is meant, or the element that the attribute stands for",
+    blocks_other_fixes=True,
 )
 def unknown_attribute(faults: list[Fault | Misspelling], document: Document) -> Iterator[Finding]:
     """An element has an attribute that it does not take.
@@ -92,48 +100,24 @@ def unknown_attribute(faults: list[Fault | Misspelling], document: Document) -> 
     Good:
         <w><t>ran</t><pos class="V(past)" head="V"/></w>
     """
-    from foliavalidator.rules.attributes.remedies import remedy_for, renaming
-
-    # A baseline knows a <head> that is checked as <hd> by the name that it has in the file.
-    confused = {
-        each.place.element: each.element
-        for each in document.misspelt
-        if each.element in ELEMENTS and not each.place.attribute
-    }
     for fault in faults:
         if isinstance(fault, Misspelling):
-            place, name, meant = fault
-            remedy = renaming(place.element, place.attribute or "", meant)
-            is_habit = False
+            place, name, _ = fault
         else:
             place = document.place(fault.element, fault.attribute)
             name = written_name(fault.element)
-            remedy = remedy_for(fault.element, fault.attribute, document)
-            # What comes from another format is one mistake of a converter, wherever it stands.
-            is_habit = bool(remedy.cause or remedy.fix)
-        name = confused.get(place.element, name)
+        # A <head> that is checked as <hd> is called by the name that it has in the file.
+        renamed = document.misspelt.get((place.element, None))
+        if renamed and renamed.element in ELEMENTS:
+            name = renamed.element
+            place = place._replace(subject=f"{name} {place.subject.partition(' ')[2]}")
         message = _takes_no_attribute(name, place.attribute or "")
-        if place.element in confused:
-            place = place._replace(subject=_subject(place, name))
-        yield document.finding(
-            place,
-            message,
-            remedy.advice,
-            fix=remedy.fix,
-            group=(remedy.cause or message) if is_habit else None,
-            topic=remedy.cause or message,
-        )._replace(blocks_other_fixes=True)
+        yield document.finding(place, message, "correct its name, or remove it", topic=message)
 
 
 @lru_cache(maxsize=1024)
 def _takes_no_attribute(name: str, attribute: str) -> str:
     return f"<{shorten(name)}> takes no attribute {_local_name(attribute)}"
-
-
-def _subject(place: Place, name: str) -> str:
-    """Return the subject of an attribute's place, with another name for its element."""
-    _, _, attribute = place.subject.partition(" ")
-    return f"{name} {attribute}"
 
 
 def _local_name(attribute: str) -> str:
@@ -142,10 +126,11 @@ def _local_name(attribute: str) -> str:
 
 @rule(
     "missing-attribute",
-    on=faults_of("missing-attribute"),
+    on=missing_attributes,
     of_absence=True,
     spec="introduction",
     fix="unsafe: takes the value from the element's text, or from its attribute tag",
+    blocks_other_fixes=True,
 )
 def missing_attribute(faults: list[Fault], document: Document) -> Iterator[Finding]:
     """An element lacks an attribute that it requires.
@@ -158,31 +143,18 @@ def missing_attribute(faults: list[Fault], document: Document) -> Iterator[Findi
         <w><t>ran</t><pos class="V"/></w>
     """
     for element, attribute in faults:
-        if any(wrong_forms.attribute_in_element(child) == attribute for child in element):
-            continue  # The child is reported, with the fix.
-        if wrong_forms.feature_in_attribute(element):
-            continue  # The unknown attribute is reported, with the fix.
-        fault = f"<{written_name(element)}> lacks the attribute {attribute}"
-        message = fault
-        remedy = Remedy(f'add {attribute}="..."')
-        if wrong_forms.attribute_in_text(element, document) == attribute:
-            message += f", and has {quote(wrong_forms.own_text(element))} as its text instead"
-            remedy = wrong_forms.move_text_into(attribute, element, document)
-        elif attribute == "class" and element.get("tag") and name_of(element) != "feat":
-            edit = RenameAttribute(document.position(element), "tag", "class")
-            advice = "write class in place of tag, which in FoLiA is only a hint for tools"
-            remedy = Remedy(advice, Fix("write class", (edit,)), "the class is written as tag")
-        yield document.finding(
-            element,
-            message,
-            remedy.advice,
-            fix=remedy.fix,
-            group=remedy.cause,
-            topic=remedy.cause or fault,
-        )._replace(what=fault, blocks_other_fixes=True)
+        message = f"<{written_name(element)}> lacks the attribute {attribute}"
+        finding = document.finding(element, message, f'add {attribute}="..."', topic=message)
+        yield finding._replace(what=message)
 
 
-@rule("incomplete-link", on=faults_of("incomplete-link"), of_absence=True, spec="hyperlinks")
+@rule(
+    "incomplete-link",
+    on=faults_of("incomplete-link"),
+    of_absence=True,
+    spec="hyperlinks",
+    blocks_other_fixes=True,
+)
 def incomplete_link(faults: list[Fault], document: Document) -> Iterator[Finding]:
     """An element has only one of xlink:href and xlink:type.
 
@@ -198,7 +170,7 @@ def incomplete_link(faults: list[Fault], document: Document) -> Iterator[Finding
         message = f"<{written_name(element)}> has {attribute} without {other}"
         yield document.finding(
             element, message, f'add {other}="{value}"', attribute=attribute, topic=message
-        )._replace(blocks_other_fixes=True)
+        )
 
 
 @rule(

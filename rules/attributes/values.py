@@ -4,15 +4,12 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from foliavalidator import Document, Element, Finding, Fix, SetAttribute, Severity, quote, rule
+from foliavalidator import Document, Element, Finding, Severity, quote, rule
 from foliavalidator.document.block import Group
 from foliavalidator.document.suspects import suspect_groups
 from foliavalidator.schemas.values import TIME, UNCHECKED_BY_SCHEMA, ValueType, typed_attributes
 
 _USUAL_TIME = re.compile(r"[0-9]{2,}:[0-5][0-9]:[0-5][0-9](\.[0-9]{1,3})?")
-# 01:30:250 may lack its hours, and the decimals .1000 may be a second that was not carried over.
-_MAY_END_IN_MILLISECONDS = r"(?!0+:0+:).*:[0-9]{3}|.*\.1000"
-_MAX_TIME_LENGTH = 26  # longer times have more digits than `decimal` computes with
 
 
 class TypedValue(NamedTuple):
@@ -49,6 +46,7 @@ def _invalid_in(group: Group, attribute: str, value_type: ValueType) -> list[Typ
     spec="introduction",
     fix="safe: converts a value in another notation that has one reading, such as a decimal comma; "
     "unsafe where the other values have to settle the reading, as with percentages and local dates",
+    blocks_other_fixes=True,
 )
 def invalid_attribute_value(values: list[TypedValue], document: Document) -> Iterator[Finding]:
     """An attribute's value does not have the form that FoLiA prescribes.
@@ -62,21 +60,15 @@ def invalid_attribute_value(values: list[TypedValue], document: Document) -> Ite
     Good:
         <w><t>ran</t><pos class="V" confidence="0.85"/></w>
     """
-    from foliavalidator.rules.attributes.evidence import conversion
-
     for element, attribute, value, value_type in values:
-        message = f"{quote(value)} is not a valid {attribute}"
-        advice = f"write {value_type.expected}"
-        topic = f"a value of {attribute} is not valid"
-        fix = None
-        group = f"{value_type.name} {_pattern_of(value)}"
-        if converted := conversion(element, attribute, value_type, document):
-            notation, advice, fix = converted
-            message += f": it is written {notation}"
-            group = topic = f"a value of {value_type.name} is written {notation}"
         yield document.finding(
-            element, message, advice, attribute=attribute, fix=fix, group=group, topic=topic
-        )._replace(blocks_other_fixes=True)
+            element,
+            f"{quote(value)} is not a valid {attribute}",
+            f"write {value_type.expected}",
+            attribute=attribute,
+            group=f"{value_type.name} {_pattern_of(value)}",
+            topic=f"a value of {attribute} is not valid",
+        )
 
 
 def _pattern_of(value: str) -> str:
@@ -150,37 +142,15 @@ def implausible_time(elements: list[Element], document: Document) -> Iterator[Fi
 
 
 def _unusual_time(element: Element, attribute: str, value: str, document: Document) -> Finding:
-    from foliavalidator.rules.attributes.notations import clock_time, seconds_in
-
-    hours, minutes, seconds = value.split(":")
+    _, minutes, seconds = value.split(":")
     fault = "is not of the form HH:MM:SS.MMM"
     if float(minutes) >= 60 or float(seconds) >= 60:
         fault = "has 60 or more minutes or seconds, which were not carried over"
-    advice = "use two digits for each field, with minutes and seconds below 60"
-    fix = None
-    if len(value) <= _MAX_TIME_LENGTH and not re.fullmatch(_MAY_END_IN_MILLISECONDS, value):
-        exact = seconds_in(hours, minutes, seconds)
-        rounded = round(exact, 3)
-        usual = clock_time(rounded)
-        advice = f"write {quote(usual)}"
-        edit = SetAttribute(document.position(element), attribute, usual)
-        is_doubtful = _counts_twice(int(hours), int(minutes), int(float(seconds)))
-        if is_doubtful:
-            advice += ", if the fields are meant to be added up"
-        is_safe = rounded == exact and not is_doubtful
-        fix = Fix("write the time in the usual form", (edit,), is_safe)
     return document.finding(
         element,
         f"{attribute} {quote(value)} {fault}",
-        advice,
+        "use two digits for each field, with minutes and seconds below 60",
         attribute=attribute,
-        fix=fix,
         group=fault,
         topic=f"a time {fault}",
     )
-
-
-def _counts_twice(hours: int, minutes: int, seconds: int) -> bool:
-    """Return whether a field may include the one before it, as the minutes of 01:61:40 may."""
-    all_minutes = hours * 60 + minutes
-    return 0 < hours == minutes // 60 or 0 < all_minutes == seconds // 60

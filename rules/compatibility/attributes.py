@@ -7,7 +7,9 @@ from typing import NamedTuple
 from foliavalidator import Document, Kind
 from foliavalidator.document.block import Shape
 from foliavalidator.document.suspects import unusual_ids
-from foliavalidator.document.text.wrefs import suspect_wrefs
+from foliavalidator.document.text.parts import stored_text
+from foliavalidator.document.text.wrefs import Wref, suspect_wrefs
+from foliavalidator.document.text_value import SOFT_HYPHEN, without_invisibles
 from foliavalidator.rules.compatibility.quirk import BOTH, FOLIAPY, LIBFOLIA, Libraries, Quirk
 from foliavalidator.schemas.table import CLOSED_TO_FOREIGN
 
@@ -121,9 +123,17 @@ def _expat_accepts(name: str) -> bool:
 
 def in_wrefs(document: Document) -> Iterator[Quirk]:
     for wref in document.per_block(suspect_wrefs):
-        if wref.is_unlike_its_word():
+        if _is_unlike_its_word(wref):
             yield Quirk(LIBFOLIA, wref.place, "a <wref> whose t is not the text of the word")
             return
+
+
+def _is_unlike_its_word(wref: Wref) -> bool:
+    """Return whether t is not the word letter for letter, in the span's text class."""
+    if not wref.word or not wref.hint:
+        return False
+    texts = stored_text(wref.word.texts, ("t", wref.span.text_class)) or ()
+    return wref.hint not in [t if SOFT_HYPHEN in t else without_invisibles(t) for t in texts]
 
 
 def in_sets(document: Document) -> Iterator[Quirk]:

@@ -7,19 +7,15 @@ from foliavalidator import (
     Document,
     Element,
     Finding,
-    Fix,
     Place,
-    SetAttribute,
     Severity,
     quote,
     rule,
 )
 from foliavalidator.document.text.pointers import Pointer, suspect_pointers
 from foliavalidator.schemas.table import OLD_NAMES
-from foliavalidator.wording import Vocabulary
 
 FIX = "unsafe: writes the ID that is plainly meant, or drops a reference to what is gone"
-FEW_SUBMETADATA = 20  # Among more IDs than this, one that is spelt alike may be so by chance.
 
 
 @rule(
@@ -42,28 +38,13 @@ def dangling_reference(pointers: list[Pointer], document: Document) -> Iterator[
         <p><ref id="n1"/></p><note xml:id="n1"/>
     """
     if document.unread.is_cut_off or document.unread.has_lost_tags:
-        return
-    dangling = [
-        (pointer, missing[0])
-        for pointer in pointers
-        if (missing := [id_ for id_ in pointer.ids if id_ not in document.ids])
-    ]
-    if not dangling:
-        return
-    from foliavalidator.rules.references.unresolved import DanglingPointers
-
-    adviser = DanglingPointers(dangling, document)
-    for pointer, id_ in dangling:
-        subject = f"<{pointer.name}>" if pointer.attribute == "id" else pointer.attribute
-        advice = adviser.advice_for(pointer, id_)
-        yield document.finding(
-            pointer.place,
-            f"{subject} refers to {quote(id_)}, but no element has that ID",
-            advice.help,
-            fix=advice.fix,
-            group=advice.topic or id_,
-            topic=advice.topic,
-        )
+        return  # The ID may be in the part of the file that is lost.
+    for pointer in pointers:
+        if missing := [id_ for id_ in pointer.ids if id_ not in document.ids]:
+            subject = f"<{pointer.name}>" if pointer.attribute == "id" else pointer.attribute
+            message = f"{subject} refers to {quote(missing[0])}, but no element has that ID"
+            advice = "correct the ID, or remove the reference"
+            yield document.finding(pointer.place, message, advice, group=missing[0])
 
 
 @rule(
@@ -114,38 +95,9 @@ def unknown_submetadata(elements: list[Element], document: Document) -> Iterator
         <submetadata xml:id="letter"/>
         <p metadata="letter"/>
     """
-    declared = document.declarations.submetadata
-    unknown = {element.get("metadata", "") for element in elements} - declared
-    if not unknown or document.declarations.metadata_place is None:
-        return
-    from foliavalidator.document.id_mistakes import explain_undeclared
-
-    explanations = explain_undeclared(unknown, declared)
-    spellings = Vocabulary(declared if len(declared) < FEW_SUBMETADATA else ())
     for element in elements:
         id_ = element.get("metadata", "")
-        if id_ in declared:
-            continue
-        position = document.position(element)
-        explanation = explanations.get(id_)
-        mistake = explanation.mistake.value if explanation else None
-        meant = explanation.only_id if explanation else spellings.closest(id_)
-        fix = None
-        if meant:
-            advice = f"did you mean {quote(meant)}?"
-            if mistake:
-                advice = f"{mistake}; {advice}"
-            fix = Fix(f"refer to {quote(meant)}", (SetAttribute(position, "metadata", meant),))
-        elif mistake:
-            advice = f"{mistake}: write the ID of one <submetadata>"
-        else:
+        if document.declarations.metadata_place and id_ not in document.declarations.submetadata:
             advice = f"add <submetadata xml:id={quote(id_)}> to <metadata>"
-        yield document.finding(
-            element,
-            f"there is no submetadata {quote(id_)}",
-            advice,
-            attribute="metadata",
-            fix=fix,
-            group=mistake or id_,
-            topic=mistake,
-        )
+            message = f"there is no submetadata {quote(id_)}"
+            yield document.finding(element, message, advice, attribute="metadata", group=id_)

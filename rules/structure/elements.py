@@ -4,16 +4,22 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from foliavalidator import Document, Element, Finding, Fix, RenameElement, name_of, quote, rule
+from foliavalidator import (
+    Document,
+    Element,
+    Finding,
+    Place,
+    name_of,
+    quote,
+    rule,
+)
 from foliavalidator.document.block import Group, type_of, written_name
-from foliavalidator.document.misspellings import Misspelling
+from foliavalidator.document.document import Misspelling
 from foliavalidator.document.suspects import suspect_groups
-from foliavalidator.schemas.model import FOLIA, IMDI_ROOT, NAMESPACE, Kind
+from foliavalidator.schemas.model import FOLIA, IMDI_ROOT, Kind
 from foliavalidator.schemas.table import BY_TAG, ELEMENTS
 from foliavalidator.wording import shorten
 
-XINCLUDE = "http://www.w3.org/2001/XInclude"
-TEXT_FORMATS = ("http://www.tei-c.org/ns/1.0", "http://www.w3.org/1999/xhtml")
 # A second <metadata> is reported by the rules on metadata.
 _AT_MOST_ONCE = frozenset(name for name, each in ELEMENTS.items() if each.once) - {"metadata"}
 
@@ -28,7 +34,7 @@ def unknown_elements(document: Document) -> list[Element | Misspelling]:
 
 def _renamed(document: Document) -> list[Misspelling]:
     """Return the elements of this block that are checked under another name than their own."""
-    return [each for each in document.misspelt if not each.place.attribute]
+    return [each for each in document.misspelt.values() if not each.place.attribute]
 
 
 @rule(
@@ -36,6 +42,7 @@ def _renamed(document: Document) -> list[Misspelling]:
     on=unknown_elements,
     spec="annotation_types",
     fix="unsafe: writes the one name that is close, or the counterpart of a TEI or HTML element",
+    blocks_other_fixes=True,
 )
 def unknown_element(elements: list[Element | Misspelling], document: Document) -> Iterator[Finding]:
     """FoLiA has no element of this name.
@@ -49,36 +56,16 @@ def unknown_element(elements: list[Element | Misspelling], document: Document) -
     Good:
         <div><s><t>Rain</t></s></div>
     """
-    from foliavalidator.rules.structure.unknown import cause_of, remedy_for
-
     for element in elements:
-        if isinstance(element, Misspelling):
-            yield _wrong_name(
-                element, f"FoLiA has no element <{shorten(element.element)}>", document
-            )
-            continue
-        remedy = remedy_for(element, document)
-        message = f"FoLiA has no element <{shorten(written_name(element))}>"
-        yield document.finding(
-            element,
-            message,
-            remedy.advice,
-            fix=remedy.fix,
-            group=cause_of(element, remedy),
-            topic=message,
-        )._replace(blocks_other_fixes=True)
+        place, name = _place_and_name(element, document)
+        message = f"FoLiA has no element <{shorten(name)}>"
+        yield document.finding(place, message, "correct its name", topic=message)
 
 
-def _wrong_name(misspelling: Misspelling, message: str, document: Document) -> Finding:
-    place, name, meant = misspelling
-    return document.finding(
-        place,
-        message,
-        f"did you mean <{meant}>?",
-        fix=Fix(f"write <{meant}>", (RenameElement(place.element, meant),)),
-        group=f"{name} {meant}",
-        topic=message,
-    )._replace(blocks_other_fixes=True)
+def _place_and_name(element: Element | Misspelling, document: Document) -> tuple[Place, str]:
+    if isinstance(element, Misspelling):
+        return element.place, element.element
+    return document.place(element), written_name(element)
 
 
 @rule("foreign-element", on=suspect_groups, spec="foreign_annotation")
@@ -99,21 +86,8 @@ def foreign_element(groups: list[Group], document: Document) -> Iterator[Finding
         for element, parent in zip(group.elements, group.parents, strict=True):
             if group.shape.tag == IMDI_ROOT and name_of(parent) == "metadata":
                 continue
-            advice = _advice_for_foreign(namespace, name, name_of(parent))
-            cause = namespace if namespace in TEXT_FORMATS else None
-            yield document.finding(element, message, advice, group=cause, topic=message)
-
-
-def _advice_for_foreign(namespace: str, name: str, parent: str) -> str:
-    from foliavalidator.rules.structure.unknown import advice_for_other_format
-
-    if namespace == XINCLUDE:
-        return "FoLiA's tools do not follow XInclude: expand it first, or use <external>"
-    if name in ELEMENTS:
-        return f"put it in the namespace {NAMESPACE}"
-    if namespace in TEXT_FORMATS and (advice := advice_for_other_format(name, parent)):
-        return advice
-    return "wrap it in <foreign-data>, if what it holds is no part of the text"
+            advice = "wrap it in <foreign-data>, if what it holds is no part of the text"
+            yield document.finding(element, message, advice, topic=message)
 
 
 def misplaced_elements(document: Document) -> list[Element | Misspelling]:
@@ -134,6 +108,7 @@ def misplaced_elements(document: Document) -> list[Element | Misspelling]:
     on=misplaced_elements,
     spec="annotation_types",
     fix="unsafe: adds the layer or list that is missing, or writes the name that is meant",
+    blocks_other_fixes=True,
 )
 def misplaced_element(
     elements: list[Element | Misspelling], document: Document
@@ -149,27 +124,15 @@ def misplaced_element(
     Good:
         <table><row><cell><t>7</t></cell></row></table>
     """
-    from foliavalidator.rules.structure.placement import remedy_for
-
     for element in elements:
+        place, name = _place_and_name(element, document)
         if isinstance(element, Misspelling):
-            message = f"<{element.element}> cannot stand here, but <{element.meant}> can"
-            yield _wrong_name(element, message, document)
-            continue
-        parent = element.getparent()
-        assert parent is not None
-        remedy = remedy_for(element, parent, document)
-        if remedy is None:
-            continue
-        message = f"<{written_name(element)}> cannot stand in <{written_name(parent)}>"
-        yield document.finding(
-            element,
-            message,
-            remedy.advice,
-            fix=remedy.fix,
-            group=remedy.cause or message,
-            topic=remedy.cause or message,
-        )._replace(blocks_other_fixes=True)
+            message = f"<{name}> cannot stand here, but <{element.meant}> can"
+        else:
+            parent = element.getparent()
+            assert parent is not None
+            message = f"<{name}> cannot stand in <{written_name(parent)}>"
+        yield document.finding(place, message, "move it", group=message, topic=message)
 
 
 class Repeat(NamedTuple):

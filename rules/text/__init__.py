@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from foliavalidator import Document, Element, Finding, Result, Severity, name_of, quote, rule
+from foliavalidator import Document, Element, Finding, Severity, name_of, quote, rule
 from foliavalidator.document.block import Group
 from foliavalidator.document.text.disagreements import Disagreement, disagreements
 from foliavalidator.document.text.model import CORRECTIONS, TEXTS, text_model, text_severity
@@ -31,7 +31,6 @@ def empty_text(elements: list[Element], document: Document) -> Iterator[Finding]
         <s/>
     """
     model = document.per_block(text_model)
-    mismatched = {each.own.position for each in document.per_block(disagreements) if each.alignment}
     for element in elements:
         name = name_of(element)
         text = model.texts[element]
@@ -43,12 +42,11 @@ def empty_text(elements: list[Element], document: Document) -> Iterator[Finding]
             yield document.finding(element, f"<{name}> is empty", _advice_for_blank(""))
             continue
         is_error = name == "t" and name_of(element.getparent()) == "w"
-        if is_error or text.position not in mismatched:
-            message = f"<{name}> holds only {quote(text.raw)}"
-            if characters := name_characters(text.raw):
-                message += f", which is {characters}"
-            severity = None if is_error else Severity.WARNING
-            yield document.finding(element, message, _advice_for_blank(text.raw), severity=severity)
+        message = f"<{name}> holds only {quote(text.raw)}"
+        if characters := name_characters(text.raw):
+            message += f", which is {characters}"
+        severity = None if is_error else Severity.WARNING
+        yield document.finding(element, message, _advice_for_blank(text.raw), severity=severity)
 
 
 def _advice_for_blank(characters: str) -> str:
@@ -101,7 +99,7 @@ def duplicate_text(groups: list[Group], document: Document) -> Iterator[Finding]
     spec=SPEC,
     fix='unsafe: adds or removes space="no", or replaces a word by one that is spelt much like it',
 )
-def text_mismatch(all_disagreements: list[Disagreement], document: Document) -> Iterator[Result]:
+def text_mismatch(all_disagreements: list[Disagreement], document: Document) -> Iterator[Finding]:
     """The text of an element is not what its parts spell.
 
     Parts are joined by a space, unless one has space="no". The cells of a row are joined by " | ".
@@ -115,11 +113,15 @@ def text_mismatch(all_disagreements: list[Disagreement], document: Document) -> 
     Good:
         <s><t>It ran.</t><w><t>It</t></w><w space="no"><t>ran</t></w><w><t>.</t></w></s>
     """
-    from foliavalidator.rules.text.mismatches import Mismatch
-
+    model = document.per_block(text_model)
     for parent, own, _, alignment in all_disagreements:
         if alignment:
-            yield from Mismatch(parent, own, alignment, document).findings()
+            yield document.finding(
+                place_of_text(own, parent, model.anchor_of(parent)),
+                f"the text of <{parent.name}> is not what its parts spell",
+                "correct whichever is wrong",
+                severity=text_severity(document),
+            )
 
 
 @rule("old-whitespace", on=disagreements, severity=Severity.WARNING, spec=SPEC)

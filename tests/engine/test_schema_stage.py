@@ -75,7 +75,7 @@ def test_an_explained_refusal_is_reported_once_and_can_be_disabled(language):
     content = document('<s colour="red"/>')
     assert rules(content, schema_language=language) == ["unknown-attribute"]
     assert rules(content, schema_language=language, disable=["unknown-attribute"]) == []
-    assert rules(content, schema_language=language, select=["schema"]) == []
+    assert rules(content, schema_language=language, select=["schema"]) == ["schema-violation"]
 
 
 @every_language

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from foliavalidator.rules.attributes.notations import NO_VALUE, recognize
+from foliavalidator.advice.attributes.notations import NO_VALUE, recognize
 from foliavalidator.schemas.values import VALUE_TYPES
 
 from repairing import fixed

@@ -12,8 +12,8 @@ from foliavalidator.wording import did_you_mean, listing, quote
 ALWAYS_ON = "input"
 SETS = "sets"  # This family runs only under --deep.
 REQUIREMENTS = "requirements"  # This family is on by default if the options require anything.
-# No other rule depends on these families. All others run even if they are not selected, because a
-# rule stays silent about a symptom whose cause another one has found.
+# No other rule depends on these families. All others run even if they are not selected, because no
+# fix may build on a fault that one of them finds.
 SELF_CONTAINED = (SETS, DEFINITIONS, "user-schemas", "compatibility", REQUIREMENTS, PLUGIN)
 MAX_CACHED_POLICIES = 32
 

@@ -25,10 +25,8 @@ from foliavalidator.document.corrections import (
 )
 from foliavalidator.document.declarations import LEGACY_SET, Declaration
 from foliavalidator.document.declarations import Declarations as Header
-from foliavalidator.document.document import Document
-from foliavalidator.document.misreading import EncodingMismatch as Misreading
-from foliavalidator.document.misspellings import MAX_PER_TAG as MOST_PER_TAG
-from foliavalidator.document.misspellings import Misspelling
+from foliavalidator.document.document import Document, Misspelling
+from foliavalidator.document.suspects import MAX_PER_TAG as MOST_PER_TAG
 from foliavalidator.document.suspects import suspect_groups, unusual_ids
 from foliavalidator.document.text.model import text_severity
 from foliavalidator.document.text_value import SPACING, is_markup, key_of, nfc, without_invisibles
@@ -41,6 +39,7 @@ from foliavalidator.inputs.encoding import text_chunks
 from foliavalidator.options import StrPath
 from foliavalidator.parsing.parser import Element, parse_whole
 from foliavalidator.parsing.scanner import count_elements, pieces
+from foliavalidator.rules.encoding import EncodingMismatch as Misreading
 
 __all__ = [
     "BRANCHES", "CORRECTING_TAGS", "ENCODING", "LEGACY_SET", "MOST_PER_TAG", "NEWEST_VERSION",

@@ -112,12 +112,17 @@ class Block:
         self.containers = batch.containers  # the large ancestors that have not ended yet
         # The elements of which the tree holds only a part: their earlier children were dropped.
         self.partial = {*batch.closed, *(container.element for container in batch.containers)}
-        self.groups = _group_by_shape(batch.elements)
+        self._elements = batch.elements
+        self.group()
+
+    def group(self) -> None:
+        """Group the elements by their shape. Call this again after changing names in the tree."""
+        self.groups = _group_by_shape(self._elements)
         # The elements inside foreign data or a foreign element. They are in no group.
         self.opaque = _inside_foreign_elements(self.groups, self.index_of)
         if self.opaque:
             opaque = set(self.opaque)
-            self.groups = _group_by_shape([e for e in batch.elements if e not in opaque])
+            self.groups = _group_by_shape([e for e in self._elements if e not in opaque])
         self.names = {group.shape.name for group in self.groups}
         self._by_attribute: dict[str, list[Group]] = {}
         for group in self.groups:

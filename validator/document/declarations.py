@@ -1,14 +1,12 @@
 """The index of what a document's metadata declares: sets, processors and submetadata."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from foliavalidator.document.block import name_of, type_of, written_name
+from foliavalidator.document.block import name_of, type_of
 from foliavalidator.findings import Place
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas.model import FOLIA, XML_ID, Kind
-from foliavalidator.schemas.spelling import meant_element
-from foliavalidator.wording import Vocabulary
 
 LEGACY_SET = "undefined"  # what FoLiA 1 calls the set of a declaration that names none
 BUILT_IN_SETS = {
@@ -38,14 +36,6 @@ def declared_annotation(declaration: Element) -> str | None:
     return element_type.name.removesuffix("-annotation")
 
 
-def _intended_annotation(element: Element) -> str | None:
-    """Return the type that a misspelt declaration is meant for, so that its uses pass."""
-    if name_of(element.getparent()) != "annotations":
-        return None
-    meant = meant_element(written_name(element), "annotations")
-    return meant and meant.removesuffix("-annotation")
-
-
 def _id_of(element: Element) -> str:
     """A plain `id` is reported as a fault of its own, so it counts as the ID here."""
     return element.get(XML_ID, element.get("id", ""))
@@ -55,7 +45,11 @@ class Declarations:
     """This is `document.declarations`. It is empty if the document has no <metadata>."""
 
     def __init__(
-        self, metadata: Element | None, place_of: Callable[[Element], Place], is_legacy: bool
+        self,
+        metadata: Element | None,
+        place_of: Callable[[Element], Place],
+        is_legacy: bool,
+        garbled: Mapping[Element, str] | None = None,
     ) -> None:
         self.is_legacy = is_legacy
         self.metadata_place: Place | None = None
@@ -65,17 +59,15 @@ class Declarations:
         self.processors: dict[str, str | None] = {}  # each one's name, by ID
         self.submetadata: set[str] = set()  # IDs
         self._by_set: dict[tuple[str, str | None], Declaration] = {}
-        self._by_alias: dict[tuple[str, str], Declaration] = {}
-        self._known_sets: dict[str, Vocabulary] = {}
+        self.by_alias: dict[tuple[str, str], Declaration] = {}  # by annotation type and alias
         if metadata is not None:
-            self._read(metadata, place_of)
-        self.known_processors = Vocabulary(self.processors)
+            self._read(metadata, place_of, garbled or {})
 
     def resolve(self, annotation: str, name: str | None) -> Declaration | None:
         """Return the declaration for an element of this type whose `set` attribute is `name`."""
         if name:
             by_full_name = self._by_set.get((annotation, self.canonical(annotation, name)))
-            return by_full_name or self._by_alias.get((annotation, name))
+            return by_full_name or self.by_alias.get((annotation, name))
         declared = self.by_annotation.get(annotation, ())
         if len(declared) == 1:
             return declared[0]
@@ -87,20 +79,17 @@ class Declarations:
             return None
         return name
 
-    def known_sets(self, annotation: str) -> Vocabulary:
-        """Return the sets and aliases of a type, to look for the one closest to a misspelling."""
-        if annotation not in self._known_sets:
-            sets = self.set_names.get(annotation, [])
-            aliases = [alias for aliased, alias in self._by_alias if aliased == annotation]
-            self._known_sets[annotation] = Vocabulary(sets + aliases)
-        return self._known_sets[annotation]
-
-    def _read(self, metadata: Element, place_of: Callable[[Element], Place]) -> None:
+    def _read(
+        self,
+        metadata: Element,
+        place_of: Callable[[Element], Place],
+        garbled: Mapping[Element, str],
+    ) -> None:
         self.metadata_place = place_of(metadata)
         # Misplaced parts of the metadata count too, since their place is a fault of its own.
         for element in metadata.iter():
             name = name_of(element)
-            if annotation := declared_annotation(element) or _intended_annotation(element):
+            if annotation := declared_annotation(element) or garbled.get(element):
                 self._declare(annotation, element, place_of)
             if name == "annotations" and self.annotations_place is None:
                 self.annotations_place = place_of(element)
@@ -122,7 +111,7 @@ class Declarations:
             if name:
                 self.set_names.setdefault(annotation, []).append(name)
         if alias := element.get("alias"):
-            self._by_alias.setdefault((annotation, alias), declaration)
+            self.by_alias.setdefault((annotation, alias), declaration)
         declaration.format = declaration.format or element.get("format")
         declaration.allows_groups |= element.get("groupannotations") in ("yes", "true")
         for annotator in element.iterchildren(f"{FOLIA}annotator"):

@@ -9,7 +9,6 @@ from foliavalidator.document import corrections, effective_content
 from foliavalidator.document.block import Block, name_of, type_of, written_name
 from foliavalidator.document.declarations import Declaration, Declarations
 from foliavalidator.document.ids import IdIndex
-from foliavalidator.document.misspellings import Misspelling
 from foliavalidator.document.reference_index import ReferenceIndex
 from foliavalidator.document.usage import UsageIndex
 from foliavalidator.document.versions import FOLIA_2, version_of
@@ -56,6 +55,14 @@ class RootChild(NamedTuple):
     place: Place
 
 
+class Misspelling(NamedTuple):
+    """A wrong name that has been corrected in the tree."""
+
+    place: Place  # It has an attribute if the name of that attribute is wrong.
+    element: str  # as it is written
+    meant: str
+
+
 class SchemaRefusal(NamedTuple):
     place: Place
     message: str  # in libxml2's words
@@ -94,7 +101,10 @@ class Document:
         self.size = 0  # in bytes
         self.has_special_markup = False  # perhaps a comment, processing instruction or CDATA
         self.has_empty_value = False  # perhaps an attribute with an empty value
-        self.misspelt: list[Misspelling] = []  # in the current block, where they are corrected
+        # Those of the current block, by the position of the element and the wrong attribute.
+        self.misspelt: dict[tuple[int, str | None], Misspelling] = {}
+        # The type of each declaration that is too wrong for that. It counts, so that its uses pass.
+        self.garbled_declarations: dict[Element, str] = {}
 
         # The fingerprint of each set definition that the verdict rests on, by name and folder.
         self.dependencies: dict[tuple[str, str | None], str] = {}
@@ -187,6 +197,10 @@ class Document:
         """Return how many elements come before this one. Edits name elements by this number."""
         return self.block.index_of[element]
 
+    def element_at(self, place: Place) -> Element:
+        """Return the element of a place that was made for the elements of this call of a rule."""
+        return self.per_block(_elements_by_position)[place.element]
+
     def place(self, element: Element, attribute: str | None = None, spot: Spot = Spot.TAG) -> Place:
         """Return where the element is. Unlike the element, the place may be kept for later."""
         subject = written_name(element)
@@ -259,6 +273,7 @@ class Document:
         """Let go of the current elements, so that lxml can free them."""
         self._per_block.clear()
         self._anchors.clear()
+        self.garbled_declarations.clear()
         self._words.end_block()
         self.usage.in_block = []
         del self.block
@@ -288,6 +303,11 @@ class Document:
             name = name_of(element)
             self.plan.whole.add("FoLiA" if name in self.plan.whole else name)
             raise Reparse
+
+
+def _elements_by_position(document: Document) -> dict[int, Element]:
+    positions = document.block.index_of
+    return dict(zip(positions.values(), positions, strict=True))
 
 
 def _old_roles(document: Document) -> set[Element]:

@@ -1,12 +1,11 @@
 """Reads a source block by block into a `Document`, and fills the document's indexes."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import repeat
 
 from foliavalidator.document.block import Block, Shape, rename_old_roles, written_name
 from foliavalidator.document.declarations import Declarations
 from foliavalidator.document.document import Document, ReadingPlan, Reparse, RootChild
-from foliavalidator.document.misspellings import read_as_meant
 from foliavalidator.document.text.model import text_model
 from foliavalidator.inputs.encoding import encoding_of
 from foliavalidator.inputs.source import Source
@@ -36,8 +35,11 @@ class DocumentReader:
         """Return whether this is XML of another kind, which the options say to pass over."""
         return self._options.skip_unrelated and is_unrelated(self._tree)
 
-    def blocks(self) -> Iterator[Document]:
-        """Yield the same document once for each block, with `document.block` set to that block."""
+    def blocks(self, prepare: Callable[[Document], None]) -> Iterator[Document]:
+        """Yield the same document once for each block, with `document.block` set to that block.
+
+        `prepare` sees each block first, before its declarations are read.
+        """
         require_folia(self._tree.root_tag, self._as_written.name)
         document = None
         for batch in Splitter(self._tree, self._options.limits, self._plan.whole).batches():
@@ -47,6 +49,7 @@ class DocumentReader:
                 document.as_written = self._as_written
                 document.encoding = encoding_of(self._as_written, self._options.limits)
             self._start_block(document, batch)
+            prepare(document)
             _read_declarations(document, is_first)
             yield document
             document.end_block()
@@ -60,9 +63,6 @@ class DocumentReader:
         document.has_empty_value = tree.has_empty_value or tree.has_special_markup
         old_roles = rename_old_roles(batch.subtrees) if document.is_legacy else []
         document.block = Block(batch, old_roles)
-        document.misspelt = read_as_meant(document.block, document.place)
-        if document.misspelt:  # Names have changed, so the elements have to be grouped again.
-            document.block = Block(batch, old_roles)
 
 
 def _read_declarations(document: Document, is_first_block: bool) -> None:
@@ -70,7 +70,9 @@ def _read_declarations(document: Document, is_first_block: bool) -> None:
     if document.declarations.metadata_place or "metadata" not in block.names:
         return
     metadata = block.elements(block.groups_named(_METADATA))[0]
-    document.declarations = Declarations(metadata, document.place, document.is_legacy)
+    document.declarations = Declarations(
+        metadata, document.place, document.is_legacy, document.garbled_declarations
+    )
     if not is_first_block:  # The body came first, and was checked without its declarations.
         document.plan.declarations = document.declarations
         raise Reparse

@@ -1,10 +1,48 @@
 """Selects the few elements of a block that may have a fault, so that rules can skip the rest."""
 
-from foliavalidator.document.block import Group
+from functools import cache, lru_cache
+
+from foliavalidator.document.block import Block, Group, Shape, shape_of
 from foliavalidator.document.document import Document
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas import ncname
-from foliavalidator.schemas.model import XML_ID
+from foliavalidator.schemas.model import FOLIA, XML_ID
+from foliavalidator.schemas.table import BY_TAG
+
+# Locating an attribute searches its tag, so thousands in one tag would take quadratic time.
+MAX_PER_TAG = 50
+
+
+def has_wrong_names(block: Block) -> bool:
+    """Return whether an element or an attribute is unknown, or an element is out of place."""
+    shapes = [shape_of(container.element) for container in block.containers]
+    if any(_has_unknown_name(shape) for shape in shapes):
+        return True
+    for group in block.groups:
+        if _has_unknown_name(group.shape) or not group.parent_tags <= _homes(group.shape.name):
+            return True
+    return False
+
+
+@lru_cache(maxsize=4096)
+def _has_unknown_name(shape: Shape) -> bool:
+    return bool(unknown_attributes(shape)) if shape.type else shape.tag.startswith(FOLIA)
+
+
+@cache
+def _homes(name: str) -> frozenset[str]:
+    """Return the tags that accept this child. A foreign element, which has no name, fits all."""
+    return frozenset(tag for tag, each in BY_TAG.items() if not name or name in each.children)
+
+
+@lru_cache(maxsize=4096)
+def unknown_attributes(shape: Shape) -> list[str]:
+    """Return the attributes that a known element does not take, other than foreign ones."""
+    if shape.type is None:
+        return []
+    unknown = [name for name in shape.attributes if name not in shape.type.attributes]
+    own = [name for name in unknown if not name.startswith("{") or name.startswith(FOLIA)]
+    return own[:MAX_PER_TAG]
 
 
 def suspect_groups(document: Document) -> list[Group]:

@@ -46,15 +46,6 @@ class UsageIndex:
         self.processors: set[tuple[Declaration, str]] = set()  # those that elements name
         self.unattributed: set[Declaration] = set()  # those used without a processor attribute
 
-    def set_meant_for(self, declaration: Declaration) -> str | None:
-        """If the declaration has no set and its type uses one undeclared set, return that."""
-        if declaration.set:
-            return None
-        used = [
-            name for annotation, name in self.undeclared if annotation == declaration.annotation
-        ]
-        return used[0] if len(used) == 1 else None
-
     def add_block(self, block: Block, declarations: Declarations) -> None:
         if declarations.annotations_place is None:
             return  # That is one fault, and not one for each element.

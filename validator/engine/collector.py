@@ -1,10 +1,11 @@
 """Runs the rules and gathers their findings.
 
-It merges the findings that have one cause, only counts those past the limit, and holds back a fix
+It merges the findings that are one mistake, only counts those past the limit, and holds back a fix
 that would build on another fault.
 """
 
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -23,6 +24,10 @@ class RuleFinding(NamedTuple):
     severity: Severity
     finding: Finding
 
+    @property
+    def blocks_other_fixes(self) -> bool:
+        return self.finding.blocks_other_fixes or RULES[self.rule].blocks_other_fixes
+
 
 class _Blocker(IntEnum):
     """What it takes to repair a fault that other fixes wait for."""
@@ -39,14 +44,16 @@ class Collector:
         self._limit = limit
         self._gaps = gaps
         self._is_invalid = False
-        self._rules_with_errors: set[str] = set()  # by their own severity, whatever the options
+        self._rules_with_errors: set[str] = set()  # whose errors the user sees, or has turned off
+        self._has_reported: set[str] = set()  # the rules of the findings that were kept
+        self._symptoms: list[tuple[str, Finding]] = []
         self._deferred: list[tuple[str, Deferred]] = []
         self._reported_once: dict[tuple[str, str | None], Finding] = {}
         self._kept: list[RuleFinding] = []
         self._blockers: dict[int, _Blocker] = {}  # by the position of the element
 
-    def run_rules(self, document: Document) -> None:
-        """Call each rule that has something to look at in the current block."""
+    def run_rules(self, document: Document) -> Iterator[tuple[str, Iterable[Result]]]:
+        """Call each rule that has something to look at in this block. Yield its id and results."""
         names = document.block.names
         for rule in self._rules.document_rules:
             if rule.names and names.isdisjoint(rule.names):
@@ -55,14 +62,16 @@ class Collector:
                 continue
             assert rule.select and rule.check
             if items := document.per_block(rule.select):
-                for result in rule.check(items, document):
-                    self.add(rule.id, result)
+                yield rule.id, rule.check(items, document)
 
     def add(self, rule: str, result: Result) -> None:
         if not isinstance(result, Finding):
             self._deferred.append((rule, result))
         elif self._is_about_a_gap(rule, result):
-            return
+            self._has_reported.add(rule)  # The broken XML is reported in its place.
+        elif result.explained_by:
+            if self._has_reported.isdisjoint(result.explained_by):
+                self._symptoms.append((rule, result))
         elif not result.is_once:
             self._keep(rule, result)
         elif other := self._reported_once.get((rule, result.group)):
@@ -80,12 +89,20 @@ class Collector:
                 self.add(rule, finding)
         for (rule, _), finding in self._reported_once.items():
             self._keep(rule, finding)
+        self._keep_lone_symptoms()
         if superseded := self._superseded_rules():
             self._kept = [each for each in self._kept if each.rule not in superseded]
         self._trim()
         if self._blockers:
             self._kept = [self._with_fix_held_back(each) for each in self._kept]
         return sorted(self._kept, key=_document_order)
+
+    def _keep_lone_symptoms(self) -> None:
+        """A symptom is merged into the fault that explains it, unless that is not reported."""
+        has_reported = set(self._has_reported)
+        for rule, finding in self._symptoms:
+            if has_reported.isdisjoint(finding.explained_by):
+                self._keep(rule, finding)
 
     def _is_about_a_gap(self, rule: str, finding: Finding) -> bool:
         """Return whether the finding may only be due to a part of broken XML that was lost."""
@@ -97,15 +114,18 @@ class Collector:
         return finding.place.element in self._gaps.mangled
 
     def _keep(self, rule: str, finding: Finding) -> None:
-        own_severity = finding.severity or RULES[rule].severity
+        registered = RULES[rule]
+        own_severity = finding.severity or registered.severity
         severity = self._rules.severities.get(rule, own_severity)
-        if own_severity is Severity.ERROR:
+        is_reported = rule in self._rules.reported
+        if own_severity is Severity.ERROR and (is_reported or rule in self._rules.disabled):
             self._rules_with_errors.add(rule)
         if severity is Severity.ERROR and rule not in self._rules.disabled:
             self._is_invalid = True
-        if finding.blocks_other_fixes:
+        if finding.blocks_other_fixes or registered.blocks_other_fixes:
             self._note_blocker(finding)
-        if rule in self._rules.reported:
+        if is_reported:
+            self._has_reported.add(rule)
             self._kept.append(RuleFinding(rule, severity, finding))
         if len(self._kept) > 2 * self._limit:
             self._trim()
@@ -135,9 +155,7 @@ class Collector:
         fix = kept.finding.fix
         if fix is None:
             return kept
-        blockers = [
-            self._blockers[at] for at in elements_awaited(kept.finding) if at in self._blockers
-        ]
+        blockers = [self._blockers[at] for at in elements_awaited(kept) if at in self._blockers]
         if not blockers:
             return kept
         if _Blocker.A_PERSON in blockers:
@@ -157,15 +175,16 @@ class Collector:
             del self._kept[self._limit :]
 
 
-def elements_awaited(finding: Finding) -> list[int]:
+def elements_awaited(fault: RuleFinding) -> list[int]:
     """Return the positions at which a blocking fault has to be repaired before this one."""
+    finding = fault.finding
     position = finding.place.element
     if position == ENCODING:
         return []
     awaited = [ENCODING]
     if position != WHOLE_DOCUMENT:
         awaited.append(WHOLE_DOCUMENT)
-    if not finding.blocks_other_fixes:
+    if not fault.blocks_other_fixes:
         awaited.append(position)
         if finding.fix:  # A splice edits the source text, and so names no element.
             awaited += [edit.element for edit in finding.fix.edits if not isinstance(edit, Splice)]

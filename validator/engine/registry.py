@@ -51,6 +51,7 @@ class Rule(NamedTuple):
     of_absence: bool = False
     reads: tuple[str, ...] = ()
     unless_errors_in: tuple[str, ...] = ()
+    blocks_other_fixes: bool = False
     names: frozenset[str] = frozenset()  # the element names in `on`, if it has nothing else
 
     @property
@@ -147,6 +148,7 @@ def rule(
     by_default: bool = True,
     of_absence: bool = False,
     reads: StrPath | Iterable[StrPath] = (),
+    blocks_other_fixes: bool = False,
 ) -> Callable[[CheckT], CheckT]:
     """Register a function `(elements, document)` that yields findings.
 
@@ -166,6 +168,8 @@ def rule(
     of_absence: The rule finds what an element lacks, so it is silent about an element of which a
         part could not be parsed.
     reads: The rule's data files or folders, relative to its own file. --cache watches them.
+    blocks_other_fixes: The fault leaves its element's meaning in doubt, so no other fix may touch
+        that element first.
     """
 
     def decorate(check: CheckT) -> CheckT:
@@ -185,6 +189,7 @@ def rule(
             of_absence=of_absence,
             reads=_paths_beside(check.__module__, reads) if reads else (),
             unless_errors_in=tuple(unless_errors_in),
+            blocks_other_fixes=blocks_other_fixes,
             names=frozenset() if "@" in "".join(words) else frozenset(words),
         )
         register(new_rule)

@@ -78,6 +78,6 @@ def _awaited_by(wanted: Findings, faults: Findings) -> Findings:
     elements: set[int] = set()
     for each in wanted:
         if each.finding.fix and each.finding.fix.waits:
-            elements.update(elements_awaited(each.finding))
-    blocking = [each for each in faults if each.finding.blocks_other_fixes]
+            elements.update(elements_awaited(each))
+    blocking = [each for each in faults if each.blocks_other_fixes]
     return [each for each in blocking if each.finding.place.element in elements]

@@ -88,10 +88,10 @@ class _FormerMismatches:
         self._unchecked: set[tuple[str, str]] = set()  # the anchor and the context of those words
 
     def add(self, document: Document) -> None:
-        from foliavalidator.rules.text.mismatches import Mismatch
+        from foliavalidator.advice.text.mismatches import Mismatch
 
         for parent, own, _, alignment in document.per_block(disagreements):
-            if alignment is None:
+            if alignment is None or not alignment.differences:
                 continue
             mismatch = Mismatch(parent, own, alignment, document)
             identities: tuple[str, ...] = ()

@@ -4,6 +4,5 @@
 element's parts end to end, and `disagreements` compares the result with the element's own text.
 `offsets` and `wrefs` collect the offsets and word references that are not plainly right.
 
-Only a document with faults needs the rest: `alignment` and `common_runs` find where two texts
-differ, and `offset_search` works out what a wrong offset should be.
+Only a document with faults needs `alignment` and `common_runs`, which find where two texts differ.
 """

@@ -24,7 +24,6 @@ from foliavalidator.document.text_value import is_invisible, key_of, letters_of
 # In scripts that are written without spaces, such as Thai and Chinese, each letter is an atom.
 ATOM = re.compile(r"[^\W\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u2e80-\u9fff\uf900-\ufaff]+|\S")
 _WORD = re.compile("[^ ]+")
-MIN_TO_BE_UNRELATED = 4  # words; shorter texts are best compared word by word
 
 
 class Change(Enum):
@@ -33,12 +32,6 @@ class Change(Enum):
     OTHER_WORDS = "they have different words"
     ONLY_IN_TEXT = "the parts lack something"
     ONLY_IN_PARTS = "the text lacks something"
-
-
-class Kinship(Enum):
-    RELATED = "most of the two texts agrees"
-    DOUBTFUL = "little agrees, but they are short, or one may be an excerpt of the other"
-    UNRELATED = "they have next to nothing in common"
 
 
 class Difference(NamedTuple):
@@ -103,30 +96,6 @@ class Alignment:
 
     def _is_separator(self, n: int) -> bool:
         return self.joined.pieces[self.words[n].piece] == BETWEEN_CELLS
-
-    def kinship(self) -> Kinship:
-        """Judge by the letters that agree whether the words which match may do so by chance."""
-        own_size = len(letters_of(self.key))
-        joined_size = len(letters_of("".join(word.text for word in self.words)))
-        shorter, longer = sorted((own_size, joined_size))
-        in_common = joined_size - sum(self._unlike_letters(each) for each in self.differences)
-        if in_common >= longer / 2:
-            return Kinship.RELATED
-        is_short = max(len(ATOM.findall(self.key)), len(self.words)) < MIN_TO_BE_UNRELATED
-        one_is_excerpt = all(each.change is not Change.OTHER_WORDS for each in self.differences)
-        has_little = in_common == 0 or (in_common < shorter * 2 / 3 and in_common < longer / 3)
-        if has_little and not is_short and not one_is_excerpt:
-            return Kinship.UNRELATED
-        return Kinship.DOUBTFUL
-
-    def _unlike_letters(self, difference: Difference) -> int:
-        """Count the letters that the parts have at a difference, unless they are a misspelling."""
-        in_parts = self.in_parts(difference.words)
-        in_text = self.in_text(difference)
-        edges = (in_text[: len(in_parts) + 1], in_text[-len(in_parts) - 1 :])
-        if not in_parts or any(are_alike(edge, in_parts) for edge in edges):
-            return 0
-        return len(letters_of(in_parts))
 
     def keep_differences_shared_with(self, other: "Alignment") -> None:
         """Drop the differences at which the same own text agrees with another joined text."""

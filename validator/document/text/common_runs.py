@@ -3,8 +3,6 @@
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-from foliavalidator.document.text_value import letters_of
-
 # Aligning takes time in proportion to the length times the distance. If that is more than
 # MAX_WORK, the sequences are aligned in pieces.
 MAX_WORK = 4_000_000_000
@@ -106,13 +104,3 @@ def are_alike(first: str, second: str) -> bool:
     if max(len(first), len(second)) > PIECE_LENGTH:
         return False
     return OSA.normalized_similarity(first.casefold(), second.casefold()) >= 0.5
-
-
-def is_respelling(first: str, second: str) -> bool:
-    """Return whether the two are surely one word. "he" and "we" are not, nor are two numbers."""
-    from rapidfuzz.distance import OSA
-
-    if not are_alike(first, second) or not any(char.isalpha() for char in first + second):
-        return False
-    similarity = OSA.normalized_similarity(first.casefold(), second.casefold())
-    return similarity > 0.5 or letters_of(first) == letters_of(second)

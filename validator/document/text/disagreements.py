@@ -36,7 +36,7 @@ def disagreements(document: Document) -> list[Disagreement]:
         for text_key in parent.own_text_keys():
             if disagreement := _compare(parent, text_key, document):
                 result.append(disagreement)
-                if disagreement.alignment:
+                if disagreement.alignment and disagreement.alignment.differences:
                     state.text_of_parts[parent.position, text_key] = str(disagreement.joined)
     return result
 
@@ -88,7 +88,9 @@ def _compare(parent: Part, text_key: TextKey, document: Document) -> Disagreemen
             return failure
     aligned = [(failure.own, _align(failure, document)) for failure in failures]
     own, closest = min(aligned, key=lambda pair: len(pair[1].differences))
-    return Disagreement(parent, own, closest.joined, closest) if closest.differences else None
+    # Without differences, either a part's text is unknown, or the fault lies on a lower level.
+    is_here = closest.differences or closest.joined.damaged
+    return Disagreement(parent, own, closest.joined, closest) if is_here else None
 
 
 def _agrees_under_old_rules(failure: Disagreement, document: Document) -> bool:

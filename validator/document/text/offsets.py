@@ -59,6 +59,17 @@ class Series:
         self.offsets: list[Offset] = []  # in document order
         self.suspects: dict[Offset, Place] = {}  # the offsets that do not fit the text
 
+    @property
+    def has_reference(self) -> bool:
+        """Whether there is a text for these offsets to count in."""
+        reference = self.reference
+        return reference is not None and reference.text is not None and reference.name != "hiddenw"
+
+    @cached_property
+    def wrong(self) -> list[Offset]:
+        """The offsets at which their text does not stand."""
+        return [each for each in self.offsets if each in self.suspects and not self.allows(each)]
+
     def allows(self, offset: Offset) -> bool:
         """Return whether the offset is right, with or without the invisible characters."""
         if self.visible_text is self.text and offset.text.value.isprintable():
@@ -184,7 +195,9 @@ def suspect_series(document: Document) -> list[Series]:
     """Return nothing until the last block, and then all series of the document with suspects."""
     collector = document.state(OffsetCollector)
     collector.read_block(document)
-    return [] if document.block.containers else collector.suspect_series
+    if document.block.containers:
+        return []
+    return sorted(collector.suspect_series, key=lambda series: series.offsets[0].text.position)
 
 
 def parse_offset(written: str) -> int | None:

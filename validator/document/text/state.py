@@ -21,11 +21,8 @@ class TextState:
         self.classes: set[str] = set()
         self.comparisons = 0  # how many parts have been joined
 
-        # The rest is about mismatches, so that no other rule reports what follows from one.
-        self.mismatched: set[int] = set()  # the texts and the parts that a mismatch points at
         # What the parts spell, for each element that has another text than that.
         self.text_of_parts: dict[tuple[int, TextKey], str] = {}
-        self.counterparts: dict[int, str] = {}  # what the text above has for a mismatched word
         self.confirmed: set[int] = set()  # mismatched elements whose text the level above repeats
         self.hints: dict[int, str] = {}  # for a word, the t of a <wref> that differs from it
 

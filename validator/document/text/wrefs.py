@@ -1,13 +1,13 @@
-"""Resolves word references, and keeps those that are not plainly right for the rules to judge."""
+"""Passes over the word references that are plainly right, and keeps the rest for the rules."""
 
 from typing import NamedTuple
 
 from foliavalidator.document.block import name_of
 from foliavalidator.document.document import Document
 from foliavalidator.document.ids import IdEntry, Target
-from foliavalidator.document.text.parts import stored_text, stored_value
+from foliavalidator.document.text.parts import stored_value
 from foliavalidator.document.text.state import TextState
-from foliavalidator.document.text_value import SOFT_HYPHEN, key_of, plain_value, without_invisibles
+from foliavalidator.document.text_value import key_of
 from foliavalidator.findings import Place
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas.model import Kind
@@ -47,31 +47,11 @@ class Wref(NamedTuple):
     word: IdEntry | None  # None unless the ID is that of an earlier word, as it should be
     span: Span
 
-    def is_unlike_its_word(self) -> bool:
-        """Return whether the hint is not the word letter for letter, in the span's text class."""
-        if not self.word or not self.hint:
-            return False
-        texts = stored_text(self.word.texts, ("t", self.span.text_class)) or ()
-        return not any(
-            self.hint == (text if SOFT_HYPHEN in text else without_invisibles(text))
-            for text in texts
-        )
-
-    def right_hint(self, document: Document) -> str | None:
-        """Return the text of the word, if the hint differs and no other fault explains that."""
-        if not self.word or not self.hint or self.id in document.ids.repeated:
-            return None
-        state = document.state(TextState)
-        position = self.word.position
-        sentence_has_hint = state.counterparts.get(position, self.hint) == self.hint
-        if position in state.damaged or (position in state.mismatched and sentence_has_hint):
-            return None
-        classes = (self.span.text_class, "current")
-        texts = [stored_value(self.word.texts, ("t", text_class)) for text_class in classes]
-        visible = [text for text in texts if text and key_of(text)]
-        if not visible or key_of(plain_value(self.hint)) in [key_of(text) for text in visible]:
-            return None
-        return visible[0]
+    def texts_of_word(self) -> list[str]:
+        """Return the visible texts of its word: in the span's text class, and the current one."""
+        stored = self.word.texts if self.word else None
+        texts = [stored_value(stored, ("t", each)) for each in (self.span.text_class, "current")]
+        return [text for text in texts if text and key_of(text)]
 
 
 class WrefCollector:

@@ -62,7 +62,7 @@ def meant_element(name: str, parent: str) -> str | None:
             return child
     if name.lower() == "word" and "w" in allowed:
         return "w"
-    from foliavalidator.schemas.counterparts import counterparts_of
+    from foliavalidator.advice.counterparts import counterparts_of
 
     if counterparts_of(name):
         return None  # A <para> is a paragraph, however near its name is to <part>.

@@ -1,21 +1,24 @@
 """Works out what an unknown element is meant to be. It is often left over from TEI or HTML."""
 
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from foliavalidator import Document, Element, name_of, quote
-from foliavalidator.document import wrong_forms
-from foliavalidator.document.block import shape_of, written_name
-from foliavalidator.document.wrong_forms import Remedy, child_named
-from foliavalidator.edits import Edit, Fix, RenameElement, SetAttribute, Unwrap
-from foliavalidator.rules.structure.placement import allowed_children
-from foliavalidator.schemas.counterparts import Counterpart, counterparts_of
-from foliavalidator.schemas.model import Kind
-from foliavalidator.schemas.spelling import (
+from foliavalidator import NAMESPACE, Document, Element, Finding, name_of, quote
+from foliavalidator.advice import wrong_forms
+from foliavalidator.advice.counterparts import Counterpart, counterparts_of
+from foliavalidator.advice.misspellings import as_misspelt
+from foliavalidator.advice.remedy import Remedy
+from foliavalidator.advice.spelling import (
     LAYERS,
     meant_element,
     right_attribute,
     stem_of_declaration,
 )
+from foliavalidator.advice.structure.placement import allowed_children
+from foliavalidator.advice.wrong_forms import child_named
+from foliavalidator.document.block import shape_of, written_name
+from foliavalidator.edits import Edit, Fix, RenameElement, SetAttribute, Unwrap
+from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import ELEMENTS
 
 NAMES = "name persName placeName orgName rs date"
@@ -31,7 +34,36 @@ ADVICE = {
 COLLECTIONS = ("body", "tbody", "paragraphs", "sentences", "tokens", "words", "features", "feats")
 
 
-def remedy_for(element: Element, document: Document) -> Remedy:
+XINCLUDE = "http://www.w3.org/2001/XInclude"
+TEXT_FORMATS = ("http://www.tei-c.org/ns/1.0", "http://www.w3.org/1999/xhtml")
+
+
+def unknown_element(findings: Iterable[Finding], document: Document) -> Iterator[Finding]:
+    for finding in findings:
+        if misspelt := as_misspelt(finding, document):
+            yield misspelt
+            continue
+        element = document.element_at(finding.place)
+        remedy = _remedy_for(element, document)
+        yield finding._replace(help=remedy.advice, fix=remedy.fix, group=_group_of(element, remedy))
+
+
+def foreign_element(findings: Iterable[Finding], document: Document) -> Iterator[Finding]:
+    for finding in findings:
+        element = document.element_at(finding.place)
+        namespace, _, name = str(element.tag).removeprefix("{").rpartition("}")
+        advice = None
+        if namespace == XINCLUDE:
+            advice = "FoLiA's tools do not follow XInclude: expand it first, or use <external>"
+        elif name in ELEMENTS:
+            advice = f"put it in the namespace {NAMESPACE}"
+        elif namespace in TEXT_FORMATS:
+            advice = advice_for_other_format(name, name_of(element.getparent()))
+        group = namespace if namespace in TEXT_FORMATS else None
+        yield finding._replace(help=advice or finding.help, group=group)
+
+
+def _remedy_for(element: Element, document: Document) -> Remedy:
     """Return the first explanation that fits the element."""
     name = written_name(element)
     parent = name_of(element.getparent())
@@ -47,7 +79,7 @@ def remedy_for(element: Element, document: Document) -> Remedy:
     return Remedy(_general_advice(name, parent, has_text))
 
 
-def cause_of(element: Element, remedy: Remedy) -> str:
+def _group_of(element: Element, remedy: Remedy) -> str:
     """Return what the element is reported together with: its like, or the construction it is in."""
     around = [each for each in element.iterancestors() if is_unconverted(each)]
     if around:

@@ -1,22 +1,46 @@
-"""Turns the differences between a text and its parts into findings."""
+"""Gives each difference between a text and its parts a finding of its own."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from foliavalidator import Document, Finding, Fix, Place, Result, quote
+from foliavalidator import Document, Finding, Fix, Place, Result, Severity, quote
+from foliavalidator.advice.text.descriptions import CELL_SEPARATOR, Description, MismatchFormatter
+from foliavalidator.advice.text.doubts import DAMAGE_TO_TEXT, Doubts
+from foliavalidator.advice.text.kinship import Kinship, kinship_of
+from foliavalidator.advice.text.mismatch_fixes import MismatchFixer
 from foliavalidator.diagnostics import Comparison
-from foliavalidator.document.text.alignment import Alignment, Difference, Kinship
+from foliavalidator.document.text.alignment import Alignment, Difference
+from foliavalidator.document.text.disagreements import disagreements
 from foliavalidator.document.text.joining import OPTIONAL_SPACE, SPACE
 from foliavalidator.document.text.model import text_model, text_severity
 from foliavalidator.document.text.parts import Part, Text
 from foliavalidator.document.text.state import TextState
-from foliavalidator.rules.text.descriptions import CELL_SEPARATOR, Description, MismatchFormatter
-from foliavalidator.rules.text.mismatch_fixes import MismatchFixer
 from foliavalidator.rules.text.showing import CONTEXT, comparison, place_of_text
 
 UNRELATED = "a text and its parts have next to nothing in common"
 MIN_FOR_HABIT = 2
+
+
+def text_mismatch(findings: Iterable[Finding], document: Document) -> Iterator[Result]:
+    by_text = {each.own.position: each for each in document.per_block(disagreements)}
+    for finding in findings:
+        parent, own, _, alignment = by_text[finding.place.element]
+        if alignment and alignment.differences:
+            yield from Mismatch(parent, own, alignment, document).findings()
+        else:
+            yield finding.symptom_of(*DAMAGE_TO_TEXT)
+
+
+def empty_text(findings: Iterable[Finding], document: Document) -> Iterator[Finding]:
+    mismatched = {
+        own.position
+        for _, own, _, alignment in document.per_block(disagreements)
+        if alignment and alignment.differences
+    }
+    for finding in findings:
+        is_symptom = finding.severity is Severity.WARNING and finding.place.element in mismatched
+        yield finding.symptom_of("text-mismatch") if is_symptom else finding
 
 
 class _UnrelatedTexts(Counter[str | None]):
@@ -32,6 +56,7 @@ class Mismatch:
         self._alignment = alignment
         self._document = document
         self._state = document.state(TextState)
+        self._doubts = document.state(Doubts)
         self._anchor = document.per_block(text_model).anchor_of(parent)
         self._formatter = MismatchFormatter(parent, alignment)
         _, self._text_class = alignment.joined.text_key
@@ -39,11 +64,11 @@ class Mismatch:
         self._related = [(place_of_text(own, parent), f"the text of {self._name}")]
 
     def findings(self) -> Iterator[Result]:
-        self._state.mismatched.add(self._own.position)
+        self._doubts.mismatched.add(self._own.position)
         if finding := self._bare_text_in_correction():
             yield finding
             return
-        kinship = self._alignment.kinship()
+        kinship = kinship_of(self._alignment)
         differences = list(self.differences())
         fixer = MismatchFixer(self._parent, self._own, self._alignment, self._state)
         word_by_word = (
@@ -129,13 +154,12 @@ class Mismatch:
         )
 
     def _remember(self, difference: Difference, culprit: Part) -> None:
-        """Tell the rules on offsets and word references which words are in doubt."""
+        """Tell the advisers on offsets and word references which words are in doubt."""
         first = difference.words.start
         stop = difference.words.stop
-        state = self._state
-        state.mismatched.update(part.position for part in self.owners(first, stop))
+        self._doubts.mismatched.update(part.position for part in self.owners(first, stop))
         if len(difference.words) == 1 and culprit.name == "w" and difference.end > difference.start:
-            state.counterparts[culprit.position] = self._alignment.in_text(difference)
+            self._doubts.counterparts[culprit.position] = self._alignment.in_text(difference)
 
     def owners(self, first: int, stop: int) -> list[Part]:
         alignment = self._alignment

@@ -11,7 +11,6 @@ from operator import attrgetter
 from typing import NamedTuple
 
 from foliavalidator.document.document import Document
-from foliavalidator.document.misreading import EncodingMismatch
 from foliavalidator.document.text.offsets import (
     Offset,
     OffsetCollector,
@@ -20,6 +19,7 @@ from foliavalidator.document.text.offsets import (
     stands_at,
 )
 from foliavalidator.document.text_value import plain_value
+from foliavalidator.rules.encoding import EncodingMismatch
 
 # Searching all of a very long text for each of its words would be quadratic. After MAX_SEARCHED
 # characters in a document, only NEARBY characters on either side of an offset are searched.
@@ -135,7 +135,7 @@ def _convert_misread(offsets: list[Offset], raw: str, codec: str) -> dict[Offset
     }
 
 
-class Outcome(Enum):
+class Sighting(Enum):
     """What the search for the text of a wrong offset has shown."""
 
     ONLY_OCCURRENCE = auto()  # it occurs once
@@ -150,7 +150,7 @@ class Outcome(Enum):
 
 
 class SearchResult(NamedTuple):
-    outcome: Outcome
+    sighting: Sighting
     starts: Sequence[int] = ()
     is_certain: bool = False
 
@@ -188,9 +188,9 @@ class OffsetSearch:
         whole = self._whole
         there = self.text_at(offset)
         if there.casefold() == value.casefold():
-            return SearchResult(Outcome.OTHER_CASE)
+            return SearchResult(Sighting.OTHER_CASE)
         if self._has_base_forms:
-            return SearchResult(Outcome.BASE_FORMS)
+            return SearchResult(Sighting.BASE_FORMS)
 
         self._budget.spent += len(whole)
         searches_all = len(whole) < NEARBY or self._budget.spent < MAX_SEARCHED
@@ -201,18 +201,18 @@ class OffsetSearch:
 
         if searches_all and len(starts) == 1 and self._is_in_order(offset, starts[0]):
             if self._is_misspelt(offset, there):
-                return SearchResult(Outcome.MISSPELT, starts)
+                return SearchResult(Sighting.MISSPELT, starts)
             # A lone string may mean any stretch of text, so only a whole word is a sure match.
             is_lone_string = self._kind == "str" and len(self._siblings) == 1
             is_certain = not is_lone_string or self._is_word(value, starts[0])
-            return SearchResult(Outcome.ONLY_OCCURRENCE, starts, is_certain)
+            return SearchResult(Sighting.ONLY_OCCURRENCE, starts, is_certain)
         if offset in self._by_order:
-            return SearchResult(Outcome.ORDER_DECIDES, [self._by_order[offset]])
+            return SearchResult(Sighting.ORDER_DECIDES, [self._by_order[offset]])
         if not starts:
-            return SearchResult(Outcome.ABSENT if searches_all else Outcome.NOT_NEARBY)
+            return SearchResult(Sighting.ABSENT if searches_all else Sighting.NOT_NEARBY)
         if len(starts) == 1:
-            return SearchResult(Outcome.OUT_OF_ORDER, starts)
-        return SearchResult(Outcome.SEVERAL_OCCURRENCES, starts)
+            return SearchResult(Sighting.OUT_OF_ORDER, starts)
+        return SearchResult(Sighting.SEVERAL_OCCURRENCES, starts)
 
     def text_at(self, offset: Offset) -> str:
         """Return what stands where the offset points."""

@@ -8,9 +8,10 @@ from collections.abc import Callable
 
 from foliavalidator import Fix, RemoveAttribute, ReplaceWord, SetAttribute, quote
 from foliavalidator.document.text.alignment import ATOM, Alignment, Change, Difference
-from foliavalidator.document.text.common_runs import is_respelling
+from foliavalidator.document.text.common_runs import are_alike
 from foliavalidator.document.text.parts import Part, Text
 from foliavalidator.document.text.state import TextState
+from foliavalidator.document.text_value import letters_of
 from foliavalidator.schemas.table import ELEMENTS
 
 MAX_CHARACTERS_INTO_PART = 1_000
@@ -68,7 +69,7 @@ class MismatchFixer:
             return False
         if in_part in in_text and len(in_text) - len(in_part) > LONGEST_ENDING:
             return False
-        return is_respelling(in_text, in_part)
+        return _is_respelling(in_text, in_part)
 
     def _fix_word(self, difference: Difference) -> Callable[[], Fix | None]:
         alignment = self._alignment
@@ -120,3 +121,13 @@ class MismatchFixer:
             return None
         edit = ReplaceWord(text.position, start, old, new)
         return Fix(f"write {quote(new)} for {quote(old)} in the text of <{part.name}>", (edit,))
+
+
+def _is_respelling(first: str, second: str) -> bool:
+    """Return whether the two are surely one word. "he" and "we" are not, nor are two numbers."""
+    from rapidfuzz.distance import OSA
+
+    if not are_alike(first, second) or not any(char.isalpha() for char in first + second):
+        return False
+    similarity = OSA.normalized_similarity(first.casefold(), second.casefold())
+    return similarity > 0.5 or letters_of(first) == letters_of(second)

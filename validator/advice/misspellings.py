@@ -3,33 +3,31 @@
 The rules on structure and attributes report each correction. No other finding follows from it.
 """
 
-from collections.abc import Callable
 from functools import cache, lru_cache
-from typing import NamedTuple
 
+from foliavalidator import Document, Finding, Fix, RenameElement
+from foliavalidator.advice.remedy import Remedy, advised
+from foliavalidator.advice.spelling import (
+    ATTRIBUTES,
+    CONFUSED_ELEMENTS,
+    meant_attribute,
+    meant_element,
+)
 from foliavalidator.document.block import (
     FOREIGN_DATA,
-    Block,
     Group,
     Shape,
     name_of,
     shape_of,
     written_name,
 )
-from foliavalidator.findings import Place
+from foliavalidator.document.declarations import declared_annotation
+from foliavalidator.document.document import Misspelling
+from foliavalidator.document.suspects import unknown_attributes
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas.model import FOLIA, ElementType, Kind, lxml_attribute
-from foliavalidator.schemas.spelling import (
-    ATTRIBUTES,
-    CONFUSED_ELEMENTS,
-    meant_attribute,
-    meant_element,
-)
 from foliavalidator.schemas.table import BY_TAG, ELEMENTS
 from foliavalidator.schemas.values import value_type
-
-# Locating an attribute searches its tag, so thousands in one tag would take quadratic time.
-MAX_PER_TAG = 50
 
 
 @cache
@@ -46,51 +44,43 @@ def _meant_by_parent(name: str) -> dict[str, str]:
     return meant_by_parent
 
 
-class Misspelling(NamedTuple):
-    place: Place  # It has an attribute if the name of that attribute is wrong.
-    element: str  # as it is written
-    meant: str
-
-
-def read_as_meant(
-    block: Block, place_of: Callable[[Element, str | None], Place]
-) -> list[Misspelling]:
-    """Correct the names in a block and in its open ancestors, and return what was wrong."""
+def correct_names(document: Document) -> None:
+    """Correct the names in the block and in its open ancestors, and note what was wrong."""
+    block = document.block
     groups = [
         group for group in block.groups if _has_wrong_name(group.shape) or _may_be_confused(group)
     ]
     ancestors = [
         each.element for each in block.containers if _has_wrong_name(shape_of(each.element))
     ]
-    misspellings = []
     for element in (*ancestors, *block.elements(groups)):
         written = written_name(element)
         if meant := _meant_element(element):
-            misspellings.append(Misspelling(place_of(element, None), written, meant))
+            _note(Misspelling(document.place(element), written, meant), document)
             element.tag = FOLIA + meant
-        for name in _unknown_attributes(shape_of(element)):
+        for name in unknown_attributes(shape_of(element)):
             # A plain `id` stays. The index of IDs accepts it for xml:id, without judging its value.
             if name != "id" and (meant := _meant_attribute(element, name)):
-                misspellings.append(Misspelling(place_of(element, name), written, meant))
+                _note(Misspelling(document.place(element, name), written, meant), document)
                 element.set(lxml_attribute(meant), element.attrib.pop(lxml_attribute(name), ""))
-    return misspellings
+    if document.misspelt:
+        block.group()
+    for parent in block.elements(block.groups_named(frozenset(["annotations"]))):
+        for child in parent:
+            if not declared_annotation(child):
+                if meant := meant_element(written_name(child), "annotations"):
+                    document.garbled_declarations[child] = meant.removesuffix("-annotation")
 
 
-@lru_cache(maxsize=4096)
-def _unknown_attributes(shape: Shape) -> list[str]:
-    """Return the attributes that a known element does not take, other than foreign ones."""
-    if shape.type is None:
-        return []
-    unknown = [name for name in shape.attributes if name not in shape.type.attributes]
-    own = [name for name in unknown if not name.startswith("{") or name.startswith(FOLIA)]
-    return own[:MAX_PER_TAG]
+def _note(misspelling: Misspelling, document: Document) -> None:
+    document.misspelt[misspelling.place.element, misspelling.place.attribute] = misspelling
 
 
 @lru_cache(maxsize=4096)
 def _has_wrong_name(shape: Shape) -> bool:
     if shape.type is None:
         return shape.tag.startswith(FOLIA)
-    unknown = _unknown_attributes(shape)
+    unknown = unknown_attributes(shape)
     return any(meant_attribute(name, shape.name, shape.attributes) for name in unknown)
 
 
@@ -154,3 +144,13 @@ def _meant_attribute(element: Element, name: str) -> str | None:
     if expected and not expected.accepts(element.get(lxml_attribute(name), "")):
         return None
     return meant
+
+
+def as_misspelt(finding: Finding, document: Document) -> Finding | None:
+    """Return the finding with its fix, if its element has been read under another name."""
+    misspelling = document.misspelt.get((finding.place.element, None))
+    if misspelling is None:
+        return None
+    place, name, meant = misspelling
+    fix = Fix(f"write <{meant}>", (RenameElement(place.element, meant),))
+    return advised(finding, Remedy(f"did you mean <{meant}>?", fix), f"{name} {meant}")

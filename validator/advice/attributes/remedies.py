@@ -16,14 +16,16 @@ from foliavalidator import (
     shorten,
     type_of,
 )
-from foliavalidator.document.block import shape_of
-from foliavalidator.document.wrong_forms import (
-    Remedy,
+from foliavalidator.advice.attributes.notations import recognize
+from foliavalidator.advice.remedy import Remedy
+from foliavalidator.advice.spelling import LAYERS, attribute_synonym, right_attribute
+from foliavalidator.advice.wrong_forms import (
     child_named,
     children_in_attribute,
     feature_in_attribute,
     names_words,
 )
+from foliavalidator.document.block import shape_of
 from foliavalidator.edits import (
     Append,
     Fix,
@@ -34,9 +36,7 @@ from foliavalidator.edits import (
     RenameAttribute,
     SetAttribute,
 )
-from foliavalidator.rules.attributes.notations import recognize
 from foliavalidator.schemas.model import FOLIA, lxml_attribute
-from foliavalidator.schemas.spelling import LAYERS, attribute_synonym, right_attribute
 from foliavalidator.schemas.values import TIME, value_type
 
 Explanation: TypeAlias = Callable[[Element, str, Document], Remedy | None]

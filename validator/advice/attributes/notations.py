@@ -8,8 +8,8 @@ import unicodedata
 from decimal import Decimal
 from typing import NamedTuple
 
-from foliavalidator.rules.attributes.date_notations import DATE_NOTATIONS
-from foliavalidator.rules.attributes.notation import (
+from foliavalidator.advice.attributes.date_notations import DATE_NOTATIONS
+from foliavalidator.advice.attributes.notation import (
     ONLY,
     Match,
     Notation,

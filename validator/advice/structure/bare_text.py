@@ -5,8 +5,8 @@ from functools import cache
 from typing import NamedTuple
 
 from foliavalidator import Document, Element, Kind, name_of, type_of
+from foliavalidator.advice.wrong_forms import is_text, is_unknown, own_text
 from foliavalidator.document.block import written_name
-from foliavalidator.document.wrong_forms import is_text, is_unknown, own_text
 from foliavalidator.schemas.model import FOLIA
 
 # The elements of HTML and TEI that stand in the middle of a text, and belong to it.

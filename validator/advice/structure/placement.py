@@ -1,15 +1,17 @@
 """Works out where a misplaced element belongs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
-from foliavalidator import Document, Element, name_of
+from foliavalidator import Document, Element, Finding, name_of
+from foliavalidator.advice.misspellings import as_misspelt
+from foliavalidator.advice.remedy import Remedy, advised
+from foliavalidator.advice.spelling import LAYERS
+from foliavalidator.advice.structure.bare_text import is_in_bare_text
+from foliavalidator.advice.wrong_forms import SPAN_HAS_NO_TEXT, element_as_attribute
 from foliavalidator.document.block import shape_of
-from foliavalidator.document.wrong_forms import SPAN_HAS_NO_TEXT, Remedy, element_as_attribute
 from foliavalidator.edits import Fix, InsertAfter, New, RenameElement, Unwrap, Wrap
-from foliavalidator.rules.structure.bare_text import is_in_bare_text
 from foliavalidator.schemas.model import XML_ID, Kind
-from foliavalidator.schemas.spelling import LAYERS
 from foliavalidator.schemas.table import ELEMENTS, REFERABLE
 from foliavalidator.wording import listing
 
@@ -18,12 +20,22 @@ MAX_WRAPPERS_NAMED = 4
 _WRAPPERS = LAYERS | {"item": "list", "row": "table", "processor": "provenance"}
 
 
-def remedy_for(element: Element, parent: Element, document: Document) -> Remedy | None:
-    """Return None if the element is misplaced through a mistake that is reported elsewhere."""
-    if is_in_bare_text(element, document):
-        return None
-    if name_of(element) == "w" and document.per_block(_cached_is_around_words)(parent):
-        return None
+def misplaced_element(findings: Iterable[Finding], document: Document) -> Iterator[Finding]:
+    for finding in findings:
+        element = document.element_at(finding.place)
+        parent = element.getparent()
+        assert parent is not None
+        if misspelt := as_misspelt(finding, document):
+            yield misspelt
+        elif is_in_bare_text(element, document):
+            yield finding.symptom_of("stray-text")
+        elif name_of(element) == "w" and document.per_block(_cached_is_around_words)(parent):
+            yield finding.symptom_of("misplaced-element")  # The span around it is reported.
+        else:
+            yield advised(finding, _remedy_for(element, parent, document), finding.group)
+
+
+def _remedy_for(element: Element, parent: Element, document: Document) -> Remedy:
     if _is_around_words(element):
         return _span_around_words(element, document)
     if remedy := element_as_attribute(element, document):

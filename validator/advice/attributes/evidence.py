@@ -11,18 +11,18 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator import Document, Element, Fix, RemoveAttribute, SetAttribute, name_of
-from foliavalidator.document.block import Block
-from foliavalidator.parsing.parser import GrowingTree
-from foliavalidator.parsing.stream import Splitter
-from foliavalidator.rules.attributes.date_notations import DAY_BEFORE_MONTH
-from foliavalidator.rules.attributes.notation import ONLY, Notation
-from foliavalidator.rules.attributes.notations import (
+from foliavalidator.advice.attributes.date_notations import DAY_BEFORE_MONTH
+from foliavalidator.advice.attributes.notation import ONLY, Notation
+from foliavalidator.advice.attributes.notations import (
     NO_VALUE,
     PERCENTAGE,
     WITHOUT_UNIT,
     Recognized,
     recognize,
 )
+from foliavalidator.document.block import Block
+from foliavalidator.parsing.parser import GrowingTree
+from foliavalidator.parsing.stream import Splitter
 from foliavalidator.schemas.model import lxml_attribute
 from foliavalidator.schemas.values import CONFIDENCE, DATETIME, ValueType, typed_attributes
 from foliavalidator.wording import listing, quote

@@ -1,11 +1,11 @@
 """Recognizes the right content in the wrong form, as home-made converters write it.
 
 Such a mistake breaks several rules at once: `<pos>V</pos>` has stray text and lacks a class. One of
-those rules reports it and offers the fix, and the others ask here so that they can stay silent.
+those findings gets the fix, and the advisers of the others ask here whether theirs is a symptom.
 """
 
-from typing import NamedTuple
-
+from foliavalidator.advice.remedy import Remedy
+from foliavalidator.advice.spelling import attribute_synonym
 from foliavalidator.document.block import name_of, shape_of, type_of, written_name
 from foliavalidator.document.document import Document
 from foliavalidator.document.text.parts import stored_value
@@ -13,7 +13,6 @@ from foliavalidator.document.text_value import without_invisibles
 from foliavalidator.edits import Fix, New, Remove, RemoveText, SetAttribute
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas.model import FOLIA, ElementType, Kind, lxml_attribute
-from foliavalidator.schemas.spelling import attribute_synonym
 from foliavalidator.schemas.table import ELEMENTS, REFERABLE
 from foliavalidator.schemas.values import XML_WHITESPACE, value_type
 from foliavalidator.wording import quote
@@ -32,14 +31,6 @@ _CHILD_SYNONYMS = {
     "wref": ("wrefs", "id", "ids", "ref", "refs", "word", "words", "tokens", "target", "targets"),
 }
 SPAN_HAS_NO_TEXT = "remove it: a span has no text but that of the words which it refers to"
-
-
-class Remedy(NamedTuple):
-    """What to do about a fault."""
-
-    advice: str | None
-    fix: Fix | None = None
-    cause: str | None = None  # The faults of a document that have one cause are reported once.
 
 
 def own_text(element: Element) -> str:

@@ -2,7 +2,7 @@
 
 from datetime import UTC, datetime
 
-from foliavalidator.rules.attributes.notation import ONLY, Match, Notation, Readings, no_reading
+from foliavalidator.advice.attributes.notation import ONLY, Match, Notation, Readings, no_reading
 
 # How the names of the months start in English, Dutch, German and French.
 _MONTHS = (

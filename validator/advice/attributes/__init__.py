@@ -1,0 +1,1 @@
+"""Advice on the names and the values of attributes."""

@@ -1,0 +1,1 @@
+"""Advice on references that do not name what they should."""

@@ -1,0 +1,1 @@
+"""Advice on elements and characters that cannot stand where they do."""

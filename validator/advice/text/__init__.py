@@ -1,0 +1,1 @@
+"""Advice on a text that differs from its parts."""
