@@ -94,6 +94,8 @@ def ignored_constraint(definition: DefinitionFile) -> Iterator[Finding]:
           <subset xml:id="tense" type="open"/>
         </set>
     """
+    from foliavalidator.sets.satisfiability import cycles
+
     if definition.has_gaps or (definition.legacy and definition.legacy.is_partly_unread):
         return
     used: set[Part | None] = set()
@@ -111,33 +113,20 @@ def ignored_constraint(definition: DefinitionFile) -> Iterator[Finding]:
             yield definition.finding(
                 part.origin, message, advice, detail=reference.origin, group=message
             )
-    in_a_cycle: set[Part] = set()
-    for part in definition.outline.of_kind("constraint"):
+    outline = definition.outline
+    first_of_a_cycle = {min(cycle, key=outline.order.__getitem__) for cycle in cycles(outline)}
+    for part in outline.of_kind("constraint"):
         name = definition.describe(part)
         if not part.references:
             advice = "say what it requires, or remove it"
             yield definition.finding(part.origin, f"{name} is empty, so it is ignored", advice)
-        elif part not in in_a_cycle and part in (inner := _inner_constraints(part)):
-            in_a_cycle.update(inner)
+        elif part in first_of_a_cycle:
             message = f"{name} contains itself, and that part of it is ignored"
             yield definition.finding(part.origin, message, "remove the reference that leads back")
         elif part not in used and part.id:
             advice = "let a class or a subset refer to it, or remove it"
             message = f"{name} is not used"
             yield definition.finding(part.origin, message, advice, severity=Severity.NOTE)
-
-
-def _inner_constraints(constraint: Part) -> set[Part]:
-    """Return the constraints that this one refers to, directly or through others."""
-    reached: set[Part] = set()
-    pending = [constraint]
-    while pending:
-        for reference in pending.pop().references:
-            for target in reference.targets:
-                if target.kind == "constraint" and target not in reached:
-                    reached.add(target)
-                    pending.append(target)
-    return reached
 
 
 @definition_rule("impossible-constraint", severity=Severity.WARNING, spec=SPEC)
@@ -168,17 +157,13 @@ def impossible_constraint(definition: DefinitionFile) -> Iterator[Finding]:
         return
     if any(part.has_unknown_type for part in definition.outline.of_kind("constraint")):
         return
+    all_main_classes = set(definition.main_set.members_of_kind("class"))
     for part, conditions in impossible_parts(definition.outline, definition.main_set):
         depth = 0 if len(conditions) == 1 else 1
-        required = listing([describe(each, depth) for each in conditions])
-        main_classes = {
-            target
-            for reference in part.references
-            for target in reference.targets
-            if target.kind == "class" and target in definition.main_set.members
-        }
+        required = listing([text for each in conditions if (text := describe(each, depth))])
+        targets = {target for reference in part.references for target in reference.targets}
         advice = "an element has only one class, and what it requires has requirements too"
-        if len(main_classes) > 1:
+        if len(targets & all_main_classes) > 1:
             advice = 'an element has only one class; for a choice, use a constraint of type "any"'
         message = f"{definition.describe(part)} requires {required}, which can never hold"
         yield definition.finding(part.origin, message, advice)

@@ -310,8 +310,9 @@ def unlisted_class(definition: DefinitionFile) -> Iterator[Finding]:
         if part.id not in listed:
             message = f"{definition.describe(part)} is not a member of the set, so it is ignored"
             yield definition.finding(part.origin, message, f"{advice} or of a subset")
+    subsets = set(main_set.members_of_kind("set"))
     for part in definition.outline.of_kind("set"):
-        if part.id in listed and part not in main_set.members:
+        if part.id in listed and part not in subsets:
             message = (
                 f"{definition.describe(part)} is not directly in the main set, so it is ignored"
             )
@@ -347,7 +348,7 @@ def missing_notation(definition: DefinitionFile) -> Iterator[Finding]:
                 'give the name that documents use as a text, such as "N"',
                 detail=triple.object_origin,
             )
-    main_sets = definition.outline.without_parent("set")
+    main_sets = set(definition.outline.without_parent("set"))
     for part in definition.outline.parts:
         if not part.names and part.kind != "constraint" and part not in main_sets:
             yield definition.finding(

@@ -1,9 +1,9 @@
 """What a set definition allows, whichever format it was written in."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 from foliavalidator.wording import Vocabulary, listing, quote
 
@@ -12,6 +12,7 @@ SET_TYPES = ("closed", "open", "empty", "mixed")
 CONSTRAINT_TYPES = ("any", "all", "none")
 MAX_DESCRIBED_DEPTH = 3
 MAX_DESCRIBED_CONDITIONS = 12
+_Node = TypeVar("_Node")
 
 
 class UnusableSet(Exception):
@@ -99,13 +100,21 @@ class SetDefinition:
         ]
 
 
-def holds(condition: Condition, labels: Collection[Label]) -> bool | None:
+def conditions_of(condition: Condition) -> list[Condition]:
+    return condition.conditions if isinstance(condition, Constraint) else []
+
+
+def holds(
+    condition: Condition,
+    labels: Collection[Label],
+    inside: Callable[[Condition], list[Condition]] = conditions_of,
+) -> bool | None:
     """Return whether an element with these labels meets the condition.
 
     Return None for what is ignored: a constraint without conditions, or a cycle.
     """
     verdicts: dict[Condition, bool | None] = {}
-    for current in innermost_first(condition):
+    for current in innermost_first([condition], inside):
         if isinstance(current, Label):
             verdicts[current] = current in labels
             continue
@@ -115,13 +124,15 @@ def holds(condition: Condition, labels: Collection[Label]) -> bool | None:
     return verdicts[condition]
 
 
-def innermost_first(condition: Condition) -> Iterator[Condition]:
-    """Yield the condition and all those inside it, each once and after its own conditions.
+def innermost_first(
+    starts: Iterable[_Node], inside: Callable[[_Node], Iterable[_Node]]
+) -> Iterator[_Node]:
+    """Yield the starts and all that is inside them, each once and after what is inside it.
 
     This uses no recursion, because a definition can nest constraints to any depth.
     """
-    entered: set[Condition] = set()
-    pending = [(condition, False)]
+    entered: set[_Node] = set()
+    pending = [(start, False) for start in starts][::-1]
     while pending:
         current, is_finished = pending.pop()
         if is_finished:
@@ -129,8 +140,7 @@ def innermost_first(condition: Condition) -> Iterator[Condition]:
         elif current not in entered:
             entered.add(current)
             pending.append((current, True))
-            if isinstance(current, Constraint):
-                pending.extend((each, False) for each in current.conditions)
+            pending.extend((each, False) for each in inside(current))
 
 
 def describe(condition: Condition, depth: int = 0) -> str:

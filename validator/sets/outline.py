@@ -20,6 +20,8 @@ from foliavalidator.sets.model import (
     SetDefinition,
 )
 
+MAX_NAMES_OF_A_SUBSET = 10  # It should have one. Each further one repeats all its classes.
+
 
 class Span(NamedTuple):
     """A stretch of a file's text."""
@@ -103,6 +105,7 @@ class Interpretation:
     def __init__(self, outline: Outline, main_set: Part) -> None:
         # A part can have several meanings, since a class can be a member of several sets.
         self.meanings: defaultdict[Part, list[Condition]] = defaultdict(list)
+        self._conditions_by_id: dict[str, Condition | None] = {}
         self.definition = SetDefinition(Classes(main_set.type))
         self._add_classes(main_set, self.definition.main, None)
         for subset in main_set.members_of_kind("set"):
@@ -111,34 +114,37 @@ class Interpretation:
             self.definition.unlisted.update(name.text for name in part.names)
         for part in outline.of_kind("constraint"):
             self.meanings[part].append(Constraint(part.type))
+        for meanings in self.meanings.values():
+            meanings[:] = dict.fromkeys(meanings)
         for part in outline.parts:
             if part.references:
                 self._add_conditions(part)
 
     def _add_subset(self, subset: Part) -> None:
-        for name in subset.names:
+        for name in subset.names[:MAX_NAMES_OF_A_SUBSET]:
             classes = self.definition.subsets.setdefault(name.text, Classes(subset.type))
             self._add_classes(subset, classes, name.text)
-            self._add_meaning(subset, Label(name.text, None))
+            self.meanings[subset].append(Label(name.text, None))
 
     def _add_classes(self, set_: Part, classes: Classes, subset_name: str | None) -> None:
         for member in set_.members_of_kind("class"):
             for name in member.names:
                 classes.names.add(name.text)
-                self._add_meaning(member, Label(subset_name, name.text))
+                self.meanings[member].append(Label(subset_name, name.text))
 
-    def _add_meaning(self, part: Part, label: Label) -> None:
-        if label not in self.meanings[part]:
-            self.meanings[part].append(label)
+    def _condition_for(self, reference: Reference) -> Condition | None:
+        """Return what a reference requires. All references to one ID share the result."""
+        if reference.id not in self._conditions_by_id:
+            meanings = [each for target in reference.targets for each in self.meanings[target]]
+            if len(meanings) > 1:
+                meanings = [Constraint("any", meanings)]
+            self._conditions_by_id[reference.id] = meanings[0] if meanings else None
+        return self._conditions_by_id[reference.id]
 
     def _add_conditions(self, part: Part) -> None:
-        conditions: list[Condition] = []
-        for reference in part.references:
-            meanings = [each for target in reference.targets for each in self.meanings[target]]
-            if len(meanings) == 1:
-                conditions.append(meanings[0])
-            elif meanings:
-                conditions.append(Constraint("any", meanings))
+        conditions = [each for each in map(self._condition_for, part.references) if each]
+        if len(conditions) > 1 and len(self.meanings[part]) > 1:  # so that they are not copied
+            conditions = [Constraint("all", conditions)]
         for owner in self.meanings[part]:
             if isinstance(owner, Constraint):
                 owner.conditions.extend(conditions)

@@ -1,0 +1,64 @@
+"""A large or hostile definition is checked or refused under a cap on memory and CPU time."""
+
+import pytest
+
+from support import caps, run, write
+
+MANY = 10_000
+RDF = pytest.mark.rdf
+
+
+def each(template, count=MANY):
+    """The template once for each number. The last one's `next` is the first."""
+    return "\n".join(template.format(n=n, next=(n + 1) % count) for n in range(count))
+
+
+def legacy(body):
+    return f'<set xmlns="http://ilk.uvt.nl/folia" xml:id="s">{body}</set>'
+
+
+def turtle(body):
+    return f"""@prefix skos: <http://www.w3.org/2004/02/skos/core#> .
+@prefix fsd: <http://folia.science.ru.nl/setdefinition#> .
+@prefix : <https://sets.example/tags#> .
+:Set a skos:Collection .
+{body}"""
+
+
+def output(*arguments):
+    done = run(*arguments, preexec_fn=caps())
+    assert done.returncode in (0, 1), done.stderr
+    return done.stdout
+
+
+def test_a_long_ring_of_constraints_does_not_hide_a_fault_beside_it():
+    ring = each('<constraint xml:id="c{n}"><constrain id="c{next}"/></constraint>')
+    classes = '<class xml:id="N"/><class xml:id="V"><constrain id="N"/></class>'
+    report = output(write("tags.xml", legacy(ring + classes)))
+    assert '"c0" contains itself' in report and '"V" requires the class "N"' in report
+
+
+def test_many_subsets_that_share_one_wide_constraint():
+    parts = each('<class xml:id="c{n}"/><subset xml:id="s{n}"><constrain id="any"/></subset>')
+    choices = each('<constrain id="c{n}"/>')
+    path = write("tags.xml", legacy(f'{parts}<constraint xml:id="any">{choices}</constraint>'))
+    assert "1 valid" in output(path)
+
+
+@RDF
+def test_a_class_that_is_in_many_subsets_and_requires_them_all():
+    subsets = each(
+        ':Set skos:member :s{n} . :s{n} a skos:Collection ; skos:notation "s{n}" ; '
+        "skos:member :c ; fsd:constrain :c . :c fsd:constrain :s{n} ."
+    )
+    path = write("tags.ttl", turtle(f':c a skos:Concept ; skos:notation "c" . {subsets}'))
+    assert "1 valid" in output(path)
+
+
+@RDF
+def test_a_subset_with_many_notations_and_many_classes():
+    classes = each(
+        ':s skos:notation "s{n}" ; skos:member [ a skos:Concept ; skos:notation "{n}" ] .'
+    )
+    path = write("tags.ttl", turtle(f":Set skos:member :s . :s a skos:Collection . {classes}"))
+    assert "second notation" in output(path)
