@@ -2,7 +2,7 @@
 
 import pytest
 
-from support import caps, run, write
+from support import caps, document, run, write
 
 MANY = 10_000
 RDF = pytest.mark.rdf
@@ -62,3 +62,33 @@ def test_a_subset_with_many_notations_and_many_classes():
     )
     path = write("tags.ttl", turtle(f":Set skos:member :s . :s a skos:Collection . {classes}"))
     assert "second notation" in output(path)
+
+
+@RDF
+@pytest.mark.parametrize(
+    ("opening", "closing", "cause"),
+    [("[ :p ", "]", "depth limit"), ("(", ")", "depth limit"), ("<<( :a :p ", ")>>", "triple")],
+)
+def test_deeply_nested_turtle_is_refused_also_under_deep(opening, closing, cause):
+    path = write("tags.ttl", turtle(f":a :p {opening * 100_000} 1 {closing * 100_000} ."))
+    report = output(path)
+    assert "error[limit-exceeded]" in report and cause in report
+    write("a.xml", document('<w><pos class="N"/></w>', '<pos-annotation set="tags.ttl"/>'))
+    report = output("--deep", "--offline", "a.xml")
+    assert "error[unusable-set]" in report and cause in report
+
+
+@RDF
+def test_brackets_count_only_where_they_nest():
+    path = write("tags.ttl", turtle(':a :p [ :p "[[[" ], [ :p ( 1 ) ] . # ((('))
+    assert "1 valid" in output("--limit", "depth=2", path)
+    assert "tags.ttl:5:28" in output("--limit", "depth=1", path)
+
+
+@RDF
+@pytest.mark.parametrize("template", [':a :p "{}" .', "# {}"])
+def test_a_long_text_or_comment_in_turtle(template):
+    path = write("tags.ttl", turtle(template.format("é" * 600_000)))
+    assert "--limit text=" in output("--limit", "text=1M", path)
+    assert "1 valid" in output("--limit", "text=2M", path)
+    assert "16 MB" in output(write(path, turtle(template.format("a" * 17_000_000))))

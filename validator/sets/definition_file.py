@@ -37,7 +37,7 @@ from foliavalidator.sets.recognition import (
     is_named_like_turtle,
     is_web_page,
 )
-from foliavalidator.sets.turtle import located_triples
+from foliavalidator.sets.turtle import check_limits, located_triples
 from foliavalidator.sets.turtle_recovery import TurtleRecovery
 from foliavalidator.wording import quote
 
@@ -84,6 +84,7 @@ class DefinitionFile:
         if self.format in _VOCABULARIES:
             self._read_xml(source, limits)
         else:
+            check_limits(self.text, limits)
             self._turtle = TurtleRecovery(self.text, self.format)
             self.has_gaps = self._turtle.has_gaps
             self._read_triples(located_triples(self._turtle.text, self.format))

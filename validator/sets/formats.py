@@ -5,7 +5,7 @@ from functools import lru_cache
 from lxml import etree
 
 from foliavalidator.inputs.encoding import text_chunks
-from foliavalidator.inputs.errors import InputError
+from foliavalidator.inputs.errors import InputError, LimitExceeded
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Limits
 from foliavalidator.parsing.parser import Element, Malformed, TextTooLong, parse_whole
@@ -15,6 +15,7 @@ from foliavalidator.sets.model import SetDefinition, UnusableSet
 from foliavalidator.sets.outline import Interpretation, Outline
 from foliavalidator.sets.recognition import Format, format_of, is_web_page
 from foliavalidator.sets.skos import RdfSyntaxError, outline_of, parse_triples
+from foliavalidator.sets.turtle import check_limits
 
 MAX_DEFINITION_SIZE = 32 << 20
 _LIMITS = Limits(size=MAX_DEFINITION_SIZE)
@@ -29,6 +30,8 @@ def read_definition(content: bytes, name: str) -> SetDefinition | UnusableSet:
         problem = error
     except Malformed as error:
         problem = UnusableSet(f"it is not well-formed XML on line {error.line}")
+    except LimitExceeded as error:
+        problem = UnusableSet(error.message)
     except (InputError, TextTooLong, UnicodeError):
         problem = UnusableSet("it is damaged, too large, or not in the encoding that it claims")
     if is_web_page(content[:1024].decode("latin-1")):
@@ -46,6 +49,7 @@ def _read(source: Source) -> SetDefinition:
         # Our own XML parser goes first, because it guards against entities.
         outline = _read_rdf(etree.tostring(parse_whole(source, _LIMITS), encoding="utf-8"), format)
     else:
+        check_limits(text, _LIMITS)
         outline = _read_rdf(text.encode(), format)
     main_sets = outline.without_parent("set")
     if not main_sets:

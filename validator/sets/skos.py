@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
+from foliavalidator.inputs.errors import LimitExceeded
 from foliavalidator.sets.outline import Origin, Outline, Part, PartKind, Reference, Value
 from foliavalidator.sets.recognition import Format
 
@@ -121,6 +122,9 @@ def parse_triples(content: bytes | PieceFeeder, format: Format) -> Iterator[Trip
             )
     except (SyntaxError, ValueError, OSError) as error:
         raise RdfSyntaxError(error) from None
+    except MemoryError:
+        message = "a text or comment is past a fixed limit of the RDF parser, which is 16 MB"
+        raise LimitExceeded(message, "shorten it, or look for a quote that is missing") from None
 
 
 def split_iri(iri: str) -> tuple[str, str]:
