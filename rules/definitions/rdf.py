@@ -133,7 +133,7 @@ def wrong_rdf_namespace(definition: DefinitionFile) -> Iterator[Finding]:
             uses_by_namespace.setdefault(each.written, []).append(each)
     for written, uses in uses_by_namespace.items():
         right = uses[0].meant or ""
-        spans = definition.spans_of(written)
+        spans = definition.spans_of_iris.get(written, [])
         edits = tuple(Splice(span.start, span.end, right) for span in spans)
         is_fatal = any(definition.breaks_main_set(each) for each in uses)
         yield definition.finding(

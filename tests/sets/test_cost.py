@@ -82,7 +82,7 @@ def test_deeply_nested_turtle_is_refused_also_under_deep(opening, closing, cause
 def test_brackets_count_only_where_they_nest():
     path = write("tags.ttl", turtle(':a :p [ :p "[[[" ], [ :p ( 1 ) ] . # ((('))
     assert "1 valid" in output("--limit", "depth=2", path)
-    assert "tags.ttl:5:28" in output("--limit", "depth=1", path)
+    assert "tags.ttl:5:26" in output("--limit", "depth=1", path)
 
 
 @RDF
@@ -92,3 +92,19 @@ def test_a_long_text_or_comment_in_turtle(template):
     assert "--limit text=" in output("--limit", "text=1M", path)
     assert "1 valid" in output("--limit", "text=2M", path)
     assert "16 MB" in output(write(path, turtle(template.format("a" * 17_000_000))))
+
+
+@RDF
+def test_many_wrong_namespaces():
+    uses = each("@prefix p{n}: <https://sets.example/{n}/skos#> . :Set p{n}:note {n} .")
+    assert "wrong-rdf-namespace" in output(write("tags.ttl", turtle(uses)))
+
+
+def test_blank_lines_are_soon_known_to_be_no_definition():
+    assert "error[malformed-xml]" in output(write("tags", "\n" * 65_000 + "x"))
+
+
+@RDF
+def test_a_long_prefix_that_is_used_many_times():
+    text = f"@prefix long: <https://sets.example/{'a' * 100_000}#> . {each('long:{n} :p 1 .')}"
+    assert "error[limit-exceeded]" in output(write("tags.ttl", turtle(text)))

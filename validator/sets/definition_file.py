@@ -56,6 +56,7 @@ _VOCABULARIES = {
         accepts_other_roots=True,
     ),
 }
+_BETWEEN_MARKS = r"""(?<=[<"'])[^<>"']+(?=[>"'])"""
 _NODE_ATTRIBUTES = ("resource", "about", "nodeID", "ID")
 
 
@@ -262,11 +263,13 @@ class DefinitionFile:
             return None
         return self.respelling(reference, self.name_at(reference), name, attribute)
 
-    def spans_of(self, text: str) -> list[Span]:
-        """Return the places where an IRI stands in full, between quotes or angle brackets."""
-        searched = self._turtle.text if self._turtle else self.text
-        pattern = rf"""(?<=[<"']){re.escape(text)}(?=[>"'])"""
-        return [Span(*match.span()) for match in re.finditer(pattern, searched)]
+    @cached_property
+    def spans_of_iris(self) -> dict[str, list[Span]]:
+        """The places where each IRI stands in full, between quotes or angle brackets."""
+        spans: dict[str, list[Span]] = {}
+        for match in re.finditer(_BETWEEN_MARKS, self._turtle.text if self._turtle else self.text):
+            spans.setdefault(match[0], []).append(Span(*match.span()))
+        return spans
 
 
 def _whole_text(source: Source, limits: Limits) -> str:

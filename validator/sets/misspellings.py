@@ -23,6 +23,7 @@ from foliavalidator.sets.skos import (
 )
 from foliavalidator.wording import Vocabulary
 
+MAX_TERM_LENGTH = 40
 _TERMS_FOR_SETS = (TYPE, f"{SKOS}Collection", MEMBER)
 # Terms that people make up, although SKOS has one for the purpose.
 _SYNONYMS = {"label": "prefLabel", "hasMember": "member", "Class": "Concept", "Set": "Collection"}
@@ -71,14 +72,12 @@ class TriplesAsMeant:
     def _meant_term(
         self, iri: str, terms: dict[str, list[str]], triple: Triple, origin: Origin
     ) -> str:
-        for wrong, right in self._namespaces.items():
-            name = iri.removeprefix(wrong)
-            if name != iri and name.isalnum():
-                iri = right + name
-                self.misspellings.append(
-                    Misspelling("namespace", triple, wrong, right, origin, iri in _TERMS_FOR_SETS)
-                )
-                break
+        if wrong := self._wrong_namespace_of(iri):
+            right = self._namespaces[wrong]
+            iri = right + iri.removeprefix(wrong)
+            self.misspellings.append(
+                Misspelling("namespace", triple, wrong, right, origin, iri in _TERMS_FOR_SETS)
+            )
         namespace, name = split_iri(iri)
         if namespace not in terms or name in terms[namespace]:
             return iri
@@ -89,6 +88,14 @@ class TriplesAsMeant:
             Misspelling("term", triple, iri, meant, origin, meant in _TERMS_FOR_SETS)
         )
         return meant or iri
+
+    def _wrong_namespace_of(self, iri: str) -> str | None:
+        """A namespace that lacks its "#" runs into the name, so the name can start anywhere."""
+        if self._namespaces:
+            for name_length in range(1, MAX_TERM_LENGTH):
+                if iri[:-name_length] in self._namespaces and iri[-name_length:].isalnum():
+                    return iri[:-name_length]
+        return None
 
     def _with_lists_unpacked(self, triples: list[Triple]) -> Iterator[Triple]:
         """Members in parentheses make one RDF list, which is then the only member."""

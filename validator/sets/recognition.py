@@ -17,8 +17,8 @@ _TURTLE_NAME = r"(?i)\.(ttl|n3|nt)" + OPTIONAL_COMPRESSION
 _N3_NAME = r"(?i)\.n3" + OPTIONAL_COMPRESSION
 # Turtle can start with <an:iri> too, which is no tag.
 _XML_START = r"[\s\ufeff]*<(\?xml|!|[\w.-]+(:[\w.-]+)?\s|(?i:set|html|head|body)>)"
-_COMMENT_OR_TAG = r"(?s)<!--.*?-->|<(?:[\w.-]+:)?([\w.-]+)"
-_TURTLE_PREFIX = r"(?im)^\s*@?prefix\s+[\w.-]*:\s*<"
+_COMMENT_OR_TAG = r"(?s)<!--(?:(?!<!--).)*?-->|<(?:[\w.-]+:)?([\w.-]+)"
+_TURTLE_PREFIX = r"(?im)^[^\S\n]*@?prefix\s+[\w.-]*:\s*<"
 _SIGNS_OF_LEGACY_XML = r"ilk\.uvt\.nl/folia|<(class|subset)\s+(xml:id|label)\s*="
 _FSD_NAMESPACE = r"(?i)folia\.science\.ru\.nl/setdefinition"
 _SIGNS_OF_A_COLLECTION = r"(?i)skos(:|/core#)(Collection|member)"

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from foliavalidator.inputs.errors import LimitExceeded
+from foliavalidator.inputs.source import FREE_EXPANSION
 from foliavalidator.sets.outline import Origin, Outline, Part, PartKind, Reference, Value
 from foliavalidator.sets.recognition import Format
 
+MAX_NAME_LENGTH = 1_000  # on average; a prefix can make a short file have very long names
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 FSD = "http://folia.science.ru.nl/setdefinition#"
 RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
@@ -112,14 +114,18 @@ def parse_triples(content: bytes | PieceFeeder, format: Format) -> Iterator[Trip
         Format.RDF_XML: RdfFormat.RDF_XML,
     }
     file: Any = content
+    characters_left = FREE_EXPANSION
     try:
         # Published sets have IRIs that only the lenient mode accepts.
         for quad in parse(file, formats[format], base_iri="set:/", lenient=True):
-            object_ = quad.object
-            is_literal = isinstance(object_, Literal)
-            yield Triple(
-                value_of(quad.subject), quad.predicate.value, value_of(object_), is_literal
-            )
+            subject, predicate, object_ = map(value_of, (quad.subject, quad.predicate, quad.object))
+            is_literal = isinstance(quad.object, Literal)
+            longest_name = max(len(subject), len(predicate), 0 if is_literal else len(object_))
+            characters_left += MAX_NAME_LENGTH - longest_name
+            if characters_left < 0:
+                message = f"the names have more than {MAX_NAME_LENGTH:,} characters on average"
+                raise LimitExceeded(message, "shorten the addresses that they start with")
+            yield Triple(subject, predicate, object_, is_literal)
     except (SyntaxError, ValueError, OSError) as error:
         raise RdfSyntaxError(error) from None
     except MemoryError:
