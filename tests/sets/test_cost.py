@@ -108,3 +108,9 @@ def test_blank_lines_are_soon_known_to_be_no_definition():
 def test_a_long_prefix_that_is_used_many_times():
     text = f"@prefix long: <https://sets.example/{'a' * 100_000}#> . {each('long:{n} :p 1 .')}"
     assert "error[limit-exceeded]" in output(write("tags.ttl", turtle(text)))
+
+
+@RDF
+@pytest.mark.parametrize("junk", ["\u201e ", "nothing . ", ":a a :b\n"])
+def test_very_many_syntax_errors(junk):
+    assert "error[malformed-rdf]" in output(write("tags.ttl", turtle(junk * 30_000)))

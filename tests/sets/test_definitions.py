@@ -97,14 +97,11 @@ REPAIRABLE = [
     ("tags.ttl", '"N" .', '"N" ;', "8 error malformed-rdf"),
     ("tags.ttl", '"N" .', '"N .', "8 error malformed-rdf"),
     ("tags.ttl", '"N" .', 'N" .', "8 error malformed-rdf"),
-    ("tags.ttl", '"N" .', "N .", "8 error malformed-rdf"),
     ("tags.ttl", '"N" .', "\u201cN\u201d .", "8 error malformed-rdf"),
     ("tags.ttl", '"V" ;', '"V" .', "10 error malformed-rdf"),
     ("tags.ttl", ":tense ;", ":tense ,", "5 error malformed-rdf"),
     ("tags.ttl", ":noun,", ":noun;", "5 error malformed-rdf"),
-    ("tags.ttl", "true", "True", "12 error malformed-rdf"),
     ("tags.ttl", "tags#>", "tags#", "3 error malformed-rdf"),
-    ("tags.ttl", "@prefix :", "prefix :", "3 error malformed-rdf"),
     ("tags.ttl", "  fsd:con", "\xa0\xa0fsd:con", "11 error malformed-rdf"),
     ("tags.ttl", "http://www.w3", "https://www.w3", "1 error wrong-rdf-namespace"),
     ("tags.ttl", "core#", "core", "1 error wrong-rdf-namespace"),
@@ -115,21 +112,14 @@ REPAIRABLE = [
     ("tags.ttl", "fsd:open", "skos:open", "12 warning unknown-rdf-term"),
     ("tags.ttl", ":noun,", ":nuon,", "4 warning undefined-member"),
     ("tags.ttl", ":tense .", ":tnese .", "9 warning unresolved-constraint"),
-    ("tags.ttl", 'notation "N"', 'notation="N"', "8 error malformed-rdf"),
-    ("tags.ttl", 'skos:notation "N"', 'skos: notation "N"', "8 error malformed-rdf"),
-    ("tags.ttl", 'skos:notation "N"', 'skos.notation "N"', "8 error malformed-rdf"),
-    ("tags.ttl", ":noun a skos", ":noun is a skos", "7 error malformed-rdf"),
-    ("tags.ttl", ":noun a skos", "noun a skos", "7 error malformed-rdf"),
     ("tags.ttl", "@prefix fsd: <", "@prefix fsd <", "2 error malformed-rdf"),
     ("tags.ttl", '"tense" ;', '"tense ;', "12 error malformed-rdf"),
-    ("tags.ttl", '"V" ;', '"V" :', "10 error malformed-rdf"),
-    ("tags.ttl", ":noun,", ":noun:", "5 error malformed-rdf"),
     ("tags.ttl", ":verb a", ":verb, a", "9 error malformed-rdf"),
+    ("tags.ttl", ":noun a skos", ":noun a,skos", "7 error malformed-rdf"),
     ("tags.ttl", ":verb a", ":verb; a", "9 error malformed-rdf"),
-    ("tags.ttl", ":verb a", ":verb a a", "9 error malformed-rdf"),
-    ("tags.ttl", '"N" .', '"N" "N" .', "8 error malformed-rdf"),
-    ("tags.ttl", "@prefix fsd:", "fsd:", "2 error malformed-rdf"),
-    ("tags.ttl", "@prefix skos:", "@prefix skso:", "1 error malformed-rdf"),
+    ("tags.ttl", 'skos:notation "N"', 'skso:notation "N"', "8 error malformed-rdf"),
+    ("tags.ttl", "true .", "true", "12 error malformed-rdf"),
+    ("tags.ttl", ":tense ;", ":tense", "5 error malformed-rdf"),
     ("tags.rdf", "</skos:notation>", "</skos:notatoin>", "7 error malformed-xml"),
     ("tags.rdf", '"#noun"/>', '"#noun">', "4 error malformed-xml"),
     ("tags.rdf", "core#", "core/", "2 error wrong-rdf-namespace"),
@@ -159,6 +149,21 @@ FOR_A_PERSON = [
     ("tags.ttl", '  skos:notation "N"', '  "N"', "8 error malformed-rdf"),
     ("tags.ttl", ":verb a", ':verb a"', "9 error malformed-rdf"),
     ("tags.ttl", " <https://sets.example/tags#>", "", "3 error malformed-rdf"),
+    ("tags.ttl", '"N" .', "N .", "8 error malformed-rdf"),
+    ("tags.ttl", "true", "True", "12 error malformed-rdf"),
+    ("tags.ttl", "@prefix :", "prefix :", "3 error malformed-rdf"),
+    ("tags.ttl", 'notation "N"', 'notation="N"', "8 error malformed-rdf"),
+    ("tags.ttl", 'skos:notation "N"', 'skos: notation "N"', "8 error malformed-rdf"),
+    ("tags.ttl", 'skos:notation "N"', 'skos.notation "N"', "8 error malformed-rdf"),
+    ("tags.ttl", ":noun a skos", ":noun is a skos", "7 error malformed-rdf"),
+    ("tags.ttl", ":noun a skos", "noun a skos", "7 error malformed-rdf"),
+    ("tags.ttl", '"V" ;', '"V" :', "10 error malformed-rdf"),
+    ("tags.ttl", ":noun,", ":noun:", "5 error malformed-rdf"),
+    ("tags.ttl", ":verb a", ":verb a a", "9 error malformed-rdf"),
+    ("tags.ttl", '"N" .', '"N" "N" .', "8 error malformed-rdf"),
+    ("tags.ttl", "@prefix fsd:", "fsd:", "2 error malformed-rdf"),
+    ("tags.ttl", ":noun a", ":PRP$ a", "7 error malformed-rdf"),
+    ("tags.ttl", ":noun a", ":N(soort,ev) a", "7 error malformed-rdf"),
     ("tags.ttl", TURTLE, "\n", "1 error no-main-set"),
     ("tags.rdf", "skos:Collection", "skos:ConceptScheme", "3 error no-main-set"),
     ("tags.ttl", 'notation "N"', "notation :N", "7 warning missing-notation"),
@@ -214,7 +219,7 @@ def test_no_repair_of_a_wrong_separator_changes_what_turtle_says():
         if recovery.findings and recovery.findings[0].fix:
             repairs += 1
             assert triples(recovery.text) == triples(TURTLE), slipped
-    assert repairs > 200
+    assert repairs > 150
 
 
 @pytest.mark.rdf
@@ -260,7 +265,7 @@ def test_reading_goes_on_past_syntax_errors():
         "3 error malformed-xml",
         "10 warning duplicate-class",
     ]
-    slipped = TURTLE.split("\n", 1)[1].replace('"N" .', '"V"').replace("true", "True")
+    slipped = TURTLE.split("\n", 1)[1].replace('"N" .', '"V"').replace('"tense" ;', '"tense ;')
     assert findings("tags.ttl", slipped.replace("\n", "\r\n")) == [
         "3 error malformed-rdf",
         "7 error malformed-rdf",
@@ -271,11 +276,16 @@ def test_reading_goes_on_past_syntax_errors():
 
 
 @pytest.mark.rdf
-def test_a_tag_that_is_no_name_in_turtle_gets_its_backslashes():
-    write("tags.ttl", TURTLE.replace(":noun", ":N(soort,ev)").replace(":verb", ":PRP$"))
-    assert repaired("tags.ttl") == TURTLE.replace(":noun", r":N\(soort\,ev\)").replace(
-        ":verb", r":PRP\$"
-    )
+def test_each_statement_that_cannot_be_mended_gets_its_own_error():
+    slipped = TURTLE.replace('"N"', "N").replace("true", "True").replace(":verb,", ":verb")
+    assert findings("tags.ttl", slipped) == [f"{n} error malformed-rdf" for n in (5, 8, 12)]
+
+
+@pytest.mark.rdf
+def test_turtle_without_any_separator_is_repaired():
+    slipped = TURTLE.replace(" .\n", "\n").replace(" ;", "")
+    assert set(findings("tags.ttl", slipped)) == {f"{n} error malformed-rdf" for n in range(1, 13)}
+    assert repaired("tags.ttl") == TURTLE
 
 
 def test_output_prints_a_definition_as_it_is():

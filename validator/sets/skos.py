@@ -67,7 +67,7 @@ class Triple(NamedTuple):
 
 
 class RdfSyntaxError(Exception):
-    """The parser's first error. In RDF/XML it knows no line and column."""
+    """An error of the parser. In RDF/XML it knows no line and column."""
 
     def __init__(self, error: Exception) -> None:
         super().__init__(error)
@@ -103,34 +103,44 @@ class PieceFeeder:
 
 def parse_triples(content: bytes | PieceFeeder, format: Format) -> Iterator[Triple]:
     """Yield the triples without their origins, and raise `RdfSyntaxError` at the first fault."""
-    from pyoxigraph import BlankNode, Literal, RdfFormat, parse
+    from pyoxigraph import BlankNode, Literal
 
     def value_of(term: Any) -> str:
         return f"_:{term.value}" if isinstance(term, BlankNode) else getattr(term, "value", "")
 
-    formats = {
-        Format.TURTLE: RdfFormat.TURTLE,
-        Format.N3: RdfFormat.N3,
-        Format.RDF_XML: RdfFormat.RDF_XML,
-    }
-    file: Any = content
     characters_left = FREE_EXPANSION
-    try:
-        # Published sets have IRIs that only the lenient mode accepts.
-        for quad in parse(file, formats[format], base_iri="set:/", lenient=True):
-            subject, predicate, object_ = map(value_of, (quad.subject, quad.predicate, quad.object))
-            is_literal = isinstance(quad.object, Literal)
-            longest_name = max(len(subject), len(predicate), 0 if is_literal else len(object_))
-            characters_left += MAX_NAME_LENGTH - longest_name
-            if characters_left < 0:
-                message = f"the names have more than {MAX_NAME_LENGTH:,} characters on average"
-                raise LimitExceeded(message, "shorten the addresses that they start with")
-            yield Triple(subject, predicate, object_, is_literal)
-    except (SyntaxError, ValueError, OSError) as error:
-        raise RdfSyntaxError(error) from None
-    except MemoryError:
-        message = "a text or comment is past a fixed limit of the RDF parser, which is 16 MB"
-        raise LimitExceeded(message, "shorten it, or look for a quote that is missing") from None
+    for quad in _quads_and_errors(content, format):
+        if isinstance(quad, RdfSyntaxError):
+            raise quad
+        subject, predicate, object_ = map(value_of, (quad.subject, quad.predicate, quad.object))
+        is_literal = isinstance(quad.object, Literal)
+        longest_name = max(len(subject), len(predicate), 0 if is_literal else len(object_))
+        characters_left += MAX_NAME_LENGTH - longest_name
+        if characters_left < 0:
+            message = f"the names have more than {MAX_NAME_LENGTH:,} characters on average"
+            raise LimitExceeded(message, "shorten the addresses that they start with")
+        yield Triple(subject, predicate, object_, is_literal)
+
+
+def syntax_errors(content: bytes, format: Format) -> Iterator[RdfSyntaxError]:
+    """Yield the errors in Turtle. After each, the parser goes on at the next statement."""
+    return (each for each in _quads_and_errors(content, format) if isinstance(each, RdfSyntaxError))
+
+
+def _quads_and_errors(content: Any, format: Format) -> Iterator[Any]:
+    from pyoxigraph import RdfFormat, parse
+
+    # Published sets have IRIs that only the lenient mode accepts.
+    parser = parse(content, getattr(RdfFormat, format.name), base_iri="set:/", lenient=True)
+    while True:
+        try:
+            yield from parser
+            return
+        except (SyntaxError, ValueError, OSError) as error:
+            yield RdfSyntaxError(error)
+        except MemoryError:
+            message = "a text or comment is past a fixed limit of the RDF parser, which is 16 MB"
+            raise LimitExceeded(message, "shorten it, or look for a missing quote") from None
 
 
 def split_iri(iri: str) -> tuple[str, str]:

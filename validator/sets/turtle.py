@@ -21,7 +21,7 @@ _TOKEN = re.compile(
     rf"""(?P<comment>\#[^\r\n]*+)
     | (?P<string>(?:{_STRING}) (?:@[\w-]+ | \^\^(?:{_IRI}|{_NAME}))?)
     | (?P<unclosed>["'][^\r\n]*+ | <(?!=)[^\s<>]*+(?![^<>\r\n]*+>))
-    | (?P<special_space>[^\S \t\r\n])
+    | (?P<special_space>[^\S \t\r\n][^\S\r\n]*+)
     | (?P<curly_string>[\u201c\u201d\u201e][^\r\n\u201c\u201d\u201e"]*+[\u201c\u201d"])
     | (?P<iri>{_IRI})
     | (?P<name>{_NAME})
@@ -36,9 +36,9 @@ _DEPTH_CHANGES = {"[": 1, "(": 1, "{": 1, "]": -1, ")": -1, "}": -1}
 MAX_TRIPLE_TERMS = 500
 
 
-def iter_tokens(text: str, start: int = 0) -> Iterator[Token]:
+def iter_tokens(text: str) -> Iterator[Token]:
     """Split any text into Turtle's tokens, without the comments. This judges nothing."""
-    return (token for token in _TOKEN.finditer(text, start) if token.lastgroup != "comment")
+    return (token for token in _TOKEN.finditer(text) if token.lastgroup != "comment")
 
 
 def check_limits(text: str, limits: Limits) -> None:
