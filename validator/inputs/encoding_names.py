@@ -1,7 +1,7 @@
 """Finds Python's codec for the name in an XML declaration.
 
-Python and XML parsers do not know the same names. A name counts if it is in the IANA registry or
-libxml2 knows it, and it does not count if only Python would read the file.
+Python decodes what it knows, and libxml2 lends it the other encodings of single bytes. A name that
+only Python would read does not count, since other XML tools refuse the file.
 """
 
 import codecs
@@ -14,45 +14,21 @@ from lxml import etree
 if TYPE_CHECKING:
     from typing_extensions import Buffer
 
-# For each codec, the names from IANA, libxml2 and iconv that Python lacks.
-_MORE_NAMES = {
-    "big5": "big-5 big-five bigfive cn-big5",
-    "big5hkscs": "csbig5hkscs",
-    "cp858": "ibm00858 ccsid00858 cp00858 csibm00858",
-    "cp932": "windows-31j cswindows31j",
-    "cp1250": "ms-ee",
-    "cp1251": "ms-cyrl",
-    "cp1252": "ms-ansi",
-    "cp1253": "ms-greek",
-    "cp1254": "ms-turk",
-    "cp1255": "ms-hebr",
-    "cp1256": "ms-arab",
-    "cp1257": "winbaltrim",
-    "euc_jp": "extended_unix_code_packed_format_for_japanese cseucpkdfmtjapanese",
-    "euc_kr": "iso-ir-149 ks_c_5601-1989 ksc_5601 csksc56011987",
-    "gb2312": "gb_2312-80 cn-gb",
-    "hp-roman8": "cshproman8",
-    "iso2022_jp_2": "csiso2022jp2",
-    "iso8859-1": "iso-latin-1",
-    "iso8859-2": "iso-latin-2",
-    "iso8859-6": "iso-8859-6-e iso_8859-6-e csiso88596e iso-8859-6-i iso_8859-6-i csiso88596i",
-    "iso8859-8": "iso-8859-8-e iso_8859-8-e csiso88598e iso-8859-8-i iso_8859-8-i csiso88598i",
-    "iso8859-13": "csiso885913 iso-ir-179",
-    "iso8859-14": "csiso885914",
-    "iso8859-15": "csiso885915 iso-ir-203 latin-9",
-    "iso8859-16": "csiso885916 latin-10",
-    "koi8-u": "cskoi8u",
-    "mac-roman": "mac",
-    "utf-7": "csunicode11utf7",
-    "utf-16": "ucs-2 iso-10646-ucs-2 csunicode unicode unicode-1-1 csunicode11",
-    "utf-16-be": "ucs-2be unicodebig",
-    "utf-16-le": "ucs-2le unicodelittle",
-    "utf-32": "ucs-4 iso-10646-ucs-4 csucs4",
-    "utf-32-be": "ucs-4be",
-    "utf-32-le": "ucs-4le",
+# How XML tools spell the names of codecs that Python has, and that libxml2 cannot lend.
+_SPELLINGS = {
+    r"(?:windows|ms|ibm|x-cp|cp|ccsid)-?0*([0-9]{3,4})": r"cp\1",
+    r"(?:iso-)?latin-([0-9]+)": r"latin\1",
+    r"iso.?8859-?([0-9]+)(-?[ei])?": r"iso8859-\1",  # A letter gives the direction of writing.
+    r"(?:iso-10646-)?ucs-?2([bl]e)?|unicode(?:-?1-?1|big|little)?": r"utf-16\1",
+    r"(?:iso-10646-)?ucs-?4([bl]e)?": r"utf-32\1",
+    r"unicode11utf7": "utf-7",
+    r"windows-?31j": "cp932",
+    r"iso2022jp2": "iso2022_jp_2",
+    r"eucpkdfmtjapanese|extended_unix_code_packed_format_for_japanese": "euc_jp",
+    r"ks_?c_?5601.*|iso-ir-149": "euc_kr",
+    r"cn-gb|gb_2312-80": "gb2312",
+    r"(cn-)?big-?(5|five)": "big5",
 }
-_CODECS = {name: codec for codec, names in _MORE_NAMES.items() for name in names.split()}
-_CODE_PAGE = re.compile(r"(?:windows|ms|ibm|x-cp)-?([0-9]{3,4})")
 # Python has many more names for Unicode, such as utf_8, utf-8-sig and cp65001.
 _STANDARD_UNICODE_NAME = re.compile(r"utf-?(7|8|(16|32)([bl]e)?)|unicode-1-1-utf-7")
 _NOT_CHARACTER_ENCODINGS = re.compile(r"idna|punycode|.*unicode-escape|undefined|charmap|mbcs|oem")
@@ -63,18 +39,16 @@ _UNDEFINED = "\ufffe"  # in the table of a codec
 def find_codec(name: str) -> str | None:
     """Return the codec for a declared name, or None if the name cannot be used."""
     name = name.lower()
-    return (
-        _CODECS.get(name)
-        or _python_codec(name)
-        or _python_codec(name.removeprefix("cs"))  # IANA gives each encoding such an alias.
-        or _borrowed_codec(name)
-    )
+    # IANA gives each encoding an alias that starts with cs.
+    return _python_codec(name) or _python_codec(name.removeprefix("cs")) or _borrowed_codec(name)
 
 
 def _python_codec(name: str) -> str | None:
-    code_page = _CODE_PAGE.fullmatch(name)
+    for spelling, python_name in _SPELLINGS.items():
+        if match := re.fullmatch(spelling, name):
+            name = match.expand(python_name)
     try:
-        codec = codecs.lookup(f"cp{code_page[1]}" if code_page else name).name
+        codec = codecs.lookup(name).name
         b"<".decode(codec, "replace")  # This refuses the codecs that are not for text.
     except (LookupError, ValueError):
         return None
