@@ -5,7 +5,7 @@ from xml.sax.saxutils import quoteattr
 
 import pytest
 
-from support import document, run, run_json, write
+from support import caps, document, run, run_json, write
 
 pytestmark = pytest.mark.rdf
 DEEP = ("--deep", "--offline", "--set-dir", "sets")
@@ -86,3 +86,11 @@ def test_two_sets_with_one_file_name_are_named():
     told = run("--write-sets", "sets", "corpus").stderr
     assert all(words in told for words in ("nl/tags", "en/tags", "same file name"))
     assert run_json(*DEEP, "corpus")[0] == 0
+
+
+@pytest.mark.posix
+def test_a_full_disk_leaves_no_part_of_a_file():
+    corpus_file("a", [pos(f"T{number}") for number in range(100)])
+    done = run("--write-sets", "sets", "corpus", preexec_fn=caps(file_bytes=2_000))
+    assert "sets/tags cannot be written: File too large" in done.stderr and done.returncode == 3
+    assert [path.name for path in Path("sets").iterdir()] == ["lemmas"]

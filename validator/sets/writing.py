@@ -1,5 +1,6 @@
 """Writes a set definition for each set that a corpus uses."""
 
+import os
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -9,6 +10,7 @@ from foliavalidator.document.class_counts import ClassCounts, Inventory
 from foliavalidator.options import StrPath
 from foliavalidator.sets.library import file_name_for, is_checked
 from foliavalidator.sets.skos import FSD, PREFIXES, RDF, SKOS
+from foliavalidator.storage import write_atomically
 from foliavalidator.wording import listing, plural, quote, visible
 
 MAX_COMMENT_COLUMN = 100
@@ -35,6 +37,10 @@ class _Definition:
     annotations: set[str] = field(default_factory=set)
     classes: Inventory = field(default_factory=Inventory)
     subsets: dict[str, Inventory] = field(default_factory=dict)
+
+
+class _InTheWay(Exception):
+    """Another file has the name of a definition."""
 
 
 def write_sets(counts: ClassCounts, folder: StrPath) -> WrittenSets:
@@ -95,32 +101,27 @@ def _summary(definition: _Definition) -> str:
 
 def _write(path: Path, content: bytes, summary: str, result: WrittenSets) -> None:
     shown = visible(str(path))
+
+    def refuse_to_overwrite() -> None:
+        if os.path.lexists(path):
+            raise _InTheWay
+
     try:
         if path.is_file() and path.read_bytes() == content:
             result.messages.append(f"{shown} is up to date")
             return
-        if path.exists():
-            result.messages.append(f"{shown} exists already and was left as it is")
-            result.is_complete = False
-            return
-        _create(path, content)
+        refuse_to_overwrite()
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, content, last_check=refuse_to_overwrite)
+    except _InTheWay:
+        result.messages.append(f"{shown} exists already and was left as it is")
+        result.is_complete = False
     except (OSError, ValueError) as error:
         result.messages.append(f"{shown} cannot be written: {getattr(error, 'strerror', error)}")
         result.is_complete = False
     else:
         result.files.append(path)
         result.messages.append(f"wrote {shown} ({summary})")
-
-
-def _create(path: Path, content: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    file = path.open("xb")
-    try:
-        with file:
-            file.write(content)
-    except OSError:
-        path.unlink()  # half a definition would refuse good classes
-        raise
 
 
 def _turtle(definition: _Definition, file_name: str) -> str:
