@@ -94,3 +94,12 @@ def test_a_full_disk_leaves_no_part_of_a_file():
     done = run("--write-sets", "sets", "corpus", preexec_fn=caps(file_bytes=2_000))
     assert "sets/tags cannot be written: File too large" in done.stderr and done.returncode == 3
     assert [path.name for path in Path("sets").iterdir()] == ["lemmas"]
+
+
+@pytest.mark.parametrize("word", ["", "<pos/>"])
+def test_a_set_without_classes_is_not_written(word):
+    declarations = '<pos-annotation set="https://sets.example/tags"/>'
+    write("a.xml", document(f"<w><t>a</t>{word}</w>", declarations))
+    done = run("--write-sets", "sets", "a.xml")
+    assert 'nothing was written for "https://sets.example/tags"' in done.stderr
+    assert not Path("sets").exists() and done.returncode == run("a.xml").returncode

@@ -26,7 +26,7 @@ _INSTRUCTIONS = (
 class WrittenSets:
     files: list[Path] = field(default_factory=list)
     messages: list[str] = field(default_factory=list)  # for the user, one to a line
-    is_complete: bool = True  # whether the folder now has a definition of each set as it is used
+    is_complete: bool = True  # whether the folder now has each definition that was to be written
 
 
 @dataclass
@@ -38,6 +38,11 @@ class _Definition:
     classes: Inventory = field(default_factory=Inventory)
     subsets: dict[str, Inventory] = field(default_factory=dict)
 
+    @property
+    def is_empty(self) -> bool:
+        """Whether it would allow nothing at all."""
+        return not (self.classes.is_open or self.classes.counts or self.subsets)
+
 
 class _InTheWay(Exception):
     """Another file has the name of a definition."""
@@ -48,6 +53,10 @@ def write_sets(counts: ClassCounts, folder: StrPath) -> WrittenSets:
     result = WrittenSets()
     definitions = _definitions_by_file(counts)
     for definition in definitions:
+        names = listing([quote(name) for name in sorted(definition.set_names)])
+        if definition.is_empty:
+            result.messages.append(f"nothing was written for {names}: no class of it is used")
+            continue
         file_names = sorted({file_name_for(name) for name in definition.set_names})
         if _RDF_XML_NAME.search(file_names[0]):
             content = _rdf_xml(definition, file_names[0]).encode()
@@ -56,7 +65,6 @@ def write_sets(counts: ClassCounts, folder: StrPath) -> WrittenSets:
         for file_name in file_names:
             _write(Path(folder, file_name), content, _summary(definition), result)
         if len(definition.set_names) > 1:
-            names = listing([quote(name) for name in sorted(definition.set_names)])
             result.messages.append(
                 f"the sets {names} get the same file name, {quote(file_names[0])}, so that file "
                 "has the classes of all of them; rename a set to keep them apart"
