@@ -67,11 +67,15 @@ class Source:
                 return cls.from_stream(name, pipe, limits)
 
     @classmethod
-    def from_stream(
-        cls, name: str, stream: IO[bytes], limits: Limits, packed_size: int | None = None
+    def from_stream(cls, name: str, stream: IO[bytes], limits: Limits) -> Self:
+        return cls.from_chunks(name, chunks_of(stream), limits)
+
+    @classmethod
+    def from_chunks(
+        cls, name: str, chunks: Iterator[bytes], limits: Limits, packed_size: int | None = None
     ) -> Self:
-        """Read a stream into memory, so that it can be read again. Large content is compressed."""
-        chunks = _within_limits(_chunks_of(stream, MEGABYTE), limits, lambda: packed_size)
+        """Keep bytes in memory, so that they can be read again. Large content is compressed."""
+        chunks = _within_limits(chunks, limits, lambda: packed_size)
         data = bytearray()
         for chunk in chunks:
             data += chunk
@@ -97,13 +101,13 @@ class Source:
             raw.seek(0)
             if compression is None:
                 check_size(file_size, limits)
-                yield from _chunks_of(raw, size)
+                yield from chunks_of(raw, size)
                 return
             with (
                 unpacking_errors(f"{compression} data"),
                 packer_module(compression).open(_LimitedReader(raw)) as unpacked,
             ):
-                yield from _within_limits(_chunks_of(unpacked, size), limits, raw.tell)
+                yield from _within_limits(chunks_of(unpacked, size), limits, raw.tell)
 
 
 class Member(NamedTuple):
@@ -113,7 +117,7 @@ class Member(NamedTuple):
     read: Callable[[str], Source]  # The argument is the name that reports will use.
 
 
-def _chunks_of(stream: IO[bytes], size: int) -> Iterator[bytes]:
+def chunks_of(stream: IO[bytes], size: int = MEGABYTE) -> Iterator[bytes]:
     return iter(partial(stream.read, size), b"")
 
 

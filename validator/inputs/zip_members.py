@@ -1,13 +1,13 @@
 """Reads the members of a zip archive, also those whose name or method zipfile gets wrong."""
 
-import io
 import os
 import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
+from copy import copy
 from functools import partial
-from typing import IO, TYPE_CHECKING
+from typing import IO
 
 from foliavalidator.inputs.errors import Unreadable
 from foliavalidator.inputs.source import (
@@ -16,12 +16,10 @@ from foliavalidator.inputs.source import (
     check_expansion,
     check_member_count,
     check_size,
+    chunks_of,
     unpacking_errors,
 )
 from foliavalidator.options import Limits
-
-if TYPE_CHECKING:
-    from typing_extensions import Buffer
 
 _ZIP_ERRORS = (zipfile.BadZipFile, RuntimeError, ValueError)
 _ENCRYPTED_FLAG = 0x1
@@ -33,7 +31,6 @@ _UNSUPPORTED_METHODS = {1: "Shrink", 6: "Implode", 93: "Zstandard", 95: "XZ", 98
 _ADVICE = "unpack the archive, for instance with 7-Zip, and check the folder"
 # inflate64 cannot limit its output, and one byte can stand for 30,000. So it is given few at once.
 _DEFLATE64_READ_SIZE = 512
-_LOCAL_HEADER = struct.Struct("<4s22xHH")  # the magic number, and the sizes of name and extra field
 _FIELD_HEADER = struct.Struct("<HH")  # the type and the size of one part of the extra field
 
 
@@ -57,20 +54,22 @@ class ZipReader:
     def _read(self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Source:
         check_size(entry.file_size, self._limits, entry.compress_size)
         self._unpacked_size += entry.file_size
-        with unpacking_errors("member", *_ZIP_ERRORS), self._open(archive, entry) as stream:
-            return Source.from_stream(name, stream, self._limits, entry.compress_size)
-
-    def _open(self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> IO[bytes]:
         if entry.flag_bits & _ENCRYPTED_FLAG:
             raise Unreadable("the member is encrypted", _ADVICE)
-        if entry.compress_type == _DEFLATE64:
-            return io.BufferedReader(_ChunkStream(_inflate64(self._file, entry)))
-        try:
-            return archive.open(entry)
-        except NotImplementedError:
-            method = _UNSUPPORTED_METHODS.get(entry.compress_type, f"method {entry.compress_type}")
-            message = f"the member is packed with {method}, which is not read"
-            raise Unreadable(message, _ADVICE) from None
+        unpack = _inflate64 if entry.compress_type == _DEFLATE64 else _unpack
+        with unpacking_errors("member", *_ZIP_ERRORS):
+            chunks = unpack(archive, entry)
+            return Source.from_chunks(name, chunks, self._limits, entry.compress_size)
+
+
+def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
+    try:
+        with archive.open(entry) as stream:
+            yield from chunks_of(stream)
+    except NotImplementedError:
+        method = _UNSUPPORTED_METHODS.get(entry.compress_type, f"method {entry.compress_type}")
+        message = f"the member is packed with {method}, which is not read"
+        raise Unreadable(message, _ADVICE) from None
 
 
 def _name_of(entry: zipfile.ZipInfo) -> str:
@@ -104,55 +103,26 @@ def _unicode_path(extra: bytes, written_name: bytes) -> bytes | None:
     return None
 
 
-def _inflate64(file: IO[bytes], entry: zipfile.ZipInfo) -> Iterator[bytes]:
+def _inflate64(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]:
     try:
         from inflate64 import Inflater
     except ImportError:
         message = "the member is packed with Deflate64, and the library for that is not installed"
         raise Unreadable(message, f"pip install inflate64, or {_ADVICE}") from None
-    _seek_content(file, entry)
+    # zipfile gives the packed bytes if it is told that they are stored as they are.
+    as_stored = copy(entry)
+    as_stored.compress_type = zipfile.ZIP_STORED
+    as_stored.file_size = entry.compress_size
+    del as_stored.CRC
     inflater = Inflater()
     size = 0
     checksum = 0
-    for bytes_left in range(entry.compress_size, 0, -_DEFLATE64_READ_SIZE):
-        packed = file.read(min(bytes_left, _DEFLATE64_READ_SIZE))
-        if not packed:
-            raise EOFError
-        chunk = inflater.inflate(packed)
-        size += len(chunk)
-        checksum = zlib.crc32(chunk, checksum)
-        if size > entry.file_size:
-            break
-        if chunk:
+    with archive.open(as_stored) as packed:
+        for chunk in map(inflater.inflate, chunks_of(packed, _DEFLATE64_READ_SIZE)):
+            size += len(chunk)
+            checksum = zlib.crc32(chunk, checksum)
+            if size > entry.file_size:
+                break
             yield chunk
     if size != entry.file_size or checksum != entry.CRC:
         raise zipfile.BadZipFile("its size or checksum is wrong")
-
-
-def _seek_content(file: IO[bytes], entry: zipfile.ZipInfo) -> None:
-    file.seek(entry.header_offset)
-    header = file.read(_LOCAL_HEADER.size).ljust(_LOCAL_HEADER.size)
-    magic, name_size, extra_size = _LOCAL_HEADER.unpack(header)
-    if magic != b"PK\x03\x04":
-        raise zipfile.BadZipFile("its header is corrupt")
-    file.seek(name_size + extra_size, os.SEEK_CUR)
-
-
-class _ChunkStream(io.RawIOBase):
-    """A readable file that is made from chunks of bytes, none of which is empty."""
-
-    def __init__(self, chunks: Iterator[bytes]) -> None:
-        self._chunks = chunks
-        self._unread = memoryview(b"")
-
-    def readable(self) -> bool:
-        return True
-
-    def readinto(self, buffer: "Buffer") -> int:
-        if not self._unread:
-            self._unread = memoryview(next(self._chunks, b""))
-        target = memoryview(buffer)
-        size = min(len(target), len(self._unread))
-        target[:size] = self._unread[:size]
-        self._unread = self._unread[size:]
-        return size
