@@ -39,7 +39,7 @@ from foliavalidator.sets.recognition import (
 )
 from foliavalidator.sets.turtle import check_limits, located_triples
 from foliavalidator.sets.turtle_recovery import TurtleRecovery
-from foliavalidator.wording import quote
+from foliavalidator.wording import quote, shorten
 
 _VOCABULARIES = {
     Format.LEGACY_XML: XmlVocabulary(
@@ -57,6 +57,10 @@ _VOCABULARIES = {
     ),
 }
 _BETWEEN_MARKS = r"""(?<=[<"'])[^<>"']+(?=[>"'])"""
+_RDF_XML_ADVICE = (
+    "every name needs a prefix, as in rdf:about; a node such as <skos:Concept> holds only "
+    "properties, and a property such as <skos:member> holds one node or one text"
+)
 _NODE_ATTRIBUTES = ("resource", "about", "nodeID", "ID")
 
 
@@ -138,8 +142,9 @@ class DefinitionFile:
             for finding in self._turtle.findings:
                 yield MALFORMED_RDF, finding
         if self._rdf_xml:
-            for element, message, help in self._rdf_xml.refused:
-                yield MALFORMED_RDF, self.finding(element, message, help, group=message)
+            for element, cause in self._rdf_xml.refused:
+                message = f"this is not valid RDF/XML: {shorten(cause)}"
+                yield MALFORMED_RDF, self.finding(element, message, _RDF_XML_ADVICE, group=message)
 
     @cached_property
     def main_set(self) -> Part | None:

@@ -2,22 +2,14 @@
 
 import re
 from copy import deepcopy
-from typing import NamedTuple
 
 from lxml import etree
 
 from foliavalidator.parsing.parser import Element
 from foliavalidator.sets.recognition import Format
 from foliavalidator.sets.skos import MEMBER, RDF, PieceFeeder, RdfSyntaxError, Triple, parse_triples
-from foliavalidator.wording import shorten
 
 MAX_FAULTS = 100
-
-
-class RefusedElement(NamedTuple):
-    element: Element
-    message: str
-    help: str
 
 
 class RdfXmlReader:
@@ -25,7 +17,7 @@ class RdfXmlReader:
 
     def __init__(self, root: Element) -> None:
         self.triples: list[Triple] = []
-        self.refused: list[RefusedElement] = []
+        self.refused: list[tuple[Element, str]] = []  # each with the parser's message
         copy = deepcopy(root)
         self._originals = dict(zip(copy.iter(), root.iter(), strict=True))
         while (refused := self._read(copy)) is not None:
@@ -44,28 +36,9 @@ class RdfXmlReader:
                 self.triples.append(_located(triple, self._originals[elements[feeder.index]]))
         except RdfSyntaxError as error:
             element = elements[feeder.index]
-            self.refused.append(_explain(self._originals[element], error))
+            self.refused.append((self._originals[element], error.message))
             return element
         return None
-
-
-def _explain(element: Element, error: RdfSyntaxError) -> RefusedElement:
-    bare_attributes = [name for name, _ in element.items() if not name.startswith("{")]
-    if bare_attributes:
-        name = shorten(bare_attributes[0])
-        prefix = "xml" if name == "lang" else "rdf"
-        message = f"the attribute {name} has no prefix, which RDF/XML requires"
-        return RefusedElement(element, message, f"did you mean {prefix}:{name}?")
-    if not str(element.tag).startswith("{"):
-        name = shorten(str(element.tag))
-        message = f"<{name}> is in no namespace, which RDF/XML requires"
-        return RefusedElement(element, message, f"did you mean <skos:{name}>?")
-    message = f"this is not valid RDF/XML: {shorten(error.message)}"
-    advice = (
-        "a node such as <skos:Concept> holds only properties, "
-        "and a property such as <skos:member> holds one node or one text"
-    )
-    return RefusedElement(element, message, advice)
 
 
 def _tags_and_texts(root: Element) -> tuple[list[str], list[Element]]:
