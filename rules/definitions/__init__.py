@@ -1,7 +1,6 @@
 """Rules for set definitions. They run on the definition itself, and never on a document.
 
-Errors are what makes a definition unusable. Warnings are what tools ignore in silence. These
-modules import the code that reads definitions only when called, since a run may have none.
+Errors are what makes a definition unusable. Warnings are what tools ignore in silence.
 """
 
 from foliavalidator.rules.definitions import classes, constraints, legacy, rdf

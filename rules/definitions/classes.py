@@ -1,17 +1,12 @@
 """Faults in the sets and classes of a definition, in any format."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from foliavalidator import Finding, Severity, quote
 from foliavalidator.engine.registry import definition_rule
+from foliavalidator.sets.definition_file import DefinitionFile
+from foliavalidator.sets.outline import Part, Value
 from foliavalidator.wording import Vocabulary, quoted_listing
-
-if TYPE_CHECKING:
-    from foliavalidator.sets.definition_file import DefinitionFile
-    from foliavalidator.sets.outline import Part, Value
 
 SPEC = "set_definitions"
 

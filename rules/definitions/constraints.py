@@ -1,17 +1,14 @@
 """Faults in the constraints of a definition, in any format."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from foliavalidator import Finding, Severity, quote
 from foliavalidator.engine.registry import definition_rule
+from foliavalidator.sets.definition_file import DefinitionFile
+from foliavalidator.sets.model import describe
+from foliavalidator.sets.outline import Part
+from foliavalidator.sets.satisfiability import cycles, impossible_parts
 from foliavalidator.wording import listing
-
-if TYPE_CHECKING:
-    from foliavalidator.sets.definition_file import DefinitionFile
-    from foliavalidator.sets.outline import Part
 
 SPEC = "set_definitions"
 
@@ -94,8 +91,6 @@ def ignored_constraint(definition: DefinitionFile) -> Iterator[Finding]:
           <subset xml:id="tense" type="open"/>
         </set>
     """
-    from foliavalidator.sets.satisfiability import cycles
-
     if definition.has_gaps or (definition.legacy and definition.legacy.is_partly_unread):
         return
     used: set[Part | None] = set()
@@ -150,9 +145,6 @@ def impossible_constraint(definition: DefinitionFile) -> Iterator[Finding]:
           </constraint>
         </set>
     """
-    from foliavalidator.sets.model import describe
-    from foliavalidator.sets.satisfiability import impossible_parts
-
     if definition.main_set is None or definition.has_gaps:
         return
     if any(part.has_unknown_type for part in definition.outline.of_kind("constraint")):

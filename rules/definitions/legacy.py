@@ -1,18 +1,14 @@
 """Faults that only a definition in legacy XML can have."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from foliavalidator import Element, Finding, Fix, RenameAttribute, Severity, quote
 from foliavalidator.engine.registry import definition_rule
 from foliavalidator.findings import Spot
 from foliavalidator.schemas.model import FOLIA, NAMESPACE, XML_ID
+from foliavalidator.sets.definition_file import DefinitionFile
+from foliavalidator.sets.legacy import CHILDREN, local_name
 from foliavalidator.wording import Vocabulary, listing, shorten
-
-if TYPE_CHECKING:
-    from foliavalidator.sets.definition_file import DefinitionFile
 
 SPEC = "set_definitions"
 
@@ -33,8 +29,6 @@ def unknown_set_element(definition: DefinitionFile) -> Iterator[Finding]:
           <class xml:id="N"/>
         </set>
     """
-    from foliavalidator.sets.legacy import CHILDREN, local_name
-
     if definition.legacy is None:
         return
     meant_names = definition.legacy.meant_names
@@ -131,8 +125,6 @@ def ignored_set_content(definition: DefinitionFile) -> Iterator[Finding]:
     Good:
         <set xmlns="http://ilk.uvt.nl/folia" xml:id="lemmas" type="open"/>
     """
-    from foliavalidator.sets.legacy import CHILDREN, local_name
-
     if definition.legacy is None or definition.root is None:
         return
     if not str(definition.root.tag).startswith(FOLIA):  # that one fault explains all the rest

@@ -1,17 +1,13 @@
 """Faults that only a definition in Turtle, Notation 3 or RDF/XML can have."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from foliavalidator import Finding, Fix, Severity, quote
 from foliavalidator.edits import Splice
 from foliavalidator.engine.registry import definition_rule, describe
-
-if TYPE_CHECKING:
-    from foliavalidator.sets.definition_file import DefinitionFile
-    from foliavalidator.sets.misspellings import Misspelling
+from foliavalidator.sets.definition_file import DefinitionFile
+from foliavalidator.sets.misspellings import Misspelling, prefixed
+from foliavalidator.sets.skos import FLAGS, MEMBER, NOTATION, SKOS
 
 SPEC = "set_definitions"
 
@@ -55,8 +51,6 @@ def no_main_set(definition: DefinitionFile) -> Iterator[Finding]:
         <#tags> a skos:Collection ; skos:member <#N> .
         <#N> a skos:Concept ; skos:notation "N" .
     """
-    from foliavalidator.sets.skos import MEMBER, SKOS
-
     if definition.main_set or definition.has_gaps:
         return
     if not definition.text.strip():
@@ -126,8 +120,6 @@ def wrong_rdf_namespace(definition: DefinitionFile) -> Iterator[Finding]:
         @prefix skos: <http://www.w3.org/2004/02/skos/core#> .
         <#tags> a skos:Collection .
     """
-    from foliavalidator.sets.misspellings import prefixed
-
     uses_by_namespace: dict[str, list[Misspelling]] = {}
     for each in definition.misspellings:
         if each.kind == "namespace":
@@ -165,8 +157,6 @@ def unknown_rdf_term(definition: DefinitionFile) -> Iterator[Finding]:
         <#tags> a skos:Collection ; skos:member <#N> .
         <#N> a skos:Concept ; skos:notation "N" .
     """
-    from foliavalidator.sets.misspellings import prefixed
-
     # A property that has several values is written once.
     terms = {
         (each.origin, each.written): each for each in definition.misspellings if each.kind == "term"
@@ -199,8 +189,6 @@ def unknown_rdf_term(definition: DefinitionFile) -> Iterator[Finding]:
 
 
 def _unknown_truth_values(definition: DefinitionFile) -> Iterator[Finding]:
-    from foliavalidator.sets.skos import FLAGS
-
     for triple in definition.triples:
         if triple.predicate in FLAGS and triple.object.lower() not in ("true", "1", "false", "0"):
             term = f"fsd:{FLAGS[triple.predicate]}"
@@ -268,8 +256,6 @@ def undefined_member(definition: DefinitionFile) -> Iterator[Finding]:
 
 
 def _members_without_type(definition: DefinitionFile) -> Iterator[Finding]:
-    from foliavalidator.sets.skos import MEMBER
-
     members = {triple.object for triple in definition.triples if triple.predicate == MEMBER}
     members -= {part.id for part in definition.outline.parts if part.kind != "constraint"}
     for triple in definition.triples:
@@ -300,8 +286,6 @@ def unlisted_class(definition: DefinitionFile) -> Iterator[Finding]:
         <#tags> a skos:Collection ; skos:member <#N> .
         <#N> a skos:Concept ; skos:notation "N" .
     """
-    from foliavalidator.sets.skos import MEMBER
-
     main_set = definition.main_set
     if main_set is None or not definition.is_rdf or definition.has_gaps:
         return
@@ -336,8 +320,6 @@ def missing_notation(definition: DefinitionFile) -> Iterator[Finding]:
         <#tags> a skos:Collection ; skos:member <#N> .
         <#N> a skos:Concept ; skos:notation "N" ; skos:prefLabel "Noun" .
     """
-    from foliavalidator.sets.skos import NOTATION
-
     if not definition.is_rdf or definition.has_gaps:
         return
     for triple in definition.triples:
