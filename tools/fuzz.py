@@ -20,8 +20,8 @@ with atheris.instrument_imports(include=["foliavalidator"]):
     from foliavalidator.inputs.errors import InputError
     from foliavalidator.inputs.source import Source
     from foliavalidator.parsing.parser import Malformed, parse_whole
-    from foliavalidator.sets import skos  # noqa: F401 (so that it is instrumented)
-    from foliavalidator.sets.formats import read_definition
+    from foliavalidator.sets.reading import skos  # noqa: F401 (to instrument it)
+    from foliavalidator.sets.reading.formats import read_definition
     from foliavalidator.settings.flags import Flags
     from foliavalidator.settings.merging import Settings
 

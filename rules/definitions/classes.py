@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from foliavalidator import Finding, Severity, quote
 from foliavalidator.engine.registry import definition_rule
-from foliavalidator.sets.definition_file import DefinitionFile
 from foliavalidator.sets.outline import Part, Value
+from foliavalidator.sets.reading.definition_file import DefinitionFile
 from foliavalidator.wording import Vocabulary, quoted_listing
 
 SPEC = "set_definitions"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from foliavalidator import Finding, Severity, quote
 from foliavalidator.engine.registry import definition_rule
-from foliavalidator.sets.definition_file import DefinitionFile
 from foliavalidator.sets.model import describe
 from foliavalidator.sets.outline import Part
+from foliavalidator.sets.reading.definition_file import DefinitionFile
 from foliavalidator.sets.satisfiability import cycles, impossible_parts
 from foliavalidator.wording import listing
 

@@ -6,8 +6,8 @@ from foliavalidator import Element, Finding, Fix, RenameAttribute, Severity, quo
 from foliavalidator.engine.registry import definition_rule
 from foliavalidator.findings import Spot
 from foliavalidator.schemas.model import FOLIA, NAMESPACE, XML_ID
-from foliavalidator.sets.definition_file import DefinitionFile
-from foliavalidator.sets.legacy import CHILDREN, local_name
+from foliavalidator.sets.reading.definition_file import DefinitionFile
+from foliavalidator.sets.reading.legacy import CHILDREN, local_name
 from foliavalidator.wording import Vocabulary, listing, shorten
 
 SPEC = "set_definitions"

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from foliavalidator import Finding, Fix, Severity, quote
 from foliavalidator.edits import Splice
 from foliavalidator.engine.registry import definition_rule, describe
-from foliavalidator.sets.definition_file import DefinitionFile
-from foliavalidator.sets.misspellings import Misspelling, prefixed
-from foliavalidator.sets.skos import FLAGS, MEMBER, NOTATION, SKOS
+from foliavalidator.sets.reading.definition_file import DefinitionFile
+from foliavalidator.sets.reading.misspellings import Misspelling, prefixed
+from foliavalidator.sets.reading.skos import FLAGS, MEMBER, NOTATION, SKOS
 
 SPEC = "set_definitions"
 

@@ -13,10 +13,10 @@ from foliavalidator.fixes.action import fix
 from foliavalidator.fixes.repair import repair
 from foliavalidator.fixes.requests import Request
 from foliavalidator.inputs.source import Source
+from foliavalidator.sets.reading.skos import parse_triples
+from foliavalidator.sets.reading.turtle import iter_tokens
+from foliavalidator.sets.reading.turtle_recovery import TurtleRecovery
 from foliavalidator.sets.recognition import Format
-from foliavalidator.sets.skos import parse_triples
-from foliavalidator.sets.turtle import iter_tokens
-from foliavalidator.sets.turtle_recovery import TurtleRecovery
 
 from support import FIXTURES, SHARED, needs_shared, run, write
 

@@ -13,7 +13,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from foliavalidator.sets import fetch, proxies
+from foliavalidator.sets.downloading import fetch, proxies
 
 from support import FIXTURES, document, faults, write
 

@@ -8,7 +8,7 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 
-from foliavalidator.sets import addresses, fetch
+from foliavalidator.sets.downloading import addresses, fetch
 from foliavalidator.sets.model import UnusableSet
 
 from support import FIXTURES, document, faults, rules, run_json, write

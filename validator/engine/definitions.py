@@ -61,7 +61,7 @@ def _with_definition_rules(rules: RuleSet) -> RuleSet:
 
 
 def _run_rules(inspection: Inspection, rules: RuleSet) -> None:
-    from foliavalidator.sets.definition_file import DefinitionFile
+    from foliavalidator.sets.reading.definition_file import DefinitionFile
 
     limits = inspection.options.limits
     definition = DefinitionFile(inspection.source, limits)

@@ -17,7 +17,7 @@ from foliavalidator.options import MEGABYTE, Options
 if TYPE_CHECKING:
     from foliavalidator.parsing.recovery.mended import Mended
     from foliavalidator.parsing.recovery.mending import Recovery
-    from foliavalidator.sets.definition_file import DefinitionFile
+    from foliavalidator.sets.reading.definition_file import DefinitionFile
 
 LARGEST_CACHED_FILE = MEGABYTE
 

@@ -13,8 +13,8 @@ from typing import NamedTuple, Self
 from urllib.parse import unquote
 
 from foliavalidator.options import Options
-from foliavalidator.sets.formats import MAX_DEFINITION_SIZE, read_definition
 from foliavalidator.sets.model import SetDefinition, UnusableSet
+from foliavalidator.sets.reading.formats import MAX_DEFINITION_SIZE, read_definition
 from foliavalidator.wording import visible
 
 LOCAL_FOLDER_VARIABLE = "FOLIAPY_FORCE_LOCALSETDIR"
@@ -111,7 +111,7 @@ class Library:
         if self._environment.forced_folder:
             advice = f"put it there, or unset {LOCAL_FOLDER_VARIABLE}"
             raise UnusableSet(f"it is not in the folder that {LOCAL_FOLDER_VARIABLE} names", advice)
-        from foliavalidator.sets.downloads import download
+        from foliavalidator.sets.downloading.downloads import download
 
         return download(url, self._options)
 

@@ -9,7 +9,7 @@ from urllib.parse import quote as percent_encode
 from foliavalidator.document.class_counts import ClassCounts, Inventory
 from foliavalidator.options import StrPath
 from foliavalidator.sets.library import file_name_for, is_checked
-from foliavalidator.sets.skos import FSD, PREFIXES, RDF, SKOS
+from foliavalidator.sets.reading.skos import FSD, PREFIXES, RDF, SKOS
 from foliavalidator.storage import write_atomically
 from foliavalidator.wording import listing, plural, quote, visible
 

@@ -48,7 +48,7 @@ def _lost_words(before: Draft, after: Draft) -> list[Harm]:
     if before is after:
         return []
     if definition := before.inspection.definition:
-        from foliavalidator.sets.guard import loss_between_definitions
+        from foliavalidator.sets.reading.guard import loss_between_definitions
 
         reason = loss_between_definitions(definition, after.inspection.definition)
         return [Harm(reason)] if reason else []

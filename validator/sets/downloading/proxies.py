@@ -9,7 +9,7 @@ from urllib.request import getproxies, proxy_bypass
 
 from urllib3.util import parse_url
 
-from foliavalidator.sets.addresses import Unreachable
+from foliavalidator.sets.downloading.addresses import Unreachable
 
 
 class Proxy(NamedTuple):

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Self
 
 from foliavalidator.options import Options
-from foliavalidator.sets.addresses import Unreachable
-from foliavalidator.sets.formats import read_definition
+from foliavalidator.sets.downloading.addresses import Unreachable
 from foliavalidator.sets.model import UnusableSet
+from foliavalidator.sets.reading.formats import read_definition
 from foliavalidator.storage import cache_folder, write_atomically
 from foliavalidator.wording import visible
 
@@ -86,7 +86,7 @@ def _fetch_definition(
     url: str, conditions: dict[str, str], options: Options
 ) -> tuple[bytes | None, dict[str, str]]:
     """Like `fetch`, but a reply that is no definition, such as a login page, counts as none."""
-    from foliavalidator.sets.fetch import fetch
+    from foliavalidator.sets.downloading.fetch import fetch
 
     reply = fetch(url, conditions, options.allow_hosts)
     if reply.content is not None:

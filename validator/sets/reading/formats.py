@@ -10,12 +10,12 @@ from foliavalidator.inputs.source import Source
 from foliavalidator.options import Limits
 from foliavalidator.parsing.parser import Element, Malformed, TextTooLong, parse_whole
 from foliavalidator.schemas.model import FOLIA
-from foliavalidator.sets.legacy import LegacyReader, local_name
 from foliavalidator.sets.model import SetDefinition, UnusableSet
 from foliavalidator.sets.outline import Interpretation, Outline
+from foliavalidator.sets.reading.legacy import LegacyReader, local_name
+from foliavalidator.sets.reading.skos import RdfSyntaxError, outline_of, parse_triples
+from foliavalidator.sets.reading.turtle import check_limits
 from foliavalidator.sets.recognition import Format, format_of, is_web_page
-from foliavalidator.sets.skos import RdfSyntaxError, outline_of, parse_triples
-from foliavalidator.sets.turtle import check_limits
 
 MAX_DEFINITION_SIZE = 32 << 20
 _LIMITS = Limits(size=MAX_DEFINITION_SIZE)

@@ -24,12 +24,14 @@ from foliavalidator.parsing.parser import Element, Malformed, TextTooLong, parse
 from foliavalidator.parsing.recovery.mending import Recovery
 from foliavalidator.parsing.recovery.vocabulary import KnownElement, XmlVocabulary
 from foliavalidator.schemas.model import NAMESPACE
-from foliavalidator.sets import legacy, skos
-from foliavalidator.sets.formats import MAX_DEFINITION_SIZE
-from foliavalidator.sets.legacy import LegacyReader
-from foliavalidator.sets.misspellings import ClosestPart, Misspelling, TriplesAsMeant
 from foliavalidator.sets.outline import Origin, Outline, Part, Span
-from foliavalidator.sets.rdf_xml import RdfXmlReader
+from foliavalidator.sets.reading import legacy, skos
+from foliavalidator.sets.reading.formats import MAX_DEFINITION_SIZE
+from foliavalidator.sets.reading.legacy import LegacyReader
+from foliavalidator.sets.reading.misspellings import ClosestPart, Misspelling, TriplesAsMeant
+from foliavalidator.sets.reading.rdf_xml import RdfXmlReader
+from foliavalidator.sets.reading.turtle import check_limits, located_triples
+from foliavalidator.sets.reading.turtle_recovery import TurtleRecovery
 from foliavalidator.sets.recognition import (
     MALFORMED_RDF,
     Format,
@@ -37,8 +39,6 @@ from foliavalidator.sets.recognition import (
     is_named_like_turtle,
     is_web_page,
 )
-from foliavalidator.sets.turtle import check_limits, located_triples
-from foliavalidator.sets.turtle_recovery import TurtleRecovery
 from foliavalidator.wording import quote, shorten
 
 _VOCABULARIES = {

@@ -6,8 +6,15 @@ from copy import deepcopy
 from lxml import etree
 
 from foliavalidator.parsing.parser import Element
+from foliavalidator.sets.reading.skos import (
+    MEMBER,
+    RDF,
+    PieceFeeder,
+    RdfSyntaxError,
+    Triple,
+    parse_triples,
+)
 from foliavalidator.sets.recognition import Format
-from foliavalidator.sets.skos import MEMBER, RDF, PieceFeeder, RdfSyntaxError, Triple, parse_triples
 
 MAX_FAULTS = 100
 

@@ -3,8 +3,8 @@
 from collections import Counter
 
 from foliavalidator.schemas.model import XML_ID
-from foliavalidator.sets.definition_file import DefinitionFile
-from foliavalidator.sets.skos import CONSTRAINT_TYPE, MEMBER
+from foliavalidator.sets.reading.definition_file import DefinitionFile
+from foliavalidator.sets.reading.skos import CONSTRAINT_TYPE, MEMBER
 from foliavalidator.wording import quote
 
 

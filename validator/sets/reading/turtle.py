@@ -7,8 +7,8 @@ from itertools import pairwise
 from foliavalidator.inputs.errors import LimitExceeded
 from foliavalidator.options import Limits
 from foliavalidator.sets.outline import Span
+from foliavalidator.sets.reading.skos import PieceFeeder, Triple, parse_triples
 from foliavalidator.sets.recognition import Format
-from foliavalidator.sets.skos import PieceFeeder, Triple, parse_triples
 
 _IRI = r"<[^<>\r\n]*+>"
 _NAME_CHARACTER = r"""(?:[^\s;,.\[\](){}"'<#\\]|\\.)"""

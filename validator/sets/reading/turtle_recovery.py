@@ -15,11 +15,16 @@ from foliavalidator.parsing.recovery.faults import FaultLog
 from foliavalidator.parsing.recovery.whole_file import blanked, find_conflicts
 from foliavalidator.parsing.syntax import LINE_END
 from foliavalidator.sets.outline import Span
+from foliavalidator.sets.reading.skos import syntax_errors
+from foliavalidator.sets.reading.turtle import Token, iter_tokens
+from foliavalidator.sets.reading.turtle_separators import separator_slips
+from foliavalidator.sets.reading.turtle_slips import (
+    Slip,
+    prefix_slips,
+    slips_in_lines,
+    special_spaces,
+)
 from foliavalidator.sets.recognition import Format
-from foliavalidator.sets.skos import syntax_errors
-from foliavalidator.sets.turtle import Token, iter_tokens
-from foliavalidator.sets.turtle_separators import separator_slips
-from foliavalidator.sets.turtle_slips import Slip, prefix_slips, slips_in_lines, special_spaces
 from foliavalidator.splices import Origins, apply
 from foliavalidator.wording import quote, shorten
 

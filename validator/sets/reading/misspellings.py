@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
 from foliavalidator.sets.outline import Origin, Part
-from foliavalidator.sets.skos import (
+from foliavalidator.sets.reading.skos import (
     FSD,
     MEMBER,
     PREFIXES,

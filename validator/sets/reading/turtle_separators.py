@@ -10,9 +10,9 @@ from itertools import pairwise
 
 from foliavalidator.edits import Splice
 from foliavalidator.sets.outline import Span
-from foliavalidator.sets.skos import PREFIXES, PROPERTIES
-from foliavalidator.sets.turtle import TERMS_KEPT, Token
-from foliavalidator.sets.turtle_slips import Slip
+from foliavalidator.sets.reading.skos import PREFIXES, PROPERTIES
+from foliavalidator.sets.reading.turtle import TERMS_KEPT, Token
+from foliavalidator.sets.reading.turtle_slips import Slip
 
 _ADVICE = (
     "a comma leads to another value, a semicolon to another property, and a dot ends the statement"

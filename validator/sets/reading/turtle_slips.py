@@ -8,8 +8,8 @@ from typing import NamedTuple
 from foliavalidator.edits import Splice
 from foliavalidator.parsing.syntax import LINE_END
 from foliavalidator.sets.outline import Span
-from foliavalidator.sets.skos import PREFIXES
-from foliavalidator.sets.turtle import Token, iter_tokens
+from foliavalidator.sets.reading.skos import PREFIXES
+from foliavalidator.sets.reading.turtle import Token, iter_tokens
 from foliavalidator.splices import trimmed
 from foliavalidator.wording import Vocabulary, quote, shorten
 

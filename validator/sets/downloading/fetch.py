@@ -15,10 +15,10 @@ import urllib3
 from urllib3 import BaseHTTPResponse
 from urllib3.util import Url, parse_url
 
-from foliavalidator.sets.addresses import Unreachable, is_allowed, vetted_addresses
-from foliavalidator.sets.formats import MAX_DEFINITION_SIZE
+from foliavalidator.sets.downloading.addresses import Unreachable, is_allowed, vetted_addresses
+from foliavalidator.sets.downloading.proxies import Proxy, proxy_for
 from foliavalidator.sets.model import UnusableSet
-from foliavalidator.sets.proxies import Proxy, proxy_for
+from foliavalidator.sets.reading.formats import MAX_DEFINITION_SIZE
 from foliavalidator.version import __version__
 from foliavalidator.wording import shorten
 

@@ -1,0 +1,1 @@
+"""Downloads definitions from URLs that nobody has vouched for, and keeps a copy of each."""
