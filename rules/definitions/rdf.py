@@ -17,9 +17,8 @@ describe(
     "input",
     """A set definition is not valid Turtle, Notation 3 or RDF/XML.
 
-    Each such fault is named at its place: a missing dot or quote, a comma in place of a semicolon,
-    a prefix that is not declared. The rest of the file is checked as if the fault were mended. A
-    statement that has no clear mend is reported in the words of the parser, and left out.
+    Each such fault is named at its place. After a missing dot or quote, or an undeclared prefix,
+    the file is checked as if that were mended. A statement with any other fault is left out.
 
     Bad:
         @prefix skos: <http://www.w3.org/2004/02/skos/core#> .
