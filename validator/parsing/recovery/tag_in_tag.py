@@ -19,7 +19,10 @@ MAX_TRIALS = 3  # Each takes another pass over the text.
 MAX_INNER_TAGS = 4
 MAX_REST_LENGTH = 400  # from the inner < to the end of the outer tag
 MAX_SEARCH_LENGTH = 1 << 20  # how far into the file another use of a value is looked for
-_INTERRUPTED_TAG = rf"{COMMENT}|{CDATA}|(?P<start><(?![!?])[^<>]{{0,2000}}+)(?=<)"
+_INTERRUPTED_TAG = (
+    # A comment or section that is never closed takes all the rest, so it is searched only once.
+    rf"{COMMENT}|{CDATA}|<!(?:--|\[CDATA\[)(?s:.*)|(?P<start><(?![!?])[^<>]{{0,2000}}+)(?=<)"
+)
 _WELL_FORMED_TAG = (
     rf"""<(?P<name>{NAME})(?:{WHITESPACE}++{NAME}=(?:"[^"<>]*+"|'[^'<>]*+'))*+{WHITESPACE}*+/?>"""
     rf"|</(?P<end_name>{NAME})>"
