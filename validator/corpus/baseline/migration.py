@@ -18,6 +18,7 @@ ANY_IDENTITY = "*"  # An earlier release reported this fault, but we cannot tell
 BEHIND_MISMATCH = "**"  # An earlier release took this fault for a symptom of a text mismatch.
 
 BROKEN_XML_RULES = ("malformed-xml", "missing-namespace")
+BROKEN_FILE_RULES = (*BROKEN_XML_RULES, "malformed-rdf")
 # Faults of broken XML are known by their wording. These patterns give today's and the former one.
 FORMER_WORDING = {
     "the tag ends with a backslash .*": "a tag holds what is no attribute",
@@ -38,7 +39,7 @@ def with_former_names(
     """Return the report with fingerprints that also fit what earlier releases stored in `known`."""
     rules = {entry.rule for entry in known}
     has_old_mismatches = any(entry.is_format_1 and entry.rule == "text-mismatch" for entry in known)
-    if rules.isdisjoint(BROKEN_XML_RULES) and not has_old_mismatches:
+    if rules.isdisjoint(BROKEN_FILE_RULES) and not has_old_mismatches:
         return report
     mismatches = _FormerMismatches()
     if has_old_mismatches:
@@ -47,7 +48,7 @@ def with_former_names(
     renamed = _FormerWordings(known)
 
     def named(diagnostic: Diagnostic) -> Diagnostic:
-        names = renamed if diagnostic.rule in BROKEN_XML_RULES else mismatches
+        names = renamed if diagnostic.rule in BROKEN_FILE_RULES else mismatches
         return replace(diagnostic, marks=tuple(names.of(m, diagnostic) for m in diagnostic.marks))
 
     return replace(report, diagnostics=tuple(map(named, report.diagnostics)))
@@ -55,13 +56,15 @@ def with_former_names(
 
 class _FormerWordings:
     def __init__(self, known: Counter[Entry]) -> None:
-        self._entries = [e for e in known if e.rule in BROKEN_XML_RULES and not e.is_format_1]
+        self._entries = [e for e in known if e.rule in BROKEN_FILE_RULES and not e.is_format_1]
         self._unclaimed = Counter({entry: known[entry] for entry in self._entries})
 
-    def of(self, mark: Fingerprint, _: Diagnostic) -> Fingerprint:
+    def of(self, mark: Fingerprint, diagnostic: Diagnostic) -> Fingerprint:
         # Format 1 knows only the first fault of a broken file, under an empty identity.
         mark = mark._replace(identities=(*mark.identities, ""))
-        for wording, former in FORMER_WORDING.items():
+        # A syntax error in Turtle is known by its token, which may once have been a neighbour.
+        wordings = {"(?s).*": "(?s).*"} if diagnostic.rule == "malformed-rdf" else FORMER_WORDING
+        for wording, former in wordings.items():
             if re.fullmatch(wording, mark.what) and (entry := self._claim(mark, former)):
                 old = Fingerprint(entry.anchor or "", entry.what, entry.context, ("",))
                 return mark._replace(replaces=(old,))
