@@ -268,7 +268,7 @@ def _labels_of(annotation: Element) -> dict["Label", Element]:
 def unusable_set(roots: list[Element], document: Document) -> Iterator[Finding]:
     """A set's definition cannot be found, downloaded or read.
 
-    Its classes have not been checked. If nothing uses the set, this is a warning.
+    Its classes have not been checked. If no element has a class of the set, this is a warning.
 
     Bad:
         <pos-annotation set="tgas.ttl"/>
@@ -279,7 +279,7 @@ def unusable_set(roots: list[Element], document: Document) -> Iterator[Finding]:
     """
     from foliavalidator.sets.model import UnusableSet
 
-    used = document.usage.declarations
+    used = document.usage.with_classes
     reported = set()
     # Several types can declare one set. It is reported once, at a declaration that is used.
     for declaration in sorted(_checked_declarations(document), key=lambda each: each not in used):

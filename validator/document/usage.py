@@ -43,6 +43,7 @@ class UsageIndex:
         self.sets: dict[str, set[str | None]] = {}  # as they are written, by annotation type
         self.undeclared: Counter[tuple[str, str]] = Counter()  # elements, by type and set
         self.declarations: set[Declaration] = set()  # those that are used
+        self.with_classes: set[Declaration] = set()  # those used by an element that has a class
         self.processors: set[tuple[Declaration, str]] = set()  # those that elements name
         self.unattributed: set[Declaration] = set()  # those used without a processor attribute
 
@@ -63,6 +64,8 @@ class UsageIndex:
                 self.undeclared[usage.annotation, usage.set] += len(usage.elements)
             return
         self.declarations.add(usage.declaration)
+        if usage.has_class:
+            self.with_classes.add(usage.declaration)
         if usage.processor is not None:
             self.processors.add((usage.declaration, usage.processor))
         elif "processor" in usage.type.attributes:
