@@ -114,10 +114,11 @@ def collect_garbage() -> None:
 
 def perform(task: Task) -> FileResult:
     collect_garbage()
+    if not task.action.take_checksum:
+        return _attempt(task)
     checksum = ""
-    if task.action.take_checksum:
-        with suppress(OSError):  # The check reports it.
-            checksum = checksum_of(task.source)
+    with suppress(OSError):  # The check reports it.
+        checksum = checksum_of(task.source)
     return _attempt(task)._replace(checksum=checksum)
 
 
@@ -132,8 +133,8 @@ def _attempt(task: Task) -> FileResult:
     try:
         with temporary_space():
             result = _fix(task) if task.action.fix or task.action.diff else _check(task)
-            is_valid = result.report.status is Status.CHECKED and result.report.valid
-            if task.action.output and is_valid:
+            report = result.report
+            if task.action.output and report.status is Status.CHECKED and report.valid:
                 return result._replace(printed=_output(task))
         return result
     except InputError as error:
