@@ -40,6 +40,8 @@ def not_xml_error(source: Source, limits: Limits, vocabulary: XmlVocabulary) -> 
             "the file is a Git LFS pointer, not the document itself",
             "run `git lfs pull`, or in CI check out with LFS switched on",
         )
+    if content.startswith("#!"):
+        return InputError("the file is not XML, but a script", "leave it out with --exclude")
     before_first_tag = content[:1024].partition("<")[0]
     if vocabulary.root_tag.search(content) and not _BINARY.search(before_first_tag):
         return None
