@@ -108,6 +108,8 @@ def _fills_the_place_of(element: Element, parent: Element, meant: ElementType) -
     """Return whether a misplaced element has what `meant` needs, and its parent has room."""
     if meant.once and parent.find(FOLIA + meant.name) is not None:
         return False
+    if meant.kind is Kind.MARKUP:
+        return True
     if meant.kind is Kind.LAYER:
         return element.find(str(element.tag)) is not None
     if meant.kind is Kind.ROLE and any(element.get(name) for name in ("id", "ref", "target")):
