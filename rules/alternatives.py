@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from foliavalidator import (
     ELEMENTS,
+    REMOVE_ELEMENT,
     AppendCopy,
     Document,
     Element,
@@ -49,6 +50,7 @@ def is_exclusive(alternative: Element) -> bool:
     of_absence=True,  # The rule is silent where broken XML may have swallowed a child.
     spec=SPEC,
     fix="unsafe: copies the authoritative annotations into the alternative",
+    choices=(REMOVE_ELEMENT,),
 )
 def incomplete_alternative(alternatives: list[Element], document: Document) -> Iterator[Finding]:
     """An exclusive alternative lacks a type and set that its parent has.
@@ -153,6 +155,8 @@ def alternative_without_text(alternatives: list[Element], document: Document) ->
     The documentation wants the text repeated, but the official schema rejects <t> in <alt>. So this
     is a warning, and one to disable if the documents have to pass FoLiA-tools too.
 
+    This takes a hand, since repeating the text makes FoLiA-tools refuse the document.
+
     Bad:
         <w><t>saw</t><alt exclusive="yes"><pos class="N"/></alt></w>
     Good:
@@ -174,7 +178,7 @@ def alternative_without_text(alternatives: list[Element], document: Document) ->
             )
 
 
-@rule("text-in-alternative", on="alt", spec=SPEC)
+@rule("text-in-alternative", on="alt", spec=SPEC, choices=(REMOVE_ELEMENT,))
 def text_in_alternative(alternatives: list[Element], document: Document) -> Iterator[Finding]:
     """An alternative that is not exclusive holds text.
 

@@ -1,5 +1,6 @@
 """Faults between documents. --corpus finds them, once every document has been read."""
 
+from foliavalidator.choices import RENAME
 from foliavalidator.engine.registry import describe
 from foliavalidator.findings import Finding, Place
 from foliavalidator.wording import quote, visible
@@ -17,6 +18,7 @@ describe(
     Processors and submetadata are exempt, because tools give those the same ID in every document.
     """,
     spec="introduction",
+    choices=(RENAME,),
 )
 describe(
     UNRESOLVED_LINK,
@@ -25,6 +27,8 @@ describe(
 
     This covers <external>, and the xlink:href of a relation or reference with the IDs that go with
     it. A path is relative to the document. URLs and links to other formats are not followed.
+
+    This takes a hand, since the other document may have moved, changed or gone.
     """,
     spec="relation_annotation",
 )

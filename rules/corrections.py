@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from foliavalidator import (
     ELEMENTS,
+    REMOVE_ELEMENT,
     Document,
     Element,
     Finding,
@@ -55,6 +56,8 @@ def current_with_new_or_original(corrections: Corrections, document: Document) -
     <current> belongs to a correction that is only suggested; <new> and <original> belong to one
     that has been made.
 
+    This takes a hand, since only you know whether the correction was made.
+
     Bad:
         <w><correction><current><t>teh</t></current><new><t>the</t></new></correction></w>
     Good:
@@ -76,6 +79,8 @@ def current_without_suggestion(corrections: Corrections, document: Document) -> 
     """A correction has <current>, but suggests nothing.
 
     A suggested deletion has an empty <suggestion/>.
+
+    This takes a hand, since only you know what was to be suggested.
 
     Bad:
         <s><correction><current><w><t>the</t></w></current></correction></s>
@@ -137,6 +142,7 @@ def _is_structural_suggestion(element: Element) -> bool:
     of_absence=True,
     severity=Severity.WARNING,
     spec=SPEC,
+    choices=(REMOVE_ELEMENT,),
 )
 def empty_correction(corrections: Corrections, document: Document) -> Iterator[Finding]:
     """A correction changes and suggests nothing.
@@ -215,6 +221,8 @@ def _lone_branch(children: Children) -> str | None:
 )
 def correction_misfit(branches: list[Element], document: Document) -> Iterator[Finding]:
     """A correction holds something that the corrected element itself would not accept.
+
+    This takes a hand, since no repair changes what a correction holds.
 
     Bad:
         <s><correction><new><p/></new><original/></correction></s>

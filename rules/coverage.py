@@ -75,6 +75,8 @@ def word_without_id(words: list[Element], document: Document) -> Iterator[Deferr
 
     No span can refer to it.
 
+    This takes a hand, since the form of the IDs is your project's.
+
     Bad:
         <s><w xml:id="w1"><t>It</t></w><w><t>ran</t></w></s>
     Good:
@@ -101,6 +103,8 @@ def word_without_annotation(words: list[Element], document: Document) -> Iterato
 
     A <pos> or <lemma> is expected if at least half of the words have it, and another inline
     annotation if nine in ten do.
+
+    This takes a hand, since the annotation has to be made.
 
     Bad:
         <s><w><t>It</t><pos class="N"/></w><w><t>ran</t></w></s>
@@ -141,6 +145,8 @@ class Passages:
 )
 def untokenised_text(elements: list[Element], document: Document) -> Iterator[Deferred]:
     """A paragraph, sentence or utterance has text but no words, although at least half have words.
+
+    This takes a hand, since the text has to be tokenised.
 
     Bad:
         <p><w><t>Go</t></w></p><p><t>Stop</t></p>

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    REMOVE_ELEMENT,
+    SET_VALUE,
     Document,
     Element,
     Finding,
@@ -37,6 +40,7 @@ def _declarations_in(parents: list[Element], document: Document) -> Iterator[tup
     spec=SPEC,
     fix="unsafe: adds the one set that its elements name",
     blocks_other_fixes=True,
+    choices=(SET_VALUE,),
 )
 def missing_set(parents: list[Element], document: Document) -> Iterator[Finding]:
     """A type whose elements require a class is declared without a set.
@@ -53,10 +57,17 @@ def missing_set(parents: list[Element], document: Document) -> Iterator[Finding]
     for element, annotation in _declarations_in(parents, document):
         if annotation in NEEDS_SET and not element.get("set"):
             advice = 'add set="...", with the URL or the name of the set of classes'
-            yield document.finding(element, f"<{annotation}-annotation> needs a set", advice)
+            message = f"<{annotation}-annotation> needs a set"
+            yield document.finding(document.place(element), message, advice, attribute="set")
 
 
-@rule("duplicate-declaration", on="annotations", severity=Severity.WARNING, spec=SPEC)
+@rule(
+    "duplicate-declaration",
+    on="annotations",
+    severity=Severity.WARNING,
+    spec=SPEC,
+    choices=(REMOVE_ELEMENT,),
+)
 def duplicate_declaration(parents: list[Element], document: Document) -> Iterator[Finding]:
     """A type is declared twice with the same set.
 
@@ -131,6 +142,8 @@ def alias_conflict(parents: list[Element], document: Document) -> Iterator[Findi
 
     An alias that is also the name of an earlier set without an alias gets a warning only.
 
+    This takes a hand, since each use of the alias may mean either set.
+
     Bad:
         <pos-annotation set="universal" alias="u"/><pos-annotation set="uralic" alias="u"/>
     Good:
@@ -150,7 +163,13 @@ def alias_conflict(parents: list[Element], document: Document) -> Iterator[Findi
         earlier.add(element)
 
 
-@rule("ineffective-declaration", on="annotations", severity=Severity.WARNING, spec=SPEC)
+@rule(
+    "ineffective-declaration",
+    on="annotations",
+    severity=Severity.WARNING,
+    spec=SPEC,
+    choices=(REMOVE_ATTRIBUTE,),
+)
 def ineffective_declaration(parents: list[Element], document: Document) -> Iterator[Finding]:
     """An attribute of a declaration has no effect.
 

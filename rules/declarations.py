@@ -2,7 +2,21 @@
 
 from collections.abc import Iterator
 
-from foliavalidator import Document, Element, Finding, Kind, Place, Severity, quote, rule, shorten
+from foliavalidator import (
+    REMOVE_ELEMENT,
+    SET_VALUE,
+    Choice,
+    Document,
+    Element,
+    Finding,
+    Kind,
+    Place,
+    Remove,
+    Severity,
+    quote,
+    rule,
+    shorten,
+)
 from foliavalidator.document.block import written_name
 from foliavalidator.document.usage import Usage
 from foliavalidator.schemas.table import NEEDS_SET
@@ -82,6 +96,7 @@ def undeclared_type(usages: list[Usage], document: Document) -> Iterator[Finding
     on=undeclared_usages,
     spec=SPEC,
     fix="safe: declares a set that is plainly absent, unless a declared one has a like name",
+    choices=(SET_VALUE,),
 )
 def undeclared_set(usages: list[Usage], document: Document) -> Iterator[Finding]:
     """An element names a set that is not declared for its type.
@@ -113,7 +128,7 @@ def undeclared_set(usages: list[Usage], document: Document) -> Iterator[Finding]
                 )
 
 
-@rule("ambiguous-set", on=undeclared_usages, of_absence=True, spec=SPEC)
+@rule("ambiguous-set", on=undeclared_usages, of_absence=True, spec=SPEC, choices=(SET_VALUE,))
 def ambiguous_set(usages: list[Usage], document: Document) -> Iterator[Finding]:
     """An element names no set, while its type has several.
 
@@ -139,7 +154,14 @@ def ambiguous_set(usages: list[Usage], document: Document) -> Iterator[Finding]:
         related = [(declaration.place, "a set is declared here") for declaration in declared[:2]]
         for element in usage.elements:
             yield document.finding(
-                element, message, advice, related=related, group=usage.annotation, topic=message
+                document.place(element),
+                message,
+                advice,
+                attribute="set",
+                related=related,
+                choices=[SET_VALUE._replace(values=tuple(names))],
+                group=usage.annotation,
+                topic=message,
             )
 
 
@@ -152,6 +174,8 @@ def class_without_set(usages: list[Usage], document: Document) -> Iterator[Findi
     """An element has a class, but its type is declared without a set.
 
     A class means something only as a member of a set. The classes of <t> and <ph> are exempt.
+
+    This takes a hand, since the set is named on the declaration, and only you know it.
 
     Bad:
         <division-annotation/>
@@ -177,7 +201,9 @@ def class_without_set(usages: list[Usage], document: Document) -> Iterator[Findi
             ).once(uses=len(usage.elements))
 
 
-@rule("unused-declaration", on="/FoLiA", severity=Severity.NOTE, spec=SPEC)
+@rule(
+    "unused-declaration", on="/FoLiA", severity=Severity.NOTE, spec=SPEC, choices=(REMOVE_ELEMENT,)
+)
 def unused_declaration(roots: list[Element], document: Document) -> Iterator[Finding]:
     """A type or set is declared, but nothing uses it.
 
@@ -203,5 +229,10 @@ def unused_declaration(roots: list[Element], document: Document) -> Iterator[Fin
                     declaration.place._replace(subject=f"{annotation} {shorten(which)}"),
                     f"{annotation}-annotation{which} is declared but not used",
                     "it can be removed",
+                    choices=[
+                        Choice(
+                            "remove", "remove the declaration", (Remove(declaration.place.element),)
+                        )
+                    ],
                     topic="a declaration is not used",
                 )

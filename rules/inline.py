@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from foliavalidator import (
     ELEMENTS,
+    REMOVE_ELEMENT,
     Document,
     Element,
     Finding,
@@ -19,7 +20,12 @@ from foliavalidator.document.corrections import host_of
 PREDEFINED_SUBSETS = {subset for element in ELEMENTS.values() for subset in element.features}
 
 
-@rule("duplicate-annotation", on=duplicates, spec="inline_annotation_category")
+@rule(
+    "duplicate-annotation",
+    on=duplicates,
+    spec="inline_annotation_category",
+    choices=(REMOVE_ELEMENT,),
+)
 def duplicate_annotation(repeats: list[Duplicate], document: Document) -> Iterator[Finding]:
     """An element has two annotations of one type and set.
 
@@ -51,7 +57,13 @@ def _uses_alias(element: Element, set_name: str | None) -> bool:
     return element.get("set") not in (None, "", set_name)
 
 
-@rule("conflicting-feature", on="feat", severity=Severity.WARNING, spec="features")
+@rule(
+    "conflicting-feature",
+    on="feat",
+    severity=Severity.WARNING,
+    spec="features",
+    choices=(REMOVE_ELEMENT,),
+)
 def conflicting_feature(features: list[Element], document: Document) -> Iterator[Finding]:
     """A predefined subset is given as an attribute and as <feat>, with different values.
 

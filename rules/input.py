@@ -30,6 +30,8 @@ describe(
     """The file is XML, but of another vocabulary.
 
     In a folder or archive, and with --skip-unrelated, such a file is skipped and counted instead.
+
+    This takes a hand, since nothing in it can be turned into FoLiA without a converter.
     """,
 )
 describe(
@@ -50,6 +52,8 @@ describe(
 
     It is cut short or corrupt, or a hard link in it has no target. Members that come before the
     damage are still checked.
+
+    This takes a hand, since what is missing from it has to come from another copy.
     """,
 )
 describe(
@@ -58,6 +62,8 @@ describe(
     """The path is missing, or cannot be read.
 
     The other files are still checked, and the exit status is 3.
+
+    This takes a hand, since the cause lies outside the file.
     """,
 )
 describe(
@@ -67,6 +73,8 @@ describe(
 
     The file is read-only, is in an archive or has changed meanwhile, or the disk is full. The exit
     status is 3.
+
+    This takes a hand, since the cause lies outside the file.
     """,
 )
 describe(
@@ -85,6 +93,8 @@ describe(
     """The file exceeds one of the limits that protect the machine.
 
     The message names the limit. All are above what real corpora need, and --limit raises them.
+
+    This takes a hand, since only you know whether to trust the file.
     """,
 )
 describe(
@@ -104,5 +114,7 @@ describe(
 
     This file has not been checked. The other files are still checked, and the exit status is 2.
     --traceback shows where it went wrong.
+
+    This takes a hand, since the fault is not the document's.
     """,
 )

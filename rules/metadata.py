@@ -6,6 +6,8 @@ from itertools import pairwise
 from foliavalidator import (
     ELEMENTS,
     NAMESPACE,
+    REMOVE_ATTRIBUTE,
+    REMOVE_ELEMENT,
     Document,
     Element,
     Finding,
@@ -77,6 +79,8 @@ def metadata_order(parents: list[Element], document: Document) -> Iterator[Findi
     There is one <metadata>, before the body. It holds <annotations>, <provenance>, <meta>,
     <foreign-data> and <submetadata>, in that order.
 
+    This takes a hand, since the parts may have to be merged.
+
     Bad:
         <FoLiA xml:id="d" version="2.5.3"><text/><metadata><annotations/></metadata></FoLiA>
     Good:
@@ -109,6 +113,8 @@ def metadata_order(parents: list[Element], document: Document) -> Iterator[Findi
 def body_count(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The document has no <text> or <speech>, or more than one.
 
+    This takes a hand, since only you know how the bodies belong together.
+
     Bad:
         <FoLiA xml:id="d" version="2.5.3"><metadata><annotations/></metadata></FoLiA>
     Good:
@@ -126,7 +132,7 @@ def body_count(roots: list[Element], document: Document) -> Iterator[Finding]:
         )
 
 
-@rule("metadata-conflict", on="metadata submetadata", spec="metadata")
+@rule("metadata-conflict", on="metadata submetadata", spec="metadata", choices=(REMOVE_ATTRIBUTE,))
 def metadata_conflict(containers: list[Element], document: Document) -> Iterator[Finding]:
     """A metadata block holds something that its src or type rules out.
 
@@ -166,7 +172,13 @@ def _conflict(container: Element, child: Element, document: Document) -> Finding
     return document.finding(container, message, advice, attribute=attribute, related=related)
 
 
-@rule("duplicate-meta", on="meta", severity=Severity.WARNING, spec="metadata")
+@rule(
+    "duplicate-meta",
+    on="meta",
+    severity=Severity.WARNING,
+    spec="metadata",
+    choices=(REMOVE_ELEMENT,),
+)
 def duplicate_meta(entries: list[Element], document: Document) -> Iterator[Finding]:
     """Two <meta> elements with one parent have the same key.
 
@@ -195,6 +207,8 @@ def folia_in_foreign_data(wrappers: list[Element], document: Document) -> Iterat
 
     Mostly the foreign elements lack a namespace of their own, and so inherit FoLiA's. Deeper down,
     such an element without children gets a warning only, because both libraries accept it.
+
+    This takes a hand, since only you know which vocabulary the elements are from.
 
     Bad:
         <s><foreign-data><author>Ada</author></foreign-data></s>

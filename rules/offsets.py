@@ -2,7 +2,16 @@
 
 from collections.abc import Iterator
 
-from foliavalidator import Document, Finding, Place, Severity, quote, rule
+from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    SET_VALUE,
+    Document,
+    Finding,
+    Place,
+    Severity,
+    quote,
+    rule,
+)
 from foliavalidator.document.text.model import text_severity
 from foliavalidator.document.text.offsets import (
     Offset,
@@ -26,6 +35,7 @@ def severity_in(series: Series, document: Document) -> Severity | None:
     of_absence=True,
     spec=SPEC,
     fix="unsafe: writes the ID that ref plainly means",
+    choices=(REMOVE_ATTRIBUTE,),
 )
 def offset_without_reference(all_series: list[Series], document: Document) -> Iterator[Finding]:
     """An offset has no text to count in.
@@ -71,6 +81,7 @@ def _without_reference(place: Place, series: Series, document: Document) -> Find
     spec=SPEC,
     fix="safe: converts offsets that are counted in another way, or moves one to the only "
     "occurrence of its text; unsafe where the order of its siblings has to decide",
+    choices=(REMOVE_ATTRIBUTE, SET_VALUE),
 )
 def wrong_offset(all_series: list[Series], document: Document) -> Iterator[Finding]:
     """A text does not stand at its offset.

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 
 from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    SET_VALUE,
     Document,
     Finding,
     Kind,
@@ -34,6 +36,7 @@ def groups_with_processor(document: Document) -> list[Group]:
     spec=SPEC,
     fix="unsafe: writes the one ID that is close",
     blocks_other_fixes=True,
+    choices=(SET_VALUE, REMOVE_ATTRIBUTE),
 )
 def unknown_processor(groups: list[Group], document: Document) -> Iterator[Finding]:
     """A processor attribute names no processor.
@@ -66,7 +69,12 @@ def unknown_processor(groups: list[Group], document: Document) -> Iterator[Findi
                 )
 
 
-@rule("processor-on-typeless-element", on=groups_with_processor, spec=SPEC)
+@rule(
+    "processor-on-typeless-element",
+    on=groups_with_processor,
+    spec=SPEC,
+    choices=(REMOVE_ATTRIBUTE,),
+)
 def processor_on_typeless_element(groups: list[Group], document: Document) -> Iterator[Finding]:
     """An element that has no declaration names a processor.
 
@@ -134,6 +142,7 @@ def unlisted_processor(usages: list[Usage], document: Document) -> Iterator[Find
     of_absence=True,
     spec=SPEC,
     fix="unsafe: assigns the only annotator that no element names, or the first if none names it",
+    choices=(SET_VALUE,),
 )
 def ambiguous_processor(usages: list[Usage], document: Document) -> Iterator[Finding]:
     """An element names no processor, while its declaration has several annotators.
@@ -161,13 +170,21 @@ def ambiguous_processor(usages: list[Usage], document: Document) -> Iterator[Fin
         advice = f'add processor="..."; the annotators are {quoted_listing(listed)}'
         related = [(declaration.place, "the declaration is here")]
         group = str(declaration.place.element)
+        choices = [SET_VALUE._replace(values=tuple(listed))]
         for element in usage.elements:
             yield document.finding(
-                element, message, advice, related=related, group=group, topic=message
+                document.place(element),
+                message,
+                advice,
+                attribute="processor",
+                related=related,
+                choices=choices,
+                group=group,
+                topic=message,
             )
 
 
-@rule("annotator-mismatch", on=all_usages, spec=SPEC)
+@rule("annotator-mismatch", on=all_usages, spec=SPEC, choices=(REMOVE_ATTRIBUTE,))
 def annotator_mismatch(usages: list[Usage], document: Document) -> Iterator[Finding]:
     """An element's annotator attribute is not the name of its processor.
 

@@ -67,6 +67,8 @@ def required_version(roots: list[Element], document: Document) -> Iterator[Findi
     """The document follows an older version of FoLiA than the project requires.
 
     With `version = "2.0"` under `[require]`, FoLiA 2.0 and all later versions pass.
+
+    This takes a hand, since --fix --upgrade is a step of its own.
     """
     required = requirements_of(document).version
     oldest = parse_version(required or "")
@@ -97,6 +99,8 @@ def required_annotation(elements: list[Element], document: Document) -> Iterator
     With `annotations = ["token", "entity"]` under `[require]`, every document has to have at least
     one <w> and one <entity>. A declaration or an empty layer is not enough, and neither is an
     annotation that stands only in an alternative, a suggestion or the original of a correction.
+
+    This takes a hand, since the annotation has to be made.
     """
     required = requirements_of(document).annotations
     used = document.state(Survey).used_annotations
@@ -138,6 +142,8 @@ def required_on_every_word(words: list[Element], document: Document) -> Iterator
 
     With `on-every-word = ["pos", "lemma"]` under `[require]`, each <w> has to have a <pos> and a
     <lemma>, of any set. Corrections count as made, and alternatives do not count.
+
+    This takes a hand, since the annotation has to be made.
     """
     required = requirements_of(document).on_every_word
     if not required:
@@ -176,6 +182,8 @@ def required_tokens(elements: list[Element], document: Document) -> Iterator[Def
 
     Under `on-every-word`, a paragraph that the tokeniser skipped would otherwise pass. To demand
     that a document is tokenised at all, add "token" to `annotations`.
+
+    This takes a hand, since the text has to be tokenised.
     """
     if not requirements_of(document).on_every_word:
         return
@@ -220,6 +228,8 @@ def required_id(elements: list[Element], document: Document) -> Iterator[Deferre
 
     With `ids = ["s", "w"]` under `[require]`, every sentence and word has to have an xml:id.
     Those in an alternative, a suggestion or the original of a correction may do without.
+
+    This takes a hand, since the form of the IDs is your project's.
     """
     required = requirements_of(document).ids
     if not required:
@@ -274,6 +284,8 @@ def required_metadata(blocks: list[Element], document: Document) -> Iterator[Fin
 
     With `metadata = ["title"]` under `[require]`, the document's <metadata> has to have a
     <meta id="title"> with some text. Keys in submetadata or in foreign metadata do not count.
+
+    This takes a hand, since only you know the value.
     """
     for metadata in blocks:
         entries = metadata.findall(f"{FOLIA}meta")
@@ -298,6 +310,8 @@ def required_set(declarations: list[Element], document: Document) -> Iterator[Fi
 
     With `sets = { pos = ["https://example.org/tags.ttl"] }` under `[require]`, no document may
     declare another set for pos. A document without any pos annotation passes.
+
+    This takes a hand, since the classes would have to be translated.
     """
     for declaration in declarations:
         annotation = name_of(declaration).removesuffix("-annotation")

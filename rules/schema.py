@@ -20,6 +20,8 @@ def schema_violation(roots: list[Element], document: Document) -> Iterator[Findi
 
     The attributes xsi:type and xsi:nil get a warning only. The XSD refuses them, but the RelaxNG
     schema and FoLiA's tools do not.
+
+    This takes a hand, since the schema does not say what was meant.
     """
     for place, reason, is_about_xsi in document.schema_refusals:
         message = f"the schema refuses this: {visible(reason[:LONGEST_MESSAGE])}"

@@ -1,9 +1,22 @@
 """Checks classes and features against their set definitions. These rules run under --deep."""
 
 from collections.abc import Iterator
+from functools import lru_cache
+from heapq import nsmallest
 from typing import TYPE_CHECKING, NamedTuple
 
-from foliavalidator import Document, Element, Finding, Severity, name_of, quote, rule
+from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    SET_VALUE,
+    Document,
+    Element,
+    Finding,
+    Severity,
+    name_of,
+    quote,
+    rule,
+)
+from foliavalidator.choices import MAX_VALUES
 from foliavalidator.document.declarations import Declaration
 from foliavalidator.schemas.model import FOLIA, Kind
 from foliavalidator.schemas.table import BY_TAG, ELEMENTS
@@ -131,7 +144,7 @@ def _class_finding(
         classes = set_.definition.subsets[subset]
         where = f"the subset {quote(subset)}"
     message = f"{quote(class_)} is not a class of {where}"
-    advice = _choices(classes) + classes.vocabulary.hint(class_)
+    advice = _listed(classes) + classes.vocabulary.hint(class_)
     if class_ in set_.definition.unlisted:
         advice = "the definition has it, but does not list it as a member: add it to skos:member"
     return document.finding(
@@ -140,12 +153,21 @@ def _class_finding(
         advice,
         attribute=attribute,
         related=[(set_.declaration.place, "the set")],
+        choices=[SET_VALUE._replace(values=_values_for(class_, classes)), REMOVE_ATTRIBUTE],
         severity=Severity.WARNING if classes.type == "mixed" else None,
         topic=message,
     )
 
 
-def _choices(classes: "Classes") -> str:
+@lru_cache(maxsize=256)
+def _values_for(class_: str, classes: "Classes") -> tuple[str, ...]:
+    """Return the classes to offer in the place of this one, the closest first."""
+    closest = classes.vocabulary.closest(class_)
+    names = nsmallest(MAX_VALUES, classes.names, key=lambda name: (name != closest, name))
+    return tuple(names)
+
+
+def _listed(classes: "Classes") -> str:
     if classes.type == "empty" or not classes.names:
         return "it has no classes"
     if len(classes.names) > MAX_LISTED_CLASSES:
@@ -153,7 +175,7 @@ def _choices(classes: "Classes") -> str:
     return f"its classes are {quoted_listing(sorted(classes.names), MAX_LISTED_CLASSES)}"
 
 
-@rule("unknown-class", on="@class", whole=False, spec=SPEC)
+@rule("unknown-class", on="@class", whole=False, spec=SPEC, choices=(SET_VALUE, REMOVE_ATTRIBUTE))
 def unknown_class(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A class is not in its set.
 
@@ -175,7 +197,13 @@ def unknown_class(elements: list[Element], document: Document) -> Iterator[Findi
             yield _class_finding(element, "class", None, set_, document)
 
 
-@rule("unknown-subset", on=WITH_FEATURES, whole=False, spec=SPEC)
+@rule(
+    "unknown-subset",
+    on=WITH_FEATURES,
+    whole=False,
+    spec=SPEC,
+    choices=(SET_VALUE, REMOVE_ATTRIBUTE),
+)
 def unknown_subset(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A feature's subset is not in the set.
 
@@ -204,7 +232,13 @@ def unknown_subset(elements: list[Element], document: Document) -> Iterator[Find
         )
 
 
-@rule("unknown-feature-class", on=WITH_FEATURES, whole=False, spec=SPEC)
+@rule(
+    "unknown-feature-class",
+    on=WITH_FEATURES,
+    whole=False,
+    spec=SPEC,
+    choices=(SET_VALUE, REMOVE_ATTRIBUTE),
+)
 def unknown_feature_class(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A feature's class is not in its subset.
 
@@ -221,7 +255,7 @@ def unknown_feature_class(elements: list[Element], document: Document) -> Iterat
             yield _class_finding(feature.element, feature.attribute, feature.subset, set_, document)
 
 
-@rule("broken-constraint", on=WITH_CLASSES, whole=False, spec=SPEC)
+@rule("broken-constraint", on=WITH_CLASSES, whole=False, spec=SPEC, choices=(SET_VALUE,))
 def broken_constraint(elements: list[Element], document: Document) -> Iterator[Finding]:
     """An element's class and features do not go together, by the constraints of the set.
 
@@ -270,6 +304,8 @@ def unusable_set(roots: list[Element], document: Document) -> Iterator[Finding]:
 
     Its classes have not been checked. If no element has a class of the set, this is a warning.
 
+    This takes a hand, since the definition has to be found or mended.
+
     Bad:
         <pos-annotation set="tgas.ttl"/>
         <w><t>ran</t><pos class="V"/></w>
@@ -301,6 +337,8 @@ def unchecked_set(elements: list[Element], document: Document) -> Iterator[Findi
     """A set is only a name, without a definition to check its classes against.
 
     FoLiA allows such ad-hoc sets. One whose name starts with an underscore is passed over.
+
+    This takes a hand, since the definition has to be written or named.
 
     Bad:
         <pos-annotation set="my-tags"/>

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from foliavalidator import (
     ELEMENTS,
+    REMOVE_ELEMENT,
     Document,
     Element,
     Finding,
@@ -30,7 +31,13 @@ LAYER_MEMBERS = names(Kind.SPAN, Kind.SUBTOKEN) | {"spanrelation"}
 WORD_GIVING_TAGS = tags(*SPANS_AND_ROLES, "wref", "xref")
 
 
-@rule("missing-role", on=" ".join(NEED_ROLES), of_absence=True, spec="dependency_annotation")
+@rule(
+    "missing-role",
+    on=" ".join(NEED_ROLES),
+    of_absence=True,
+    spec="dependency_annotation",
+    choices=(REMOVE_ELEMENT,),
+)
 def missing_role(spans: list[Element], document: Document) -> Iterator[Finding]:
     """A span lacks a role that it requires.
 
@@ -63,6 +70,7 @@ def missing_role(spans: list[Element], document: Document) -> Iterator[Finding]:
     of_absence=True,
     severity=Severity.WARNING,
     spec=SPEC,
+    choices=(REMOVE_ELEMENT,),
 )
 def empty_span(spans: list[Element], document: Document) -> Iterator[Finding]:
     """A span or role covers no words.
@@ -83,6 +91,8 @@ def empty_span(spans: list[Element], document: Document) -> Iterator[Finding]:
 @rule("ungrouped-annotation", on=annotations_in_spans, spec=SPEC)
 def ungrouped_annotation(groups: list[Group], document: Document) -> Iterator[Finding]:
     """A span holds an inline annotation, but its declaration does not allow group annotations.
+
+    This takes a hand, since the annotation may be meant for the span or for one of its words.
 
     Bad:
         <entity-annotation/>
@@ -124,7 +134,12 @@ class LayerSets(dict[int, LayerSet]):
     """The set of each layer so far, by the layer's position."""
 
 
-@rule("mixed-layer", on=" ".join(LAYER_MEMBERS), spec=SPEC)
+@rule(
+    "mixed-layer",
+    on=" ".join(LAYER_MEMBERS),
+    spec=SPEC,
+    fix="unsafe: gives the spans of each further set a layer of their own",
+)
 def mixed_layer(spans: list[Element], document: Document) -> Iterator[Finding]:
     """A layer holds spans of more than one set.
 

@@ -103,6 +103,8 @@ def _text_of(arc: Arc, role: str, document: Document) -> str:
 def several_roots(elements: list[Element], document: Document) -> Iterator[Finding]:
     """The dependencies of a sentence form more than one tree.
 
+    This takes a hand, since the sentence has to be parsed again.
+
     Bad:
         <s><w xml:id="a"><t>I</t></w><w xml:id="b"><t>ran</t></w>
           <w xml:id="c"><t>back</t></w><w xml:id="d"><t>home</t></w><dependencies>
@@ -140,6 +142,8 @@ def several_roots(elements: list[Element], document: Document) -> Iterator[Findi
 @rule("several-heads", on=ON, severity="warning", spec=SPEC, by_default=False)
 def several_heads(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A word has more than one head.
+
+    This takes a hand, since either head may be the wrong one.
 
     Bad:
         <s><w xml:id="a"><t>I</t></w><w xml:id="b"><t>can</t></w><w xml:id="c"><t>go</t></w>
@@ -180,6 +184,8 @@ def unattached_word(elements: list[Element], document: Document) -> Iterator[Fin
     """A word of a parsed sentence is in none of its dependencies.
 
     The words of a note, a reference or a quoted sentence need not be.
+
+    This takes a hand, since the sentence has to be parsed again.
 
     Bad:
         <s><w xml:id="a"><t>I</t></w><w xml:id="b"><t>ran</t></w><w xml:id="c"><t>off</t></w>

@@ -17,6 +17,8 @@ def user_schema(roots: list[Element], document: Document) -> Iterator[Finding]:
 
     For RelaxNG and XSD the message is that of the schema validator. For Schematron it is the text
     of the assertion, and the assertion's `role` can make it a warning or a note.
+
+    This takes a hand, since the schema does not say what would satisfy it.
     """
     for path in document.options.schemas:
         from foliavalidator.engine.custom_schemas.loading import load_schema

@@ -5,14 +5,19 @@ from collections.abc import Iterator
 
 from foliavalidator import (
     FOLIA_VERSION,
+    SET_VALUE,
     Document,
     Element,
     Finding,
+    Fix,
+    SetAttribute,
     Severity,
     name_of,
     quote,
     rule,
+    shorten,
 )
+from foliavalidator.diagnostics import UPGRADED_VERSION
 from foliavalidator.document.versions import NEWEST_VERSION
 from foliavalidator.schemas.model import FOLIA
 from foliavalidator.schemas.table import OLD_NAMES, OLD_ON_SUGGESTION
@@ -32,6 +37,7 @@ LEGACY_SUSPECTS = {f"{FOLIA}rel", f"{FOLIA}suggestion"}
     of_absence=True,
     spec="introduction",
     fix="unsafe: adds a version",
+    choices=(SET_VALUE,),
 )
 def missing_version(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The root does not say which version of FoLiA the document follows.
@@ -45,10 +51,18 @@ def missing_version(roots: list[Element], document: Document) -> Iterator[Findin
     """
     (root,) = roots
     if root.get("version") is None:
-        yield document.finding(root, "<FoLiA> has no version", "add it")
+        yield document.finding(
+            document.place(root), "<FoLiA> has no version", "add it", attribute="version"
+        )
 
 
-@rule("invalid-version", on="/FoLiA", spec="introduction", fix="unsafe: fills in an empty version")
+@rule(
+    "invalid-version",
+    on="/FoLiA",
+    spec="introduction",
+    fix="unsafe: fills in an empty version",
+    choices=(SET_VALUE,),
+)
 def invalid_version(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The version is not numbers separated by dots.
 
@@ -75,7 +89,13 @@ def invalid_version(roots: list[Element], document: Document) -> Iterator[Findin
         )
 
 
-@rule("newer-version", on="/FoLiA", severity=Severity.WARNING, spec="introduction")
+@rule(
+    "newer-version",
+    on="/FoLiA",
+    severity=Severity.WARNING,
+    spec="introduction",
+    choices=(SET_VALUE,),
+)
 def newer_version(roots: list[Element], document: Document) -> Iterator[Finding]:
     """The document follows a newer version of FoLiA than this validator knows.
 
@@ -94,7 +114,40 @@ def newer_version(roots: list[Element], document: Document) -> Iterator[Finding]
 
 
 @rule(
+    "outdated-version",
+    on="/FoLiA",
+    severity=Severity.WARNING,
+    by_default=False,
+    spec="introduction",
+    fix="safe: writes the newest version, with the declarations and the names that it needs",
+)
+def outdated_version(roots: list[Element], document: Document) -> Iterator[Finding]:
+    """The document follows a version of FoLiA before 2.5.
+
+    That is valid. --upgrade turns this rule on. A document keeps its version as long as it has a
+    fault that only the older version allows, such as a wrong offset.
+
+    Bad:
+        <FoLiA xml:id="d" version="1.5"><metadata><annotations/></metadata><text/></FoLiA>
+    Good:
+        <FoLiA xml:id="d" version="2.5"><metadata><annotations/></metadata><text/></FoLiA>
+    """
+    (root,) = roots
+    if any(document.version) and document.version < UPGRADED_VERSION:
+        edit = SetAttribute(0, "version", FOLIA_VERSION)
+        yield document.finding(
+            root,
+            f"the document follows FoLiA {shorten(root.get('version', ''))}",
+            "--fix --upgrade brings it to FoLiA 2.5",
+            attribute="version",
+            fix=Fix(f"upgrade it to {FOLIA_VERSION}", (edit,), safe=True),
+            topic="a document is older than FoLiA 2.5",
+        )
+
+
+@rule(
     "outdated-name",
+    fix="safe: writes the new name",
     on=CHANGED_ELEMENTS,
     whole=False,
     severity=Severity.WARNING,
@@ -112,15 +165,10 @@ def outdated_name(elements: list[Element], document: Document) -> Iterator[Findi
     Good:
         <list><item><t>eggs</t></item></list>
     """
-    places: dict[tuple[str, str], list[Element]] = {}
     suspects = LEGACY_SUSPECTS if document.is_legacy else SUSPECTS
     for element in elements:
-        if element.tag not in suspects:
-            continue
-        for message, advice in _outdated_in(element, document):
-            places.setdefault((message, advice), []).append(element)
-    for (message, advice), outdated in places.items():
-        yield document.finding(outdated[0], message, advice, group=message).once(uses=len(outdated))
+        for message, advice in _outdated_in(element, document) if element.tag in suspects else ():
+            yield document.finding(element, message, advice, group=message).once()
 
 
 def _outdated_in(element: Element, document: Document) -> list[tuple[str, str]]:

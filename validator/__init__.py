@@ -6,6 +6,7 @@ What this module exports is the public interface, for programs and for the autho
 from typing import TYPE_CHECKING
 
 from foliavalidator.api import validate
+from foliavalidator.choices import REMOVE_ATTRIBUTE, REMOVE_ELEMENT, SET_VALUE, Choice
 from foliavalidator.compat import moved_modules, renamed_members
 from foliavalidator.diagnostics import Diagnostic, Related, Report, Severity, Status
 from foliavalidator.document.block import name_of, type_of
@@ -54,8 +55,12 @@ __all__ = [
     "ELEMENTS",
     "FOLIA_VERSION",
     "NAMESPACE",
+    "REMOVE_ATTRIBUTE",
+    "REMOVE_ELEMENT",
+    "SET_VALUE",
     "Append",
     "AppendCopy",
+    "Choice",
     "CommentOut",
     "CorpusReport",
     "Deferred",

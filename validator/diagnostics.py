@@ -3,9 +3,11 @@
 from collections import Counter
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from foliavalidator.wording import visible
+
+UPGRADED_VERSION = (2, 5, 0)
 
 
 class Severity(StrEnum):
@@ -53,6 +55,17 @@ class FixOffer(NamedTuple):
     safe: bool
 
 
+class ChoiceOffer(NamedTuple):
+    """A way to settle a fault, which --choose takes by its name."""
+
+    name: str
+    description: str
+    removes: str = ""  # a noun for what goes at each place, if that is one attribute or element
+    values: tuple[str, ...] = ()  # for `set`, the values that would do
+    # The edits, if the fault lies between documents. Checking this one again would not give them.
+    edits: tuple[Any, ...] = ()
+
+
 class Fingerprint(NamedTuple):
     """How a baseline knows a fault at one place."""
 
@@ -86,6 +99,7 @@ class Diagnostic:
     places: int = 1  # how many places have this one fault
     marks: tuple[Fingerprint, ...] = ()  # for each of those places, this one first
     fix_waits: bool = False  # The fix is made only after that of another fault.
+    choices: tuple[ChoiceOffer, ...] = ()
 
     def __str__(self) -> str:
         """Return the line of `--format concise`, without the path."""
@@ -109,10 +123,17 @@ class Report:
     baselined: int = 0  # how many faults the baseline knew
     fixed: int = 0  # how many faults were repaired
     document_id: str | None = None  # the xml:id of the root
+    version: tuple[int, int, int] | None = None  # of FoLiA, if the document states one
+    without_choice: int = 0  # how many places were left because they lack the choice that was made
 
     @property
     def valid(self) -> bool:
         return not self.count(Severity.ERROR)
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether --upgrade has something to do."""
+        return self.version is not None and self.version < UPGRADED_VERSION
 
     def passes(self, strict: bool) -> bool:
         return self.valid and not (strict and self.count(Severity.WARNING))

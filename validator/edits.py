@@ -51,10 +51,14 @@ class Rename(NamedTuple):
 
     element: int
     old: str
+    new: str = ""  # the ID to give it, if that is known to be free
 
 
 class ReplaceWord(NamedTuple):
-    """Replace one word of a text. `start` counts the visible characters that come before it."""
+    """Replace words of a text. `start` counts the visible characters that come before them.
+
+    A space at an edge of `old` stands for the white space there. Either of the two may be empty.
+    """
 
     element: int
     start: int
@@ -136,6 +140,13 @@ class InsertAfter(NamedTuple):
     sibling: New
 
 
+class InsertBefore(NamedTuple):
+    """Add a previous sibling."""
+
+    element: int
+    sibling: New
+
+
 class AppendCopy(NamedTuple):
     """Add a copy of `original`, without its IDs, as the last child."""
 
@@ -196,6 +207,7 @@ ElementEdit: TypeAlias = (
     | Append
     | Prepend
     | InsertAfter
+    | InsertBefore
     | AppendCopy
     | MoveToEnd
     | Wrap

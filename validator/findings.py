@@ -4,6 +4,7 @@ from collections.abc import Callable
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
+from foliavalidator.choices import Choice
 from foliavalidator.diagnostics import Comparison, Fingerprint, Severity
 from foliavalidator.edits import Fix
 
@@ -52,8 +53,9 @@ class Finding(NamedTuple):
     known_as: tuple[str, ...] = ()  # its identities, the likeliest first
     # The rest is for advisers to fill in.
     blocks_other_fixes: bool = False  # No other fix may touch the element before this one is made.
-    assumed: Fix | None = None  # the fix that a flag of FoLiA-tools assumes, if it is not `fix`
+    assumed: Fix | None = None  # what --upgrade or a flag of FoLiA-tools does, if not `fix`
     parts: tuple["Finding", ...] = ()  # the findings that were merged into this one
+    choices: tuple[Choice, ...] | None = None  # None stands for those of the rule
     explained_by: tuple[str, ...] = ()  # see `symptom_of`
 
     def symptom_of(self, *rules: str) -> "Finding":
@@ -61,7 +63,7 @@ class Finding(NamedTuple):
 
         It is then reported only if none of them reports anything, as when they are turned off.
         """
-        return self._replace(explained_by=rules)
+        return self._replace(explained_by=rules, choices=())
 
     def once(self, uses: int = 1) -> "Finding":
         """Make its group one fault of the whole document, however many places have it.

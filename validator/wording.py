@@ -63,7 +63,9 @@ def shared_start(first: Sequence[object], second: Sequence[object]) -> int:
 
 def plural(count: int, noun: str) -> str:
     """Return "1 file" or "2,000 files"."""
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+    if count == 1:
+        return f"1 {noun}"
+    return f"{count:,} {noun}es" if noun.endswith("s") else f"{count:,} {noun}s"
 
 
 def listing(items: Collection[str], conjunction: str = "and", most: int = 8) -> str:

@@ -4,7 +4,18 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from foliavalidator import Document, Element, Finding, Severity, name_of, rule, shorten
+from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    REMOVE_ELEMENT,
+    SET_VALUE,
+    Document,
+    Element,
+    Finding,
+    Severity,
+    name_of,
+    rule,
+    shorten,
+)
 from foliavalidator.document.block import Shape, written_name
 from foliavalidator.document.document import Misspelling
 from foliavalidator.document.suspects import MAX_PER_TAG
@@ -86,6 +97,7 @@ def missing_attributes(document: Document) -> list[Fault]:
     spec="introduction",
     fix="unsafe: writes the name that is meant, or the element that the attribute stands for",
     blocks_other_fixes=True,
+    choices=(REMOVE_ATTRIBUTE,),
 )
 def unknown_attribute(faults: list[Fault | Misspelling], document: Document) -> Iterator[Finding]:
     """An element has an attribute that it does not take.
@@ -131,6 +143,7 @@ def _local_name(attribute: str) -> str:
     spec="introduction",
     fix="unsafe: takes the value from the element's text, or from its attribute tag",
     blocks_other_fixes=True,
+    choices=(SET_VALUE, REMOVE_ELEMENT),
 )
 def missing_attribute(faults: list[Fault], document: Document) -> Iterator[Finding]:
     """An element lacks an attribute that it requires.
@@ -144,7 +157,8 @@ def missing_attribute(faults: list[Fault], document: Document) -> Iterator[Findi
     """
     for element, attribute in faults:
         message = f"<{written_name(element)}> lacks the attribute {attribute}"
-        finding = document.finding(element, message, f'add {attribute}="..."', topic=message)
+        place = document.place(element)._replace(attribute=attribute)
+        finding = document.finding(place, message, f'add {attribute}="..."', topic=message)
         yield finding._replace(what=message)
 
 
@@ -154,6 +168,7 @@ def missing_attribute(faults: list[Fault], document: Document) -> Iterator[Findi
     of_absence=True,
     spec="hyperlinks",
     blocks_other_fixes=True,
+    choices=(REMOVE_ATTRIBUTE,),
 )
 def incomplete_link(faults: list[Fault], document: Document) -> Iterator[Finding]:
     """An element has only one of xlink:href and xlink:type.
@@ -178,6 +193,7 @@ def incomplete_link(faults: list[Fault], document: Document) -> Iterator[Finding
     on=faults_of("foreign-attribute"),
     severity=Severity.WARNING,
     spec="guidelines",
+    choices=(REMOVE_ATTRIBUTE,),
 )
 def foreign_attribute(faults: list[Fault], document: Document) -> Iterator[Finding]:
     """An attribute in another namespace stands where the official schema has no room for one.

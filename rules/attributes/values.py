@@ -4,7 +4,16 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from foliavalidator import Document, Element, Finding, Severity, quote, rule
+from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    SET_VALUE,
+    Document,
+    Element,
+    Finding,
+    Severity,
+    quote,
+    rule,
+)
 from foliavalidator.document.block import Group
 from foliavalidator.document.suspects import suspect_groups
 from foliavalidator.schemas.values import TIME, UNCHECKED_BY_SCHEMA, ValueType, typed_attributes
@@ -47,6 +56,7 @@ def _invalid_in(group: Group, attribute: str, value_type: ValueType) -> list[Typ
     fix="safe: converts a value in another notation that has one reading, such as a decimal comma; "
     "unsafe where the other values have to settle the reading, as with percentages and local dates",
     blocks_other_fixes=True,
+    choices=(REMOVE_ATTRIBUTE, SET_VALUE),
 )
 def invalid_attribute_value(values: list[TypedValue], document: Document) -> Iterator[Finding]:
     """An attribute's value does not have the form that FoLiA prescribes.
@@ -90,7 +100,13 @@ def empty_values(document: Document) -> list[tuple[Element, str]]:
     ]
 
 
-@rule("empty-attribute", on=empty_values, severity=Severity.WARNING, spec="introduction")
+@rule(
+    "empty-attribute",
+    on=empty_values,
+    severity=Severity.WARNING,
+    spec="introduction",
+    choices=(REMOVE_ATTRIBUTE, SET_VALUE),
+)
 def empty_attribute(attributes: list[tuple[Element, str]], document: Document) -> Iterator[Finding]:
     """A class or space attribute is empty.
 
@@ -118,6 +134,7 @@ def timed_elements(document: Document) -> list[Element]:
     severity=Severity.WARNING,
     spec="speech",
     fix="safe: writes the same time in the usual form; unsafe if that involves rounding or a guess",
+    choices=(REMOVE_ATTRIBUTE, SET_VALUE),
 )
 def implausible_time(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A time is not of the form HH:MM:SS.MMM, or an end comes before its beginning.

@@ -11,6 +11,7 @@ from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
+from foliavalidator.choices import USUAL
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.registry import describe
 from foliavalidator.findings import Finding, Place
@@ -33,6 +34,7 @@ describe(
     Severity.WARNING,
     spec="pos_annotation",
     by_default=False,
+    choices=(USUAL,),
 )
 describe(
     RULES[LEMMA],
@@ -44,6 +46,7 @@ describe(
     Severity.WARNING,
     spec="lemma_annotation",
     by_default=False,
+    choices=(USUAL,),
 )
 describe(
     RULES[RELATION],
@@ -56,6 +59,7 @@ describe(
     Severity.WARNING,
     spec="dependency_annotation",
     by_default=False,
+    choices=(USUAL,),
 )
 
 

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from foliavalidator.choices import USUAL
 from foliavalidator.diagnostics import Severity
 from foliavalidator.engine.registry import describe
 from foliavalidator.findings import Finding, Place
@@ -32,6 +33,7 @@ describe(
     Severity.WARNING,
     spec="set_definitions",
     by_default=False,
+    choices=(USUAL,),
 )
 
 

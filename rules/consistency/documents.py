@@ -25,6 +25,8 @@ describe(
     or it uses another set for that. Often a tool has failed on this file, or was not run on it.
     Sparse annotation, such as entities and corrections, may be absent. The corpus needs ten
     documents or more.
+
+    This takes a hand, since the annotation has to be made.
     """,
     Severity.WARNING,
     by_default=False,

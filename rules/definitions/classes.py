@@ -51,6 +51,8 @@ def duplicate_class(definition: DefinitionFile) -> Iterator[Finding]:
     Usually a line was copied and its name was not changed, so that another class is missing.
     Different subsets may have classes of the same name.
 
+    This takes a hand, since the two may differ in what they mean.
+
     Bad:
         <set xmlns="http://ilk.uvt.nl/folia" xml:id="names">
           <class xml:id="loc" label="Place"/>
@@ -101,6 +103,8 @@ def unusable_class(definition: DefinitionFile) -> Iterator[Finding]:
 
     Its name is empty or has a space at one end, or its set is declared to be empty. Names such as
     PRP$, which XML would not allow as an ID, are fine.
+
+    This takes a hand, since only its author knows what the class is for.
 
     Bad:
         <set xmlns="http://ilk.uvt.nl/folia" xml:id="tags">

@@ -79,6 +79,8 @@ def ignored_constraint(definition: DefinitionFile) -> Iterator[Finding]:
     It is empty, it contains itself, or it is put on the main set or names the main set. A
     constraint that nothing uses gets a note.
 
+    This takes a hand, since only its author knows what it was to say.
+
     Bad:
         <set xmlns="http://ilk.uvt.nl/folia" xml:id="tags">
           <class xml:id="V"/>
@@ -130,6 +132,8 @@ def impossible_constraint(definition: DefinitionFile) -> Iterator[Finding]:
 
     An element has only one class, and all constraints that stand side by side have to hold. To
     allow a choice, put them in a constraint of the type any.
+
+    This takes a hand, since any of the constraints may be the wrong one.
 
     Bad:
         <set xmlns="http://ilk.uvt.nl/folia" xml:id="tags">

@@ -41,6 +41,8 @@ def no_main_set(definition: DefinitionFile) -> Iterator[Finding]:
     The main set is the skos:Collection that is not a member of another one. A skos:ConceptScheme
     or a skos:OrderedCollection does not count.
 
+    This takes a hand, since only its author knows which set is the main one.
+
     Bad:
         @prefix skos: <http://www.w3.org/2004/02/skos/core#> .
         <#tags> a skos:ConceptScheme ; skos:member <#N> .
@@ -80,6 +82,8 @@ def several_main_sets(definition: DefinitionFile) -> Iterator[Finding]:
 
     A file defines one set. Every other skos:Collection in it has to be a subset, which means that
     the main set lists it as a member.
+
+    This takes a hand, since only its author knows which set is the main one.
 
     Bad:
         @prefix skos: <http://www.w3.org/2004/02/skos/core#> .
@@ -276,6 +280,8 @@ def unlisted_class(definition: DefinitionFile) -> Iterator[Finding]:
     Documents cannot use such a class. A narrower class has to be listed too, since skos:broader
     does not make it a member. A subset of a subset is ignored as well.
 
+    This takes a hand, since it may belong to the set or to any subset.
+
     Bad:
         @prefix skos: <http://www.w3.org/2004/02/skos/core#> .
         <#tags> a skos:Collection .
@@ -309,6 +315,8 @@ def missing_notation(definition: DefinitionFile) -> Iterator[Finding]:
 
     The notation is the name that documents use, given as a text. Neither the IRI nor the label
     takes its place.
+
+    This takes a hand, since only its author knows the name that documents use.
 
     Bad:
         @prefix skos: <http://www.w3.org/2004/02/skos/core#> .

@@ -85,6 +85,8 @@ def _with_encoding_repaired(word: str) -> str:
 def mojibake(texts: list[Element], document: Document) -> Iterator[Finding]:
     """A text looks like UTF-8 that was read in another encoding.
 
+    This takes a hand, since the offsets and all levels of the text depend on the lost characters.
+
     Bad:
         <w><t>caf&#xC3;&#xA9;</t></w>
     Good:
@@ -117,6 +119,8 @@ def mojibake(texts: list[Element], document: Document) -> Iterator[Finding]:
 def replacement_character(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A text or a class holds U+FFFD, which stands for a character that a conversion has lost.
 
+    This takes a hand, since the character is lost.
+
     Bad:
         <w><t>fj&#xFFFD;rd</t></w>
     Good:
@@ -145,6 +149,8 @@ def replacement_character(elements: list[Element], document: Document) -> Iterat
 def double_escaping(texts: list[Element], document: Document) -> Iterator[Finding]:
     """A text holds an XML or HTML escape, instead of the character that it stands for.
 
+    This takes a hand, since the text may be about the escape itself.
+
     Bad:
         <w><t>R&amp;amp;D</t></w>
     Good:
@@ -172,6 +178,8 @@ def double_escaping(texts: list[Element], document: Document) -> Iterator[Findin
 )
 def words_in_space(spaces: list[Element], document: Document) -> Iterator[Finding]:
     """Markup for white space or a hyphenation holds words, which are then no part of the text.
+
+    This takes a hand, since the words may belong before or after the markup.
 
     Bad:
         <s><t>Total<t-hspace>with tax</t-hspace>twelve</t></s>
@@ -202,6 +210,8 @@ def hyphen_before_break(texts: list[Element], document: Document) -> Iterator[Fi
     """A word is broken over two lines with a hyphen and a <br>, which makes two words of it.
 
     The markup for this is <t-hbr>, which keeps the word whole.
+
+    This takes a hand, since the hyphen may belong to the word.
 
     Bad:
         <p><t>the light-<br/>house</t></p>

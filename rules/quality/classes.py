@@ -2,7 +2,18 @@
 
 from collections.abc import Iterator
 
-from foliavalidator import Document, Element, Finding, Fix, SetAttribute, name_of, quote, rule
+from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    SET_VALUE,
+    Document,
+    Element,
+    Finding,
+    Fix,
+    SetAttribute,
+    name_of,
+    quote,
+    rule,
+)
 
 TOKENS = ("w", "hiddenw")
 TEXT = "{http://ilk.uvt.nl/folia}t"
@@ -47,6 +58,7 @@ def padded_class(elements: list[Element], document: Document) -> Iterator[Findin
     spec="text_annotation",
     whole=False,
     by_default=False,
+    choices=(REMOVE_ATTRIBUTE, SET_VALUE),
 )
 def unknown_text_class(elements: list[Element], document: Document) -> Iterator[Finding]:
     """An annotation says that it rests on a text class that its words do not have.

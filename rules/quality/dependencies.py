@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from foliavalidator import Document, Element, Finding, name_of, quote, rule
+from foliavalidator import REMOVE_ELEMENT, Document, Element, Finding, name_of, quote, rule
 
 SPEC = "dependency_annotation"
 ROOT_CLASSES = ("root", "top")
@@ -54,6 +54,8 @@ def dependency_cycle(layers: list[Element], document: Document) -> Iterator[Find
 
     A circle in which a word has a second head is left alone: enhanced dependency graphs have those.
 
+    This takes a hand, since any of the dependencies may be the wrong one.
+
     Bad:
         <s><w xml:id="w1"><t>It</t></w><w xml:id="w2"><t>ran</t></w><dependencies>
           <dependency><hd><wref id="w2"/></hd><dep><wref id="w1"/></dep></dependency>
@@ -97,7 +99,14 @@ def _cycles(arcs: list[Arc]) -> Iterator[list[Arc]]:
             yield list(path.values())[list(path).index(arc.head) :]
 
 
-@rule("own-head", on="dependencies", severity="warning", spec=SPEC, by_default=False)
+@rule(
+    "own-head",
+    on="dependencies",
+    severity="warning",
+    spec=SPEC,
+    by_default=False,
+    choices=(REMOVE_ELEMENT,),
+)
 def own_head(layers: list[Element], document: Document) -> Iterator[Finding]:
     """A word is its own head.
 
@@ -120,7 +129,14 @@ def own_head(layers: list[Element], document: Document) -> Iterator[Finding]:
                     yield document.finding(arc.dependency, message, "correct the <hd> or the <dep>")
 
 
-@rule("repeated-dependency", on="dependencies", severity="warning", spec=SPEC, by_default=False)
+@rule(
+    "repeated-dependency",
+    on="dependencies",
+    severity="warning",
+    spec=SPEC,
+    by_default=False,
+    choices=(REMOVE_ELEMENT,),
+)
 def repeated_dependency(layers: list[Element], document: Document) -> Iterator[Finding]:
     """A layer has the same dependency twice, from the same annotator.
 

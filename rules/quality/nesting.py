@@ -21,6 +21,8 @@ def nested_through_part(elements: list[Element], document: Document) -> Iterator
 
     Without the <part> or <event> between them it is an error. In a quote, note or list it is fine.
 
+    This takes a hand, since only you know the structure that was meant.
+
     Bad:
         <p><part><p><t>Inner.</t></p></part></p>
     Good:

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
-from foliavalidator import Document, Element, Finding, name_of, rule
+from foliavalidator import REMOVE_ELEMENT, Document, Element, Finding, name_of, rule
 
 XML_ID = "{http://www.w3.org/XML/1998/namespace}id"
 BOOKKEEPING = (XML_ID, "set", "auth", "typegroup", "datetime")
@@ -43,6 +43,8 @@ def _characters(element: Element) -> list[str]:
 def correction_changes_nothing(news: list[Element], document: Document) -> Iterator[Finding]:
     """What a correction puts in is the same as what it takes out.
 
+    This takes a hand, since no repair changes what a correction holds.
+
     Bad:
         <w><correction><new><t>the</t></new><original><t>the</t></original></correction></w>
     Good:
@@ -71,6 +73,7 @@ def correction_changes_nothing(news: list[Element], document: Document) -> Itera
     severity="warning",
     spec="alternative_annotation",
     by_default=False,
+    choices=(REMOVE_ELEMENT,),
 )
 def empty_alternative(alternatives: list[Element], document: Document) -> Iterator[Finding]:
     """An alternative offers nothing.
@@ -92,6 +95,7 @@ def empty_alternative(alternatives: list[Element], document: Document) -> Iterat
     severity="warning",
     spec="alternative_annotation",
     by_default=False,
+    choices=(REMOVE_ELEMENT,),
 )
 def alternative_changes_nothing(
     alternatives: list[Element], document: Document

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from foliavalidator import Document, Element, Finding, name_of, quote, rule
+from foliavalidator import REMOVE_ELEMENT, Document, Element, Finding, name_of, quote, rule
 
 SPEC = "span_annotation_category"
 WITH_WREFS = (
@@ -37,7 +37,14 @@ def _quoted_id(wref: Element) -> str:
     return quote(wref.get("id", ""))
 
 
-@rule("repeated-word", on=WITH_WREFS, severity="warning", spec=SPEC, by_default=False)
+@rule(
+    "repeated-word",
+    on=WITH_WREFS,
+    severity="warning",
+    spec=SPEC,
+    by_default=False,
+    choices=(REMOVE_ELEMENT,),
+)
 def repeated_word(spans: list[Element], document: Document) -> Iterator[Finding]:
     """A span names a word twice.
 
@@ -67,6 +74,8 @@ def words_out_of_order(spans: list[Element], document: Document) -> Iterator[Fin
     """A span lists its words in another order than the text.
 
     It may skip words, and the parts of a tree may cross.
+
+    This takes a hand, since the order may mean something to your project.
 
     Bad:
         <s><w xml:id="w1"><t>New</t></w><w xml:id="w2"><t>York</t></w>
@@ -98,6 +107,8 @@ def words_out_of_order(spans: list[Element], document: Document) -> Iterator[Fin
 @rule("word-twice-in-tree", on="su", severity="warning", spec="syntax_annotation", by_default=False)
 def word_twice_in_tree(units: list[Element], document: Document) -> Iterator[Finding]:
     """A word is a leaf in two places of one syntax tree.
+
+    This takes a hand, since either place may be the wrong one.
 
     Bad:
         <s><w xml:id="w1"><t>It</t></w><w xml:id="w2"><t>ran</t></w><syntax>
@@ -138,6 +149,8 @@ def word_twice_in_tree(units: list[Element], document: Document) -> Iterator[Fin
 def overlapping_chunks(layers: list[Element], document: Document) -> Iterator[Finding]:
     """Two chunks of one layer and one annotator share a word.
 
+    This takes a hand, since either chunk may be the wrong one.
+
     Bad:
         <s><w xml:id="w1"><t>It</t></w><w xml:id="w2"><t>ran</t></w><chunking>
           <chunk><wref id="w1"/><wref id="w2"/></chunk><chunk><wref id="w2"/></chunk>
@@ -173,6 +186,7 @@ def overlapping_chunks(layers: list[Element], document: Document) -> Iterator[Fi
     severity="warning",
     spec=SPEC,
     by_default=False,
+    choices=(REMOVE_ELEMENT,),
 )
 def repeated_span(layers: list[Element], document: Document) -> Iterator[Finding]:
     """A layer has the same span twice, with the same words, class and annotator.
@@ -231,6 +245,8 @@ class Replacements:
 def span_over_replaced_word(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A span refers to a word that a correction has replaced, or only suggests.
 
+    This takes a hand, since the span may fit all, some or none of the new words.
+
     Bad:
         <s><correction><new><w xml:id="w2"><t>Rome</t></w></new>
           <original><w xml:id="w1"><t>Rone</t></w></original></correction>
@@ -265,6 +281,8 @@ def word_outside_scope(spans: list[Element], document: Document) -> Iterator[Fin
     """A layer refers to a word outside the element that it stands in.
 
     Tools look for a word's spans in the elements around that word, and miss these.
+
+    This takes a hand, since the reference or the place of the layer may be wrong.
 
     Bad:
         <p><s><w xml:id="w1"><t>Rome</t></w></s>

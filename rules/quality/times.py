@@ -19,6 +19,8 @@ TIME = r"([0-9]{2}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)"
 def ends_before_it_begins(elements: list[Element], document: Document) -> Iterator[Finding]:
     """The enddatetime of an event, time segment or processor lies before its begindatetime.
 
+    This takes a hand, since either time may be the wrong one.
+
     Bad:
         <event begindatetime="2021-07-18T10:00:00" enddatetime="2021-06-18T11:00:00"/>
     Good:
@@ -50,6 +52,8 @@ def ends_before_it_begins(elements: list[Element], document: Document) -> Iterat
 )
 def time_outside_parent(elements: list[Element], document: Document) -> Iterator[Finding]:
     """An element is spoken before or after the element that it is part of.
+
+    This takes a hand, since either time may be the wrong one.
 
     Bad:
         <s begintime="00:00:00.000" endtime="00:00:01.000">

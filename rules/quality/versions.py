@@ -44,6 +44,8 @@ def newer_element(elements: list[Element], document: Document) -> Iterator[Defer
 
     A program for that version cannot load the document. Elements up to FoLiA 1.0 are not checked.
 
+    This takes a hand, since the version or the element may be wrong.
+
     Bad:
         <FoLiA xml:id="d" version="2.0.0"><metadata><annotations>
           <text-annotation/><hspace-annotation/>

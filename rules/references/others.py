@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 from foliavalidator import (
     ELEMENTS,
+    REMOVE_ATTRIBUTE,
+    SET_VALUE,
     Document,
     Element,
     Finding,
@@ -24,6 +26,7 @@ FIX = "unsafe: writes the ID that is plainly meant, or drops a reference to what
     severity=Severity.WARNING,
     spec="relation_annotation",
     fix=FIX,
+    choices=(REMOVE_ATTRIBUTE, SET_VALUE),
 )
 def dangling_reference(pointers: list[Pointer], document: Document) -> Iterator[Finding]:
     """A reference names an ID that no element has.
@@ -52,6 +55,7 @@ def dangling_reference(pointers: list[Pointer], document: Document) -> Iterator[
     on=suspect_pointers,
     severity=Severity.WARNING,
     spec="relation_annotation",
+    choices=(REMOVE_ATTRIBUTE, SET_VALUE),
 )
 def reference_type_mismatch(pointers: list[Pointer], document: Document) -> Iterator[Finding]:
     """The type attribute of a reference is not the tag of its target.
@@ -85,6 +89,7 @@ def reference_type_mismatch(pointers: list[Pointer], document: Document) -> Iter
     whole=False,
     spec="metadata",
     fix="unsafe: writes the ID that is plainly meant",
+    choices=(REMOVE_ATTRIBUTE, SET_VALUE),
 )
 def unknown_submetadata(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A metadata attribute does not name a <submetadata> block.

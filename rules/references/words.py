@@ -2,7 +2,17 @@
 
 from collections.abc import Iterator
 
-from foliavalidator import Document, Finding, Place, Severity, quote, rule
+from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    REMOVE_ELEMENT,
+    SET_VALUE,
+    Document,
+    Finding,
+    Place,
+    Severity,
+    quote,
+    rule,
+)
 from foliavalidator.document.text.wrefs import Wref, all_suspect_wrefs
 from foliavalidator.document.text_value import key_of, plain_value
 from foliavalidator.schemas.table import REFERABLE
@@ -17,6 +27,7 @@ SPEC = "span_annotation_category"
     spec=SPEC,
     fix="unsafe: points it at the word that is plainly meant, writes one reference for each word "
     "of a list, or drops a reference to a word that is gone, unless it is the last of its span",
+    choices=(REMOVE_ELEMENT, SET_VALUE),
 )
 def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     """A word reference names an ID that no element has.
@@ -36,7 +47,7 @@ def unresolved_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
             yield document.finding(wref.place, message, "give the ID of a word", group=wref.id)
 
 
-@rule("unreferable-wref", on=all_suspect_wrefs, spec=SPEC)
+@rule("unreferable-wref", on=all_suspect_wrefs, spec=SPEC, choices=(REMOVE_ELEMENT, SET_VALUE))
 def unreferable_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     """A word reference points at something that is not a word, morpheme or phoneme.
 
@@ -63,7 +74,8 @@ def unreferable_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]
     "forward-wref",
     on=all_suspect_wrefs,
     spec=SPEC,
-    fix="unsafe: moves the layer to the end of its parent, if that holds all of its words",
+    fix="unsafe: moves the layer to the end of the nearest element that holds all of its words",
+    choices=(REMOVE_ELEMENT,),
 )
 def forward_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     """A word reference comes before the word that it points at.
@@ -94,6 +106,7 @@ def forward_wref(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     severity=Severity.WARNING,
     spec=SPEC,
     fix="safe: writes the text of the word, if no word nearby has the text that it replaces",
+    choices=(REMOVE_ATTRIBUTE,),
 )
 def wref_text_mismatch(wrefs: list[Wref], document: Document) -> Iterator[Finding]:
     """The t attribute of a word reference is not the text of the word.

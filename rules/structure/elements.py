@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from foliavalidator import (
+    REMOVE_ELEMENT,
     Document,
     Element,
     Finding,
@@ -43,6 +44,7 @@ def _renamed(document: Document) -> list[Misspelling]:
     spec="annotation_types",
     fix="unsafe: writes the one name that is close, or the counterpart of a TEI or HTML element",
     blocks_other_fixes=True,
+    choices=(REMOVE_ELEMENT,),
 )
 def unknown_element(elements: list[Element | Misspelling], document: Document) -> Iterator[Finding]:
     """FoLiA has no element of this name.
@@ -68,7 +70,7 @@ def _place_and_name(element: Element | Misspelling, document: Document) -> tuple
     return document.place(element), written_name(element)
 
 
-@rule("foreign-element", on=suspect_groups, spec="foreign_annotation")
+@rule("foreign-element", on=suspect_groups, spec="foreign_annotation", choices=(REMOVE_ELEMENT,))
 def foreign_element(groups: list[Group], document: Document) -> Iterator[Finding]:
     """An element of another vocabulary stands outside <foreign-data>.
 
@@ -109,6 +111,7 @@ def misplaced_elements(document: Document) -> list[Element | Misspelling]:
     spec="annotation_types",
     fix="unsafe: adds the layer or list that is missing, or writes the name that is meant",
     blocks_other_fixes=True,
+    choices=(REMOVE_ELEMENT,),
 )
 def misplaced_element(
     elements: list[Element | Misspelling], document: Document
@@ -159,7 +162,7 @@ def repeats(document: Document) -> list[Repeat]:
     return repeated
 
 
-@rule("repeated-element", on=repeats, spec="annotation_types")
+@rule("repeated-element", on=repeats, spec="annotation_types", choices=(REMOVE_ELEMENT,))
 def repeated_element(repeated: list[Repeat], document: Document) -> Iterator[Finding]:
     """An element that may occur once in its parent occurs again.
 

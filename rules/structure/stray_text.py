@@ -78,6 +78,8 @@ def _refuses_text(element: Element) -> bool:
 def text_in_linebreak(breaks: list[Element], document: Document) -> Iterator[Finding]:
     """A line break holds characters, which are no part of any text.
 
+    This takes a hand, since the characters may belong before or after the break.
+
     Bad:
         <s><t>Rain<br>fell</br></t></s>
     Good:

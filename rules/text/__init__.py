@@ -2,7 +2,17 @@
 
 from collections.abc import Iterator
 
-from foliavalidator import Document, Element, Finding, Severity, name_of, quote, rule
+from foliavalidator import (
+    REMOVE_ELEMENT,
+    Document,
+    Element,
+    Finding,
+    Severity,
+    name_of,
+    quote,
+    rule,
+)
+from foliavalidator.choices import KEEP_PARTS, KEEP_TEXT
 from foliavalidator.document.block import Group
 from foliavalidator.document.text.disagreements import Disagreement, disagreements
 from foliavalidator.document.text.model import CORRECTIONS, TEXTS, text_model, text_severity
@@ -18,7 +28,7 @@ def blank_texts(document: Document) -> list[Element]:
     return document.per_block(text_model).blank
 
 
-@rule("empty-text", on=blank_texts, of_absence=True, spec=SPEC)
+@rule("empty-text", on=blank_texts, of_absence=True, spec=SPEC, choices=(REMOVE_ELEMENT,))
 def empty_text(elements: list[Element], document: Document) -> Iterator[Finding]:
     """A <t> or <ph> is empty.
 
@@ -66,7 +76,7 @@ def possibly_repeated_texts(document: Document) -> list[Group]:
     return groups if is_in_alternative or document.per_block(text_model).has_repeated_texts else []
 
 
-@rule("duplicate-text", on=possibly_repeated_texts, spec=SPEC)
+@rule("duplicate-text", on=possibly_repeated_texts, spec=SPEC, choices=(REMOVE_ELEMENT,))
 def duplicate_text(groups: list[Group], document: Document) -> Iterator[Finding]:
     """An element has two <t>, or two <ph>, of one class.
 
@@ -98,6 +108,7 @@ def duplicate_text(groups: list[Group], document: Document) -> Iterator[Finding]
     on=disagreements,
     spec=SPEC,
     fix='unsafe: adds or removes space="no", or replaces a word by one that is spelt much like it',
+    choices=(KEEP_TEXT, KEEP_PARTS),
 )
 def text_mismatch(all_disagreements: list[Disagreement], document: Document) -> Iterator[Finding]:
     """The text of an element is not what its parts spell.
@@ -130,6 +141,8 @@ def old_whitespace(all_disagreements: list[Disagreement], document: Document) ->
 
     White space at the inner edge of a <t> or of markup used to count, and is now trimmed.
 
+    This takes a hand, since the space may belong inside the markup or outside it.
+
     Bad:
         <s><t>It<t-style> ran</t-style></t><w><t>It</t></w><w><t>ran</t></w></s>
     Good:
@@ -156,6 +169,8 @@ def corrected_text_conflict(parts: list[Part], document: Document) -> Iterator[F
     """An element has a text, and a correction gives it a different one of the same class.
 
     Before FoLiA 1.5 this is a warning.
+
+    This takes a hand, since no repair changes a text that a correction is about.
 
     Bad:
         <w><t>teh</t><correction><new><t>the</t></new><original><t>teh</t></original></correction></w>

@@ -39,3 +39,13 @@ def test_the_schemas_and_the_rule_reference_are_current():
         p.name for p, text in generate.generated_files().items() if p.read_text("utf-8") != text
     ]
     assert stale == [], "run python tools/generate.py"
+
+
+def test_every_error_and_warning_ends_with_a_repair_a_choice_or_the_reason_why_not():
+    faults = [
+        rule for rule in RULES.values() if rule.severity != "note" and rule.family != "plugin"
+    ]
+    without_an_end = [
+        rule.id for rule in faults if not (rule.fix or rule.choices or "takes a hand" in rule.text)
+    ]
+    assert faults and without_an_end == []

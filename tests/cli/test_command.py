@@ -100,7 +100,16 @@ def test_a_diagnostic_shows_its_place_what_is_related_and_what_to_do():
         "                                       ^\n"
         "    = xml:id: news.w.4\n"
         "    = help: correct whichever is wrong\n"
-        '    = fixable: write "harbor" for "harbour" in the text of <s> (--fix --unsafe-fixes)\n\n'
+        '    = fixable: write "harbor" for "harbour" in the text of <s> (--fix --unsafe-fixes)\n'
+        "    = choices: keep-text or keep-parts\n\n"
+        "By cause:\n\n"
+        "error[text-mismatch]: a text and its parts have different words\n"
+        "    1 place in 1 file, at news.xml:18:28\n"
+        "    to repair: foliavalidator --fix --unsafe-fixes --select text-mismatch news.xml\n"
+        "    keep-text: let the parts follow the text, and drop what only they have, at 1 place in 1 file\n"
+        "        foliavalidator --fix --select text-mismatch --choose keep-text news.xml\n"
+        "    keep-parts: let the text follow its parts, and drop what only it has, at 1 place in 1 file\n"
+        "        foliavalidator --fix --select text-mismatch --choose keep-parts news.xml\n\n"
         "Checked 1 file: 1 invalid; 1 error.\n"
         "1 fixable with --fix --unsafe-fixes.\n"
     )
@@ -109,7 +118,7 @@ def test_a_diagnostic_shows_its_place_what_is_related_and_what_to_do():
 def test_repeats_are_folded_and_counted_exactly():
     path = write("a.xml", document('<s colour="red"/>' * 10_000))
     lines = run(path).stdout.splitlines()
-    assert len(lines) < 30
+    assert len(lines) < 40
     assert max(len(line) for line in lines if " | " in line) <= 120
     assert "a.xml: error[unknown-attribute]: 9,997 more, 10,000 in all" in lines
     assert len(run("--format", "concise", path).stdout.splitlines()) == 10_000

@@ -226,11 +226,14 @@ def test_a_layer_at_the_start_of_a_large_document_moves_to_its_end():
 
 
 @pytest.mark.parametrize("chunk_size", [50, 65_536])
-def test_a_layer_stays_if_it_refers_to_a_later_sentence(chunk_size):
+def test_a_layer_moves_up_only_if_its_span_starts_in_its_own_sentence(chunk_size):
     first = f"<s>{layer(['a.1', 'b.1'])}{words('a.{}')}</s>"
     content = document(f"{first}<s>{words('b.{}')}</s>")
     (fault,) = faults(content, chunk_size=chunk_size)
     assert "outside its <s>" in fault.help
+    moved = document(f"<s>{words('a.{}')}</s><s>{words('b.{}')}</s>{layer(['a.1', 'b.1'])}")
+    assert fixed(content, unsafe=True, chunk_size=chunk_size).split() == moved.split()
+    (fault,) = faults(content.replace('id="a.1"/', 'id="b.2"/'), chunk_size=chunk_size)
     assert fault.fix is None
 
 

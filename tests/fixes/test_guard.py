@@ -11,6 +11,7 @@ from foliavalidator import Fix, Options, ReplaceWord, SetAttribute, rule
 from foliavalidator.edits import Splice
 from foliavalidator.engine.registry import RULES
 from foliavalidator.fixes.action import fix
+from foliavalidator.fixes.draft import Step
 from foliavalidator.fixes.repair import repair
 from foliavalidator.fixes.requests import Request
 from foliavalidator.inputs.source import Source
@@ -78,7 +79,7 @@ def test_a_mend_that_takes_text_for_markup_is_refused(body, old, new):
     content = document(body)
     start = content.index(old)
     mend = Fix("", (Splice(start, start + len(old), new),))
-    request = Request(lambda fault: mend if fault.rule == "malformed-xml" else None)
+    request = Request(lambda fault: Step(fault, mend) if fault.rule == "malformed-xml" else None)
     done = repair(Source("a.xml", data=content.encode()), Options(), request)
     assert done.text is None and "would drop" in done.refusals[0]
 

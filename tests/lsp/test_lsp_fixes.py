@@ -25,7 +25,7 @@ def too_long(texts, document):
 async def test_a_quick_fix_makes_one_small_change(kind):
     async with editor(kind=kind) as e:
         buffer = await e.open(MISSPELT.replace("\n", "\r\n"))
-        (action,) = await buffer.actions(buffer.only("unknown-attribute")[0])
+        action, *_ = await buffer.actions(buffer.only("unknown-attribute")[0])
         assert (action.edit is None) == (kind in ("neovim", "visual-studio-code"))
         assert action.title.endswith("(unsafe)") and not action.is_preferred
         assert await buffer.apply(action) == [("", "e")]
@@ -61,11 +61,11 @@ async def test_the_fix_of_one_offset_leaves_the_others_of_its_cause():
 async def test_a_fix_waits_for_the_one_that_it_builds_on():
     async with editor(kind="visual-studio-code") as e:
         buffer = await e.open(MISSPELT.replace("<t>its", "<t>its &"))
-        (action,) = await buffer.actions(buffer.only("unknown-attribute")[0])
+        action, *_ = await buffer.actions(buffer.only("unknown-attribute")[0])
         assert "repaired first" in action.disabled.reason
         assert (action.edit, action.data) == (None, None)
         await buffer.apply((await buffer.actions(buffer.only("malformed-xml")[0]))[0])
-        (action,) = await buffer.actions(buffer.only("unknown-attribute")[0])
+        action, *_ = await buffer.actions(buffer.only("unknown-attribute")[0])
         assert await buffer.apply(action) == [("", "e")]
 
 
@@ -101,7 +101,8 @@ async def test_a_fix_that_moves_or_wraps_does_what_the_command_does(rule, body):
     assert run("--fix", "--unsafe-fixes", path).returncode == 0
     async with editor() as e:
         buffer = await e.open(text)
-        *_, for_all_places = await buffer.actions(buffer.only(rule)[0])
+        actions = await buffer.actions(buffer.only(rule)[0])
+        *_, for_all_places = [each for each in actions if not each.title.startswith("Remove")]
         await buffer.apply(for_all_places)
         assert (buffer.text.encode(), buffer.rules) == (path.read_bytes(), [])
 
@@ -133,7 +134,7 @@ async def test_the_guard_refuses_a_repair_that_loses_text():
 async def test_an_action_for_an_earlier_text_changes_nothing():
     async with editor() as e:
         buffer = await e.open(MISSPELT)
-        (action,) = await buffer.actions(buffer.only("unknown-attribute")[0])
+        action, *_ = await buffer.actions(buffer.only("unknown-attribute")[0])
         await buffer.replace("<text>", "<text>\n")
         await buffer.actions(buffer.only("unknown-attribute")[0])
         assert (await e.client.code_action_resolve_async(action)).edit is None
@@ -145,3 +146,17 @@ async def test_a_letter_that_the_declared_encoding_lacks_becomes_a_reference():
         buffer = await e.open(text)
         await buffer.apply((await buffer.actions(buffer.only("wref-text-mismatch")[0]))[0])
         assert 't="Osl&#337;"' in buffer.text
+
+
+async def test_the_choices_of_a_fault_are_actions_that_are_never_preferred():
+    text = document('<w datetime="01-02-2019"/>\n<w datetime="03-04-2019"/>')
+    async with editor() as e:
+        buffer = await e.open(text)
+        actions = await buffer.actions(buffer.only("invalid-attribute-value")[0])
+        assert [(each.title, bool(each.is_preferred)) for each in actions] == [
+            ("Remove the attribute datetime", False),
+            ('Write datetime="2019-02-01T00:00:00"', False),
+            ('Write datetime="2019-01-02T00:00:00"', False),
+        ]
+        await buffer.apply(actions[1])
+        assert buffer.text == text.replace("01-02-2019", "2019-02-01T00:00:00")

@@ -23,7 +23,8 @@ vim.cmd.edit("a.folia")
 assert(vim.wait(60000, function() return fault() ~= nil end), "no diagnostics")
 local before, misspelt = shown(), fault()
 vim.api.nvim_win_set_cursor(0, { misspelt.lnum + 1, misspelt.col })
-vim.lsp.buf.code_action({ context = { only = { "quickfix" } }, apply = true })
+local function is_fix(action) return action.title:find("^Write") end
+vim.lsp.buf.code_action({ filter = is_fix, context = { only = { "quickfix" } }, apply = true })
 assert(vim.wait(60000, function() return fault() == nil end), "the fault has not gone")
 vim.cmd.write()
 local result = { before = before, after = shown(), column = misspelt.col }

@@ -8,15 +8,14 @@ import pytest
 from foliavalidator import Options, validate
 from foliavalidator.cli.command import parse
 from foliavalidator.fixes.action import fix
+from foliavalidator.fixes.requests import Decision
 from foliavalidator.inputs.source import Source
 from foliavalidator.settings.merging import Settings
 
 from cases import OUTSIDE, SCENARIO_PATHS, SCENARIOS, SET_DIRS, needs_outside_sets, unreported
 from support import FIXTURES, write
 
-KEYS = (
-    "why flags errors findings at warns quiet rules says never fix unsafe keeps gets lacks matches"
-)
+KEYS = "why flags errors findings at warns quiet rules says never fix unsafe keeps gets lacks matches choose drops"
 
 
 def options_of(scenario):
@@ -50,12 +49,19 @@ def assert_the_report(scenario, report):
 def assert_the_repair(scenario, mode, original, options):
     path = write(f"{mode}.xml", original)
     source = Source.from_path(str(path), options.limits, path.name)
-    report = fix(source, options, unsafe=mode == "unsafe", write=True).report
+    if mode == "choose":
+        selected = replace(options, select=scenario["rules"][:1])
+        fix(source, selected, unsafe=False, write=True, decision=Decision.parse(scenario[mode]))
+        report = validate(path, options)
+        assert scenario["rules"][0] not in {each.rule for each in report.diagnostics}
+    else:
+        report = fix(source, options, unsafe=mode == "unsafe", write=True).report
     repaired = path.read_bytes()
     texts = scenario.get("keeps", [])
     if scenario.get(mode) == "same":
         assert repaired == original, mode
-    if scenario.get(mode) == "valid":
+    if scenario.get(mode) == "valid" or mode == "choose":
+        assert [text for text in scenario.get("drops", []) if text.encode() in repaired] == []
         assert of("error", report) == [], mode
         assert repaired != original, mode
         texts = texts + scenario.get("gets", [])
@@ -72,7 +78,7 @@ def test_scenario(name):
     if options.deep and not OUTSIDE.is_dir() and needs_outside_sets(path):
         pytest.skip("its set definition is not part of this repository")
     assert_the_report(scenario, validate(path, options))
-    for mode in ("fix", "unsafe"):
+    for mode in ("fix", "unsafe", *scenario.keys() & {"choose"}):
         assert_the_repair(scenario, mode, path.read_bytes(), options)
 
 

@@ -149,3 +149,4 @@ def test_a_plain_run_imports_only_what_it_needs():
     libraries += ["msgspec", "sqlite3", "multiprocessing"]
     for module in [*libraries, "foliavalidator.lsp", "foliavalidator.parsing.recovery.tokeniser"]:
         assert f"import '{module}'" not in done.stderr
+    assert "import 'foliavalidator.advice." not in done.stderr

@@ -10,6 +10,7 @@ import pytest
 from foliavalidator import Fix, Options, validate
 from foliavalidator.edits import Splice
 from foliavalidator.fixes.action import fix
+from foliavalidator.fixes.draft import Step
 from foliavalidator.fixes.repair import repair
 from foliavalidator.fixes.requests import Request
 from foliavalidator.inputs.source import Source
@@ -320,7 +321,7 @@ def test_the_guard_refuses_a_repair_that_loses_a_name_or_label(name, lost):
 
     blank = Fix("", (Splice(start, start + len(lost), " " * len(lost)),))
     source = Source(name, data=text.encode())
-    done = repair(source, Options(), Request(lambda fault: blank))
+    done = repair(source, Options(), Request(lambda fault: Step(fault, blank)))
     assert done.text is None and "drop" in done.refusals[0]
 
 

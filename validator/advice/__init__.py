@@ -23,7 +23,8 @@ ADVISERS = {
     "attributes.values": "invalid-attribute-value implausible-time",
     "corrections": "current-without-suggestion suggestion-without-current empty-correction "
     "new-without-original original-without-new",
-    "declarations": "undeclared-type undeclared-set missing-set",
+    "declarations": "undeclared-type undeclared-set missing-set class-without-set",
+    "layers": "mixed-layer",
     "offsets.references": "offset-without-reference",
     "offsets.wrong": "wrong-offset",
     "provenance": "unknown-processor unlisted-processor ambiguous-processor",
@@ -34,7 +35,7 @@ ADVISERS = {
     "structure.stray_text": "stray-text",
     "structure.unknown": "unknown-element foreign-element",
     "text.mismatches": "text-mismatch empty-text",
-    "versions": "missing-version invalid-version",
+    "versions": "missing-version invalid-version outdated-name",
 }
 _MODULE_BY_RULE = {rule: module for module, rules in ADVISERS.items() for rule in rules.split()}
 

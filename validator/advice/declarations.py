@@ -12,6 +12,7 @@ from foliavalidator import (
     Finding,
     Fix,
     New,
+    Place,
     SetAttribute,
     name_of,
     quote,
@@ -56,9 +57,20 @@ def missing_set(findings: Iterable[Finding], document: Document) -> Iterator[Def
 def _with_set(finding: Finding, annotation: str, document: Document) -> Finding:
     name = _set_meant_for_default(annotation, document)
     if name is None:
-        return finding
+        return finding._replace(assumed=_naming_the_old_set(finding.place))
     fix = Fix(f"add set={quote(name)}", (SetAttribute(finding.place.element, "set", name),))
     return finding._replace(help=f"{fix.description}, which its elements name", fix=fix)
+
+
+def class_without_set(findings: Iterable[Finding], document: Document) -> Iterator[Finding]:
+    for finding in findings:
+        ((declaration, _),) = finding.related
+        yield finding._replace(assumed=_naming_the_old_set(declaration))
+
+
+def _naming_the_old_set(declaration: Place) -> Fix:
+    """Before FoLiA 2.0, a declaration without a set declared this one. An upgrade writes it."""
+    return Fix("", (SetAttribute(declaration.element, "set", LEGACY_SET),))
 
 
 def _set_meant_for_default(annotation: str, document: Document) -> str | None:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from foliavalidator import Finding, Fix, Place, SetAttribute, quote
+from foliavalidator import Element, Finding, Fix, Place, SetAttribute, quote
 
 
 class Remedy(NamedTuple):
@@ -25,4 +25,10 @@ def refer_to(place: Place, attribute: str, meant: str, mistake: str | None = Non
     """Return the remedy for a reference to `meant`. A `mistake` is one that scripts repeat."""
     question = f"did you mean {quote(meant)}?"
     fix = Fix(f"refer to {quote(meant)}", (SetAttribute(place.element, attribute, meant),))
-    return Remedy(f"{mistake}; {question}" if mistake else question, fix, mistake)
+    return Remedy(f"{mistake}; {question}" if mistake else question, fix, mistake and str(mistake))
+
+
+def sparing_text(finding: Finding, element: Element) -> Finding:
+    """Do not offer to remove an element that has characters, which may be running text."""
+    has_characters = any(text.strip() for text in element.itertext())
+    return finding._replace(choices=()) if has_characters else finding

@@ -1,8 +1,20 @@
-"""Works out which version of FoLiA a document follows, if it does not say."""
+"""The advisers for the version that a document follows, and for names of older versions."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 
-from foliavalidator import FOLIA_VERSION, Document, Finding, Fix, SetAttribute
+from foliavalidator import (
+    FOLIA_VERSION,
+    Document,
+    Edit,
+    Finding,
+    Fix,
+    RenameElement,
+    Result,
+    SetAttribute,
+    name_of,
+)
 from foliavalidator.schemas.table import NEEDS_SET
 
 
@@ -20,6 +32,28 @@ def missing_version(findings: Iterable[Finding], document: Document) -> Iterator
 
 
 invalid_version = missing_version
+
+
+class _Renamings(defaultdict[str, list[Edit]]):
+    """The edits for each old name. It is reported once, so one fix has them all."""
+
+    def __init__(self) -> None:
+        super().__init__(list)
+
+
+def outdated_name(findings: Iterable[Finding], document: Document) -> Iterator[Result]:
+    def with_fix(finding: Finding, edits: list[Edit]) -> Finding:
+        return finding._replace(fix=Fix(finding.help or "", tuple(edits), safe=True))
+
+    for finding in findings:
+        name = name_of(document.element_at(finding.place))
+        edits = document.state(_Renamings)[finding.message]
+        if name == "suggestion" or edits:
+            yield finding
+        else:
+            yield partial(with_fix, finding, edits)
+        if name != "suggestion":
+            edits.append(RenameElement(finding.place.element, name))
 
 
 def _likeliest_version(document: Document) -> str:

@@ -102,19 +102,23 @@ class CrossCheck:
         findings = [each for each in findings if policy.enables(each.rule)]
         if not findings:
             return []
+        mended = self._files.mended(file, limits)
         located = diagnostics_of(
             [RuleFinding(each.rule, policy.severity(each.rule), each.finding) for each in findings],
             self._files.source(file),
             limits,
-            self._files.mended(file, limits),
+            mended,
             grouped=False,
         )
         diagnostics = []
         for finding, diagnostic in zip(findings, located, strict=True):
             related = [self._related(evidence, file, limits) for evidence in finding.evidence]
             marks = finding.fingerprints or diagnostic.marks
+            choices = (finding.choice,) if finding.choice and not mended else ()
             diagnostics.append(
-                replace(diagnostic, related=tuple(filter(None, related)), marks=marks)
+                replace(
+                    diagnostic, related=tuple(filter(None, related)), marks=marks, choices=choices
+                )
             )
         return diagnostics
 

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from foliavalidator import pipeline
 from foliavalidator.api.policy import policy_for
 from foliavalidator.corpus.observations import Observations
 from foliavalidator.corpus.packing import FIELD, pack
@@ -10,6 +11,7 @@ from foliavalidator.document.block import name_of
 from foliavalidator.document.document import Document
 from foliavalidator.engine.registry import Rule, observer
 from foliavalidator.inputs.discovery import DOCUMENT_NAME
+from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas.model import FOLIA, lxml_attribute
@@ -106,3 +108,9 @@ def _links_of(element: Element, document: Document) -> list[Link]:
         if id_ := reference.get("id"):
             links.append(link(reference, "id", id_))
     return links
+
+
+def links_in(source: Source, options: Options) -> list[Link]:
+    """Read a document for its links alone."""
+    with pipeline.check(source, options, observers=[observer(_collect_links)]) as inspection:
+        return inspection.document.state(_Links) if inspection.document else []

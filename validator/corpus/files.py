@@ -10,7 +10,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, NamedTuple
 
 from foliavalidator import pipeline
-from foliavalidator.diagnostics import Fingerprint
+from foliavalidator.diagnostics import ChoiceOffer, Fingerprint
 from foliavalidator.findings import Finding, Place
 from foliavalidator.inputs.source import Source, compression_of
 from foliavalidator.options import Limits, Options
@@ -47,6 +47,7 @@ class CorpusFinding(NamedTuple):
     finding: Finding
     evidence: Sequence[Evidence] = ()
     fingerprints: tuple[Fingerprint, ...] = ()  # for a baseline, if not those of the finding
+    choice: ChoiceOffer | None = None
 
 
 class Files:

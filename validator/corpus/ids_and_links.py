@@ -4,19 +4,24 @@ import os
 import pickle
 import sqlite3
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from itertools import groupby
+from itertools import count, groupby
 
 from foliavalidator import pipeline
+from foliavalidator.choices import RENAME
+from foliavalidator.corpus.choices import NewIds, offer
 from foliavalidator.corpus.facts import Facts, Link, packed_ids
 from foliavalidator.corpus.files import CorpusFinding, Evidence, File, FileKind, Files
 from foliavalidator.corpus.packing import FIELD, unpack
 from foliavalidator.diagnostics import Fingerprint
 from foliavalidator.findings import Finding, Place
 from foliavalidator.inputs.archives import SEPARATOR
+from foliavalidator.inputs.discovery import DOCUMENT_NAME
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Limits, Options
 from foliavalidator.rules import corpus as rules
+from foliavalidator.schemas.ncname import made_valid
 
 TABLES = """
     CREATE TABLE ids (file INTEGER, id TEXT, position INTEGER, must_be_unique INTEGER,
@@ -35,6 +40,24 @@ SHARED_IDS = """
     ) USING (id) WHERE must_be_unique AND file != owner
     ORDER BY file, owner, position
 """
+USERS_OF_STEM = """
+    SELECT file FROM ids WHERE id = :stem OR (id > :stem || '.' AND id < :stem || '/')
+"""
+
+
+def target_of(path: str, link: str) -> str:
+    """Return the path that a link in the document at `path` leads to."""
+    return os.path.normpath(os.path.join(os.path.dirname(path), link))
+
+
+def _stems_for(path: str) -> Iterator[str]:
+    """Yield the file's name, then that with the name of its folder, and then with a number."""
+    folder, name = os.path.split(os.path.abspath(path))
+    name = DOCUMENT_NAME.sub("", name).removesuffix(".folia") or name
+    yield made_valid(name)
+    longer = made_valid(f"{os.path.basename(folder)}-{name}")
+    yield longer
+    yield from (f"{longer}-{number}" for number in count(2))
 
 
 class IdsAndLinks:
@@ -68,19 +91,55 @@ class IdsAndLinks:
     def _shared_ids(self) -> Iterator[CorpusFinding]:
         """Yield one finding for each pair of documents."""
         rows = self._database.execute(SHARED_IDS)
+        renamings: dict[int, NewIds] = {}
         for (file, owner), shared in groupby(rows, key=lambda row: row[:2]):
             _, _, first_id, position, owner_position = next(shared)
             ids = [first_id, *(row[2] for row in shared)]  # noqa: B031
+            renamings = renamings or self._renamings()
             yield CorpusFinding(
                 file,
                 rules.DUPLICATE_ID,
                 rules.shared_ids(position, ids, self._files.source(owner).name),
                 [Evidence(owner, Place(owner_position, attribute="xml:id"), "first used here")],
                 tuple(Fingerprint(id_, id_, "", (id_,)) for id_ in ids),
+                offer(RENAME, renamings[file]),
             )
 
+    def _renamings(self) -> dict[int, NewIds]:
+        """Give each document that repeats the IDs of an earlier one a start for its own.
+
+        Only the documents that keep their IDs, and the earlier ones that do not, rule out a start.
+        So if the renaming is interrupted, the documents that are left get the same one again.
+        """
+        query = f"SELECT number FROM files WHERE number IN (SELECT file FROM ({SHARED_IDS}))"
+        numbers = [number for (number,) in self._database.execute(f"{query} ORDER BY key")]
+        renamed = set(numbers)
+        linked_from = self._documents_that_link()
+        taken: set[str] = set()
+
+        def is_free(stem: str) -> bool:
+            users = self._database.execute(USERS_OF_STEM, {"stem": stem})
+            return stem not in taken and all(file in renamed for (file,) in users)
+
+        renamings = {}
+        for number in numbers:
+            stem = next(filter(is_free, _stems_for(self._files.source(number).name)))
+            taken.add(stem)
+            renamings[number] = NewIds(stem, tuple(linked_from[number]))
+        return renamings
+
+    def _documents_that_link(self) -> defaultdict[int, list[str]]:
+        """Return for each file the paths of the documents that link to one of its elements."""
+        paths: defaultdict[int, list[str]] = defaultdict(list)
+        for (entry,) in self._database.execute("SELECT entry FROM links"):
+            path, links, _ = pickle.loads(entry)
+            for target in {link.target for link in links if link.id}:
+                if file := self._find_in_run(target_of(path, target)):
+                    paths[file.number].append(path)
+        return paths
+
     def _check_link(self, link: Link, path: str, limits: Limits) -> Finding | None:
-        target_path = os.path.normpath(os.path.join(os.path.dirname(path), link.target))
+        target_path = target_of(path, link.target)
         target = self._find_in_run(target_path)
         if target is None:
             if not self._may_read(target_path):

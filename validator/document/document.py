@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeVar
 
+from foliavalidator.choices import Choice
 from foliavalidator.diagnostics import Severity
 from foliavalidator.document import corrections, effective_content
 from foliavalidator.document.block import Block, name_of, type_of, written_name
@@ -239,6 +240,7 @@ class Document:
         attribute: str | None = None,
         related: Sequence[tuple[Element | Place, str]] = (),
         fix: Fix | None = None,
+        choices: Sequence[Choice] | None = None,
         severity: Severity | None = None,
         group: str | None = None,
         topic: str | None = None,
@@ -255,7 +257,17 @@ class Document:
         places = []
         for at, why in related:
             places.append((at if isinstance(at, Place) else self.place(at), why))
-        return Finding(place, message, help, tuple(places), fix, severity, group=group, topic=topic)
+        return Finding(
+            place,
+            message,
+            help,
+            tuple(places),
+            fix,
+            severity,
+            group=group,
+            topic=topic,
+            choices=None if choices is None else tuple(choices),
+        )
 
     def state(self, create: Callable[[], T]) -> T:
         """Return this document's one result of `create()`. Keep places in it, not elements."""

@@ -151,7 +151,9 @@ class Collector:
         self._blockers[element] = max(blocker, self._blockers.get(element, blocker))
 
     def _with_fix_held_back(self, kept: RuleFinding) -> RuleFinding:
-        """No fix may build on broken XML, or on an element that has another fault."""
+        """Nothing may build on broken XML, and no fix on an element that has another fault."""
+        if WHOLE_DOCUMENT in self._blockers or ENCODING in self._blockers:
+            kept = kept._replace(finding=kept.finding._replace(choices=()))
         fix = kept.finding.fix
         if fix is None:
             return kept

@@ -93,6 +93,7 @@ class Inspection:
             self.status,
             tuple(omitted),
             document_id=self.document.id if self.document else None,
+            version=self.document.version if self.document and any(self.document.version) else None,
         )
 
     def report_of_error(self, error: InputError) -> Report:

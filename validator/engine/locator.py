@@ -4,12 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from operator import attrgetter
 from typing import TYPE_CHECKING, NamedTuple
 
 from foliavalidator.diagnostics import Diagnostic, Excerpt, Fingerprint, FixOffer, Related, Severity
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.grouping import group_findings, merged_finding, topic_of
+from foliavalidator.engine.offers import offers_of
 from foliavalidator.findings import Finding, Place, Spot
 from foliavalidator.inputs.encoding import text_chunks
 from foliavalidator.inputs.errors import InputError
@@ -133,10 +135,12 @@ def _split_off_counted(
             continue
         finding = merged_finding(group)
         fix = finding.fix
-        key = (rule, severity, topic, finding.uses, fix and (fix.safe, fix.waits))
+        offers = offers_of(rule, finding)
+        key = (rule, severity, topic, finding.uses, fix and (fix.safe, fix.waits), offers)
         if key not in shared:
             bare = Finding(Place(0), topic, fix=fix, uses=finding.uses, topic=topic)
-            shared[key] = _diagnostic([RuleFinding(rule, severity, bare)], bare, NOWHERE, ())
+            diagnostic = _diagnostic([RuleFinding(rule, severity, bare)], bare, NOWHERE, ())
+            shared[key] = replace(diagnostic, choices=offers)
         only_counted.append(shared[key])
     return to_locate, only_counted
 
@@ -164,6 +168,7 @@ def _diagnostic(
         places=max(1, merged.uses),
         marks=tuple(marks),
         fix_waits=fix is not None and fix.waits,
+        choices=offers_of(rule, merged),
     )
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from foliavalidator.choices import Choice
 from foliavalidator.diagnostics import Severity
 from foliavalidator.document.document import Document
 from foliavalidator.findings import Result
@@ -19,6 +20,7 @@ SPECIFICATION = "https://folia.readthedocs.io/en/latest/{}.html"
 BUILT_IN = "foliavalidator.rules."  # The names of the built-in rules' modules start with this.
 PLUGIN = "plugin"  # the family of all other rules
 DEFINITIONS = "definitions"  # the family that checks set definitions instead of documents
+ACROSS_DOCUMENTS = ("corpus", "consistency")  # the families that need the whole corpus
 ROOT = "/FoLiA"  # the value of `on` that selects the root element
 
 # A selector picks from the current block what a rule is called with.
@@ -52,6 +54,7 @@ class Rule(NamedTuple):
     reads: tuple[str, ...] = ()
     unless_errors_in: tuple[str, ...] = ()
     blocks_other_fixes: bool = False
+    choices: tuple[Choice, ...] = ()
     names: frozenset[str] = frozenset()  # the element names in `on`, if it has nothing else
 
     @property
@@ -149,6 +152,7 @@ def rule(
     of_absence: bool = False,
     reads: StrPath | Iterable[StrPath] = (),
     blocks_other_fixes: bool = False,
+    choices: Iterable[Choice] = (),
 ) -> Callable[[CheckT], CheckT]:
     """Register a function `(elements, document)` that yields findings.
 
@@ -170,6 +174,7 @@ def rule(
     reads: The rule's data files or folders, relative to its own file. --cache watches them.
     blocks_other_fixes: The fault leaves its element's meaning in doubt, so no other fix may touch
         that element first.
+    choices: The ways in which the user can settle the fault.
     """
 
     def decorate(check: CheckT) -> CheckT:
@@ -190,6 +195,7 @@ def rule(
             reads=_paths_beside(check.__module__, reads) if reads else (),
             unless_errors_in=tuple(unless_errors_in),
             blocks_other_fixes=blocks_other_fixes,
+            choices=tuple(choices),
             names=frozenset() if "@" in "".join(words) else frozenset(words),
         )
         register(new_rule)
@@ -219,9 +225,12 @@ def describe(
     spec: str | None = None,
     fix: str | None = None,
     by_default: bool = True,
+    choices: tuple[Choice, ...] = (),
 ) -> None:
     """Register a rule whose faults are found outside the engine, such as by the parser."""
-    register(Rule(id, family, severity, _link(spec), text, fix, by_default=by_default))
+    register(
+        Rule(id, family, severity, _link(spec), text, fix, by_default=by_default, choices=choices)
+    )
 
 
 def observer(look: Callable[[Document], None]) -> Rule:

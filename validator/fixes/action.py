@@ -12,7 +12,14 @@ from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import input_diagnostic
 from foliavalidator.fixes.patch import patch_for
 from foliavalidator.fixes.repair import Repair, repair
-from foliavalidator.fixes.requests import all_fixes, fixes_of_cause
+from foliavalidator.fixes.requests import (
+    Decision,
+    Request,
+    all_fixes,
+    choice_of,
+    fixes_of_cause,
+    reported,
+)
 from foliavalidator.inputs.errors import Unwritable
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
@@ -24,17 +31,27 @@ class Fixed(NamedTuple):
 
 
 def fix(
-    source: Source, options: Options, *, unsafe: bool, write: bool, cause: str | None = None
+    source: Source,
+    options: Options,
+    *,
+    unsafe: bool,
+    write: bool,
+    cause: str | None = None,
+    decision: Decision | None = None,
 ) -> Fixed:
-    """Repair the file, or make a patch if `write` is false.
-
-    The report describes the file as it is on disk afterwards.
-    """
+    """Make the fixes or the choice that the flags ask for, or a patch if `write` is false."""
     policy = policy_for(options)
-    if cause is None:
-        request = all_fixes(policy, unsafe=unsafe)
-    else:
+    if decision:
+        request = choice_of(decision, reported(policy, cause))
+    elif cause:
         request = fixes_of_cause(cause, policy, unsafe=unsafe)
+    else:
+        request = all_fixes(policy, unsafe=unsafe)
+    return carry_out(request, source, options, write=write)
+
+
+def carry_out(request: Request, source: Source, options: Options, *, write: bool) -> Fixed:
+    """The report describes the file as it is on disk afterwards."""
     done = repair(source, options, request)
     if done.original is None or done.text is None:
         return Fixed(_report(done, done.before, options))
@@ -61,15 +78,16 @@ def _report(done: Repair, inspection: Inspection, options: Options) -> Report:
             if _identity(each) in refused:
                 inspection.findings[number] = each._replace(finding=each.finding._replace(fix=None))
         report = inspection.report()
-    notes = [_refusal_note(refusal) for refusal in done.refusals]
-    return replace(report, diagnostics=(*notes, *report.diagnostics))
+    notes = [refusal_note(refusal) for refusal in done.refusals]
+    diagnostics = (*notes, *report.diagnostics)
+    return replace(report, diagnostics=diagnostics, without_choice=done.without_choice)
 
 
 def _identity(fault: RuleFinding) -> Hashable:
     return fault.rule, fault.finding.place, fault.finding.message
 
 
-def _refusal_note(refusal: str) -> Diagnostic:
+def refusal_note(refusal: str) -> Diagnostic:
     return Diagnostic(
         "fix-refused",
         Severity.NOTE,

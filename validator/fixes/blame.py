@@ -1,6 +1,7 @@
 """Finds the fixes that are to blame for a harm, so that all others can still be made."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable, Collection
 from itertools import pairwise
 from typing import TypeAlias
@@ -8,6 +9,7 @@ from typing import TypeAlias
 from foliavalidator.edits import Splice
 from foliavalidator.fixes.draft import Draft, FaultKey
 from foliavalidator.fixes.guard import Harm
+from foliavalidator.wording import listing
 
 # Repairs the document again without the fixes of these faults, and returns the harms of that.
 Retry: TypeAlias = Callable[[Collection[FaultKey]], list[Harm]]
@@ -32,7 +34,7 @@ def culprits_of(
         if near and taken.isdisjoint(near):
             suspects[harm] = near
             taken.update(near)
-    suspects = suspects or {harms[0]: everyone}
+    suspects = suspects or {_summed_up(harms): everyone}
     while halved := {harm: _halves(keys) for harm, keys in suspects.items() if len(keys) > 1}:
         left_out = [key for _, second in halved.values() for key in second]
         remaining = {harm.offsets for harm in retry(left_out)}
@@ -51,7 +53,7 @@ def _touched_offsets(result: Draft) -> list[tuple[int, FaultKey]]:
     for draft, following in pairwise(result.history):
         edited = [
             (edit.element, draft.key_of(fault))
-            for fault, fix in following.steps
+            for fault, fix, _ in following.steps
             for edit in fix.edits
             if not isinstance(edit, Splice)
         ]
@@ -68,3 +70,12 @@ def _halves(suspects: list[FaultKey]) -> tuple[list[FaultKey], list[FaultKey]]:
         return suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
     middle = rules[len(rules) // 2]
     return [k for k in suspects if k.rule < middle], [k for k in suspects if k.rule >= middle]
+
+
+def _summed_up(harms: list[Harm]) -> Harm:
+    """Return the first harm. One fix may bring many errors, so it counts the others too."""
+    counts = Counter(harm.new_error for harm in harms if harm.new_error)
+    if counts.total() < 2:
+        return harms[0]
+    errors = listing([f"{count:,} of {rule}" for rule, count in counts.most_common()])
+    return harms[0]._replace(reason=f"{harms[0].reason} (in all {errors})")

@@ -3,18 +3,19 @@
 import re
 from functools import lru_cache
 from html import unescape
-from itertools import pairwise
 
 from foliavalidator.document.text_value import is_invisible
 from foliavalidator.edits import Splice
 from foliavalidator.fixes.markup import escaped, start_tag_end, trimmed_stretch, whitespace_start
 from foliavalidator.parsing.scanner import Extent, pieces
-from foliavalidator.parsing.syntax import CDATA, COMMENT, PROCESSING_INSTRUCTION, REFERENCE
+from foliavalidator.parsing.syntax import CDATA, COMMENT, PROCESSING_INSTRUCTION, REFERENCE, TAG
 from foliavalidator.splices import trimmed
 from foliavalidator.wording import shared_start
 
 _IGNORED = f"{COMMENT}|{PROCESSING_INSTRUCTION}"
-_CHARACTER = re.compile(rf"{_IGNORED}|(?P<cdata>{CDATA})|(?P<character>{REFERENCE}|[^<])")
+_CHARACTER = re.compile(
+    rf"{_IGNORED}|(?P<cdata>{CDATA})|{TAG.pattern}|(?P<character>{REFERENCE}|[^<])"
+)
 _CHARACTER_RUN = re.compile(rf"{_IGNORED}|(?P<characters>(?:{CDATA}|[^<]++)++)")
 _MAYBE_UNUSUAL = re.compile(rf"{REFERENCE}|[^\x00-\x7f]")
 _UP_TO_NEXT_TAG = re.compile(rf"(?:{_IGNORED}|{CDATA}|[^<]++)*+")
@@ -24,6 +25,7 @@ class VisibleCharacters:
     """The characters of an element that a reader can see, with their places in the source."""
 
     def __init__(self, text: str, extent: Extent) -> None:
+        self._text = text
         self._spans: list[tuple[int, int]] = []
         characters = []
         for match in _CHARACTER.finditer(text, start_tag_end(extent), extent.content_end):
@@ -36,15 +38,21 @@ class VisibleCharacters:
         self._characters = "".join(characters)
 
     def replace_word(self, start: int, old: str, new: str) -> list[Splice]:
-        """Replace the characters that differ. Do nothing unless `old` stands there in one piece."""
-        if not old or not self._characters.startswith(old, start):
+        """Replace what differs. Do nothing unless `old` stands there, with no markup in it."""
+        visible = old.replace(" ", "")
+        stop = start + len(visible)
+        if not self._spans or stop > len(self._spans) or self._characters[start:stop] != visible:
             return []
-        spans = self._spans[start : start + len(old)]
-        if any(end != next_start for (_, end), (next_start, _) in pairwise(spans)):
+        takes_gap_before = start > 0 and (not visible or old.startswith(" "))
+        first = self._spans[start - 1][1] if takes_gap_before else self._spans[start][0]
+        last = self._spans[stop - 1][1] if visible else first
+        if old.endswith(" ") and stop < len(self._spans):
+            last = self._spans[stop][0]
+        written = self._text[first:last]
+        if "<" in written:
             return []
-        first, last, replacement = trimmed(old, Splice(0, len(old), new))
-        boundaries = [span_start for span_start, _ in spans] + [spans[-1][1]]
-        return [Splice(boundaries[first], boundaries[last], escaped(replacement))]
+        splice = Splice(first, last, escaped(new))
+        return [splice if "&" in written + splice.text else trimmed(self._text, splice)]
 
 
 def set_text(text: str, extent: Extent, value: str) -> Splice:

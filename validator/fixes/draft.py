@@ -28,6 +28,7 @@ class Step(NamedTuple):
 
     fault: RuleFinding
     fix: Fix
+    drops: str = ""  # the words that may go, if the fix is one that the user has chosen
 
 
 @dataclass(eq=False, repr=False)
@@ -64,8 +65,8 @@ class Draft:
         place = fault.finding.place
         if place.stretch:
             offset = self.origin(place.stretch[0])
-        else:
-            offset = self._origins_of_faults[place.element]
+        else:  # A fault between documents is none of the inspection's.
+            offset = self._origins_of_faults.get(place.element, -place.element)
         return FaultKey(fault.rule, offset, place.attribute, fault.finding.message)
 
     def in_file(self, fault: RuleFinding) -> RuleFinding | None:

@@ -44,6 +44,11 @@ def insert_after(text: str, extent: Extent, sibling: New) -> Splice:
     return Splice(extent.end, extent.end, f"{_margin_before(text, extent.start)}{written}")
 
 
+def insert_before(text: str, extent: Extent, sibling: New) -> Splice:
+    written = Style.like(text, extent.tag).written(sibling)
+    return Splice(extent.start, extent.start, f"{written}{_margin_before(text, extent.start)}")
+
+
 def are_neighbours(text: str, first: Extent, second: Extent) -> bool:
     """Return whether only white space and comments stand between two elements."""
     return bool(_BETWEEN_NEIGHBOURS.fullmatch(text, first.end, second.start))

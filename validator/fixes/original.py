@@ -52,8 +52,6 @@ class Original:
 
     def save(self, text: str) -> None:
         """Replace the file atomically, or raise `Unwritable` and leave it as it is."""
-        if self._path is None:
-            raise Unwritable("it is in an archive or comes from a pipe; --diff shows the repairs")
         replace_file(self._path, self._raw, self.as_saved(text))
 
     def _compressed(self, content: bytes) -> bytes:
@@ -80,19 +78,32 @@ class Original:
         return content
 
 
-def replace_file(path: str, old: bytes, new: bytes) -> None:
+def require_writable(path: str | None) -> str:
+    """Return the path, or raise `Unwritable` if its file may not be replaced."""
+    if path is None:
+        raise Unwritable("it is in an archive or comes from a pipe; --diff shows the repairs")
+    try:
+        mode = os.stat(path).st_mode
+    except OSError as error:
+        raise Unwritable(str(error.strerror or error)) from error
+    # The superuser has access to every file, so the mode has to be checked as well.
+    if not mode & _ANY_WRITE_PERMISSION or not os.access(path, os.W_OK):
+        raise Unwritable("it is read-only")
+    return path
+
+
+def replace_file(path: str | None, old: bytes, new: bytes) -> None:
     """Write `new` atomically, if the file still holds `old`. Otherwise raise `Unwritable`."""
 
+    target = require_writable(path)
+
     def require_unchanged() -> None:
-        with open(path, "rb") as file:
+        with open(target, "rb") as file:
             if file.read() != old:
                 raise Unwritable("it has changed since it was read")
 
     try:
-        # The superuser has access to every file, so the mode has to be checked as well.
-        if not os.stat(path).st_mode & _ANY_WRITE_PERMISSION or not os.access(path, os.W_OK):
-            raise Unwritable("it is read-only")
-        write_atomically(path, new, require_unchanged)
+        write_atomically(target, new, require_unchanged)
     except OSError as error:
         raise Unwritable(str(error.strerror or error)) from error
 

@@ -62,9 +62,9 @@ class Renaming:
 
     def _rename_elements(self, renames: Sequence[Rename]) -> None:
         last_numbers: dict[str, int] = {}
-        for position, old_id in sorted(set(renames)):
-            new_id = stem = ncname.made_valid(old_id)
-            while new_id in self.former_ids or self._index.all_with(new_id):
+        for position, old_id, given_id in sorted(set(renames)):
+            new_id = stem = given_id or ncname.made_valid(old_id)
+            while not given_id and (new_id in self.former_ids or self._index.all_with(new_id)):
                 last_numbers[stem] = last_numbers.get(stem, 1) + 1
                 new_id = f"{stem}_{last_numbers[stem]}"
             self._new_ids[position] = new_id

@@ -5,21 +5,21 @@ repair goes in rounds. Each round makes the fixes that are asked for, and valida
 the guard objects to the last result, the fixes that are to blame are left out, and it starts again.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from foliavalidator.api import inspect
 from foliavalidator.api.policy import policy_for
-from foliavalidator.diagnostics import Severity
-from foliavalidator.edits import DeclareUtf8, Fix, Rename, Splice
+from foliavalidator.edits import DeclareUtf8, Edit, Rename, Splice
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.inspection import Inspection
 from foliavalidator.fixes.blame import culprits_of
 from foliavalidator.fixes.draft import Draft, FaultKey, Step
-from foliavalidator.fixes.guard import Harm, harms_of
+from foliavalidator.fixes.guard import Harm, harms_of, unsettled
 from foliavalidator.fixes.original import Original
+from foliavalidator.fixes.removal import with_all_that_goes
 from foliavalidator.fixes.renaming import Renaming
-from foliavalidator.fixes.requests import Request, own_fix
+from foliavalidator.fixes.requests import Request
 from foliavalidator.fixes.splicing import splices_for
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
@@ -41,6 +41,7 @@ class Repair:
         self.original: Original | None = None  # The file is read whole only if there is a fix.
         self.result: Draft | None = None
         self.refused: dict[FaultKey, str] = {}  # for each fix that was left out, the harm
+        self.without_choice = 0  # the number of places that do not offer the choice that was made
 
     @property
     def after(self) -> Inspection:
@@ -95,7 +96,11 @@ def repair(
     with inspect(source, _with_all_rules(options)) as inspection:
         done = Repair(inspection)
     picked = inspection.findings if request.pick is None else request.pick(inspection.findings)
-    fixes = [fix for each in picked if (fix := request.fix_for(each)) and not fix.waits]
+    steps = [step for each in picked if (step := request.step_for(each))]
+    if request.is_choice:
+        lacking = [each for each in picked if not request.step_for(each)]
+        done.without_choice = sum(max(1, each.finding.uses) for each in lacking)
+    fixes = [step.fix for step in (*steps, *request.given) if not step.fix.waits]
     if not fixes:
         return done
     done.original = Original(source, options.limits)
@@ -108,6 +113,10 @@ def repair(
     while True:
         done.result, harms = rounds.attempt(done.refused)
         if not harms:
+            return done
+        if done.result.previous is None:  # The edits have found nothing to change.
+            keys = [done.result.key_of(step.fault) for step in steps]
+            done.refused = dict.fromkeys(keys, harms[0].reason) | done.refused
             return done
         searches += 1
         done.refused |= culprits_of(
@@ -145,26 +154,32 @@ class _Rounds:
             if any(following.text == earlier.text for earlier in draft.history):
                 return following, [Harm("they would undo each other")]
             draft = following
-        return draft, harms_of(draft) if draft.previous else []
+        harms = harms_of(draft) if draft.previous else []
+        if self._request.is_choice and not harms:
+            file = self._file
+            picked = [each for each in file.inspection.findings if id(each) in self.picked]
+            chosen = [each for each in picked if self._request.step_for(each)]
+            harms = unsettled(draft, {id(e) for e in chosen if file.key_of(e) not in left_out})
+        return draft, harms
 
     def _steps(self, draft: Draft, left_out: Collection[FaultKey]) -> list[Step]:
-        steps = []
-        for fault in draft.inspection.findings:
-            fix = self._fix_for(fault, draft)
-            if fix and not fix.waits and not (left_out and draft.key_of(fault) in left_out):
-                steps.append(Step(fault, fix))
-        return steps
+        steps = [self._step_for(fault, draft) for fault in draft.inspection.findings]
+        if draft is self._file:
+            steps += self._request.given
+        ready = [step for step in steps if step and not step.fix.waits]
+        if left_out:
+            ready = [step for step in ready if draft.key_of(step.fault) not in left_out]
+        return with_all_that_goes(ready, draft.inspection) if self._request.is_choice else ready
 
-    def _fix_for(self, fault: RuleFinding, draft: Draft) -> Fix | None:
-        """Return the fix for a fault that is asked for, or that a fix has brought to light."""
+    def _step_for(self, fault: RuleFinding, draft: Draft) -> Step | None:
+        """Return the step for a fault that is asked for, or that a step has brought to light."""
         request = self._request
-        if fix := request.fix_for(fault):
+        if step := request.step_for(fault):
             if request.pick is None or id(draft.in_file(fault)) in self.picked:
-                return fix
-        # Repairing such an error is part of that fix: new metadata needs its declarations.
-        if fault.severity is Severity.ERROR and fault.rule not in self._disabled:
-            if (fix := own_fix(fault, request.unsafe)) and draft.in_file(fault) is None:
-                return fix
+                return step
+        if draft.previous and fault.rule not in self._disabled:
+            if (step := request.follow_up(fault)) and draft.in_file(fault) is None:
+                return step
         return None
 
     def _next_draft(self, draft: Draft, steps: list[Step]) -> Draft | None:
@@ -173,13 +188,17 @@ class _Rounds:
         options = draft.inspection.options
         edits_by_fix = [step.fix.edits for step in steps]
         former_ids = draft.former_ids
-        renames = [edit for edits in edits_by_fix for edit in edits if isinstance(edit, Rename)]
+        renames = [edit for edits in edits_by_fix for edit in _renames(edits)]
         if renames:
             # IDs are repaired first and alone. A reference that seems to be wrong may only point
             # at the wrong one of two elements with the same ID.
             renaming = Renaming(renames, source, options)
-            steps = [step for step in steps if any(isinstance(e, Rename) for e in step.fix.edits)]
-            edits_by_fix = [tuple(renaming.edits)]
+            if self._request.given:  # Those are made in the first round, or never.
+                edits_by_fix = [edits for edits in edits_by_fix if not _renames(edits)]
+            else:
+                steps = [step for step in steps if _renames(step.fix.edits)]
+                edits_by_fix = []
+            edits_by_fix.append(tuple(renaming.edits))
             former_ids = former_ids | renaming.former_ids
         splices = splices_for(draft.text, edits_by_fix)
         if not splices:
@@ -187,6 +206,10 @@ class _Rounds:
         text = apply(draft.text, splices)
         with inspect(replace(source, data=self._original.encoded(text)), options) as inspection:
             return Draft(inspection, text, draft, steps, splices, former_ids)
+
+
+def _renames(edits: Sequence[Edit]) -> list[Rename]:
+    return [edit for edit in edits if isinstance(edit, Rename)]
 
 
 def _with_all_rules(options: Options) -> Options:

@@ -11,6 +11,7 @@ from foliavalidator.edits import (
     Edit,
     ElementEdit,
     InsertAfter,
+    InsertBefore,
     MoveToEnd,
     NormalizeSpaces,
     Prepend,
@@ -176,6 +177,8 @@ class _Splicer:
                 yield from layout.unwrap(text, extent)
             case InsertAfter(_, sibling):
                 yield layout.insert_after(text, extent, sibling)
+            case InsertBefore(_, sibling):
+                yield layout.insert_before(text, extent, sibling)
             case Prepend(_, child):
                 first_child = layout.NewChildren(text, extent)
                 first_child.add_new(child)

@@ -11,13 +11,14 @@ from foliavalidator.api.policy import policy_for
 from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.edits import Splice
 from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.offers import offers_of
 from foliavalidator.fixes.repair import Repair, repair
-from foliavalidator.fixes.requests import all_fixes, fixes_of
+from foliavalidator.fixes.requests import Decision, all_fixes, choice_of, fixes_of, the_same
 from foliavalidator.lsp.check import Check, finding_behind
 from foliavalidator.lsp.presentation import offsets_of
 from foliavalidator.lsp.source import declared_codec
 from foliavalidator.lsp.text import with_whole_line_ends
-from foliavalidator.wording import visible
+from foliavalidator.wording import quote, visible
 
 
 class Offer(NamedTuple):
@@ -27,8 +28,10 @@ class Offer(NamedTuple):
     findings: Sequence[RuleFinding] = ()
     waits: bool = False  # another fault has to be repaired first
     is_preferred: bool = False
+    decision: Decision | None = None  # if it is a choice, and no fix
 
 
+MAX_VALUES_OFFERED = 8  # An editor has no field for a value, so each is an offer of its own.
 FIX_ALL_OFFER = Offer("all", "Make all safe repairs")
 
 
@@ -57,6 +60,7 @@ class Offers:
             if rule_finding and first <= end and start <= last:
                 for offer in self._offers_for(rule_finding, diagnostic, str(number)):
                     offers.setdefault(offer.key, offer)
+                offers |= {each.key: each for each in _choices(rule_finding, diagnostic, number)}
         self._offered |= offers
         return list(offers.values())
 
@@ -97,7 +101,9 @@ class Offers:
         assert check.inspection  # there are no offers without it
         options = check.inspection.options
         request = fixes_of(offer.findings)
-        if offer is FIX_ALL_OFFER:
+        if offer.decision:
+            request = choice_of(offer.decision, the_same(offer.findings))
+        elif offer is FIX_ALL_OFFER:
             request = all_fixes(policy_for(options), unsafe=False)
         return repair(check.inspection.source, options, request, check.stop)
 
@@ -109,6 +115,18 @@ class Offers:
             encodable = new.encode(codec, "xmlcharrefreplace").decode(codec)
             splices.append(Splice(start, end, encodable))
         return with_whole_line_ends(self.check.text.string, splices)
+
+
+def _choices(fault: RuleFinding, diagnostic: Diagnostic, number: int) -> Iterator[Offer]:
+    for choice in offers_of(fault.rule, fault.finding):
+        titles = {"": choice.description}
+        if choice.name == "set":
+            values = choice.values[:MAX_VALUES_OFFERED]
+            titles = {v: f"write {fault.finding.place.attribute}={quote(v)}" for v in values}
+        for value, title in titles.items():
+            key = f"{number} {choice.name} {value}"
+            decision = Decision(choice.name, value)
+            yield Offer(key, _title(title, is_safe=True), diagnostic, [fault], decision=decision)
 
 
 def _title(description: str, is_safe: bool) -> str:

@@ -60,15 +60,41 @@ class CorpusCheck:
 
         `on_done` is called after each file. Under --corpus, that is long before its result comes.
         """
+        needs_all = self._flags.choose and (self.settings.corpus or self.baseline)
+        checked = self._after_choosing(on_done) if needs_all else self._checked(on_done)
+        with closing(checked) as results:
+            for result in results:
+                self.summary.add(result.report)
+                yield result
+        if self.baseline and not self._flags.write_baseline:
+            self._find_stale_entries(self.baseline)
+
+    def _checked(self, on_done: Callable[[], None]) -> Generator[FileResult, None, None]:
         entries = self._shard.of(self.discovery.entries(self._paths))
         with closing(self.runner.results(entries, on_done)) as results:
             for result in results:
                 if self.baseline:
                     result = result._replace(report=self._new_faults(result, self.baseline))
-                self.summary.add(result.report)
                 yield result
-        if self.baseline and not self._flags.write_baseline:
-            self._find_stale_entries(self.baseline)
+
+    def _after_choosing(self, on_done: Callable[[], None]) -> Generator[FileResult, None, None]:
+        """Check the corpus, make the choice, and check it again if that has written any file."""
+        from foliavalidator.project.choosing import Choosing
+
+        self._paths = list(self._paths)
+        self.runner.action = self.runner.action._replace(fix=False, diff=False)
+        choosing = Choosing(self._flags, self.runner.options_for)
+        unchanged = []
+        for result in self._checked(lambda: None):
+            choosing.add(result)
+            if self._flags.diff:
+                unchanged.append(result)
+        choosing.carry_out()
+        if not self._flags.diff:
+            self.baseline = read_baseline(self.settings)
+            self.discovery = self._new_discovery()
+        for result in unchanged if self._flags.diff else self._checked(on_done):
+            yield choosing.completed(result)
 
     def count_files(self) -> int | None:
         """Return None where counting would use up a pipe or unpack an archive."""

@@ -134,6 +134,7 @@ class Project:
             diff=flags.diff,
             unsafe=flags.unsafe_fixes,
             cause=flags.cause,
+            choice=flags.choose,
             count_classes=self._needs.inventory or bool(flags.write_sets),
             take_checksum=self._needs.inventory,
             output=flags.prints_documents,

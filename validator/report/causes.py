@@ -1,15 +1,15 @@
-"""Counts the findings of a corpus by cause, and words the command that repairs each cause."""
+"""Counts the findings of a corpus by cause, and words the command that repairs or settles each."""
 
 import re
 import sys
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from foliavalidator.api.policy import ALWAYS_ON
-from foliavalidator.diagnostics import Diagnostic, Report, Severity
-from foliavalidator.engine.registry import RULES
-from foliavalidator.wording import cause_id
+from foliavalidator.diagnostics import ChoiceOffer, Diagnostic, Report, Severity
+from foliavalidator.engine.registry import ACROSS_DOCUMENTS, RULES
+from foliavalidator.wording import cause_id, plural
 
 MAX_CAUSES = 10_000  # beyond this number, the further causes of a rule are counted as one
 OTHERS = "other causes"
@@ -60,6 +60,28 @@ class Call(NamedTuple):
     flags: tuple[str, ...] = ()
     paths: tuple[str, ...] = ("PATH...",)
     may_hide_causes: bool = False  # the files may have findings that the run does not report
+    baseline: tuple[str, ...] = ()  # its flags; a choice spares the faults that it knows
+
+    def command(self, *words: str) -> str:
+        return _join_for_shell(["foliavalidator", "--fix", *words, *self.flags, *self.paths])
+
+
+@dataclass(eq=False, repr=False)
+class ChoiceCount:
+    """How many places of a cause offer one choice."""
+
+    offer: ChoiceOffer  # that of the first place
+    places: int = 0
+    files: int = 0
+    last_path: str | None = None
+    needs_id: bool = False  # --select with its rule would settle other causes too
+
+    @property
+    def description(self) -> str:
+        files = plural(self.files, "file")
+        if self.offer.removes:
+            return f"removes {plural(self.places, self.offer.removes)} in {files}"
+        return f"{self.offer.description}, at {plural(self.places, 'place')} in {files}"
 
 
 @dataclass(eq=False, repr=False)
@@ -76,6 +98,7 @@ class Cause(Tally):
     files: int = 0
     waits: bool = False  # one of its fixes waits for the repair of another fault
     needs_id: bool = False  # --select with its rule would repair other causes too
+    choices: dict[str, ChoiceCount] = field(default_factory=dict)  # by name
 
     @property
     def is_safe(self) -> bool:
@@ -85,13 +108,35 @@ class Cause(Tally):
         """Return the command that repairs this cause and what it waits for, and nothing else."""
         if not self.fixable or self.text == OTHERS:
             return None
-        words = ["foliavalidator", "--fix"]
-        if not self.is_safe:
-            words.append("--unsafe-fixes")
-        words += ["--select", self.rule]
-        if self.waits or self.needs_id or call.may_hide_causes:
-            words += ["--cause", cause_id(self.rule, self.severity, self.text)]
-        return _join_for_shell([*words, *call.flags, *call.paths])
+        words = [] if self.is_safe else ["--unsafe-fixes"]
+        needs_id = self.waits or self.needs_id or call.may_hide_causes
+        return call.command(*words, *self._selection(needs_id))
+
+    def choice_command(self, choice: ChoiceCount, call: Call) -> str | None:
+        """Return the command that makes this choice for this cause, and for no other."""
+        if self.text == OTHERS:
+            return None
+        words = self._selection(choice.needs_id or call.may_hide_causes)
+        if RULES[self.rule].family in ACROSS_DOCUMENTS:
+            words.append("--corpus")
+        return call.command(*words, "--choose", as_written(choice.offer), *call.baseline)
+
+    def _selection(self, needs_id: bool) -> list[str]:
+        id_ = ["--cause", cause_id(self.rule, self.severity, self.text)] if needs_id else []
+        return ["--select", self.rule, *id_]
+
+    def count_choices(self, diagnostic: Diagnostic, path: str) -> None:
+        for offer in diagnostic.choices:
+            count = self.choices.get(offer.name)
+            if count is None:
+                count = self.choices[offer.name] = ChoiceCount(offer)
+            elif offer.removes != count.offer.removes:  # Its places differ in what goes.
+                count.offer = count.offer._replace(
+                    description="remove what is at fault", removes=""
+                )
+            count.places += diagnostic.places
+            count.files += path != count.last_path
+            count.last_path = path
 
     def as_dict(self, call: Call) -> dict[str, object]:
         return {
@@ -108,7 +153,20 @@ class Cause(Tally):
             },
             "fixable": self.fixable,
             "command": self.command(call),
+            "choices": [
+                {
+                    "name": name,
+                    "description": choice.description,
+                    "command": self.choice_command(choice, call),
+                }
+                for name, choice in self.choices.items()
+            ],
         }
+
+
+def as_written(choice: ChoiceOffer) -> str:
+    """Return a choice as --choose takes it."""
+    return "set=VALUE" if choice.name == "set" else choice.name
 
 
 def _join_for_shell(words: list[str]) -> str:
@@ -130,6 +188,8 @@ class Causes:
         for diagnostic in report.diagnostics:
             cause = self._cause_of(diagnostic, report.path)
             cause.count(diagnostic)
+            if diagnostic.choices:
+                cause.count_choices(diagnostic, report.path)
             if diagnostic.fix and diagnostic.fix_waits:
                 cause.waits = True
             in_this_file.add(cause)
@@ -170,3 +230,8 @@ class Causes:
         for cause in self._by_key.values():
             touched = safe if cause.is_safe else unsafe
             cause.needs_id = sum(touched[rule] for rule in {cause.rule, *always_on}) > 1
+        offered = Counter((c.rule, name) for c in self._by_key.values() for name in c.choices)
+        for cause in self._by_key.values():
+            has_more = Key(cause.rule, cause.severity, PAST_THE_LIMIT) in self._by_key
+            for name, choice in cause.choices.items():
+                choice.needs_id = has_more or offered[cause.rule, name] > 1

@@ -4,7 +4,7 @@ from functools import lru_cache
 from json import dumps
 from json.encoder import encode_basestring_ascii as _string
 
-from foliavalidator.diagnostics import Diagnostic, FixOffer, Related, Report, Status
+from foliavalidator.diagnostics import ChoiceOffer, Diagnostic, FixOffer, Related, Report, Status
 from foliavalidator.report.base import JsonItems, Reporter, escape_log_commands, to_json
 from foliavalidator.report.summary import Summary
 
@@ -48,7 +48,7 @@ def _diagnostic(each: Diagnostic) -> str:
         f'"help": {_string(each.help) if each.help else "null"}, '
         f'"element_id": {_string(each.element_id) if each.element_id else "null"}, '
         f'"cause": {_string(each.cause or each.message)}, "places": {each.places}, '
-        f"{_related_and_fix(each.related, each.fix)}{comparison}}}"
+        f"{_related_and_fix(each.related, each.fix)}, {_choices(each.choices)}{comparison}}}"
     )
 
 
@@ -60,3 +60,9 @@ def _related_and_fix(related: tuple[Related, ...], fix: FixOffer | None) -> str:
         place = {"line": each.line, "column": each.column, "message": each.message}
         places.append(place | {"path": each.path} if each.path else place)
     return f'"related": {dumps(places)}, "fix": {dumps(fix._asdict() if fix else None)}'
+
+
+@lru_cache(maxsize=64)
+def _choices(choices: tuple[ChoiceOffer, ...]) -> str:
+    offers = [{"name": each.name, "description": each.description} for each in choices]
+    return f'"choices": {dumps(offers)}'

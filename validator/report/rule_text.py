@@ -3,6 +3,7 @@
 import re
 from textwrap import indent
 
+from foliavalidator.choices import Choice
 from foliavalidator.engine.registry import Rule
 
 
@@ -14,6 +15,7 @@ def plain_text_of(rule: Rule) -> str:
     paragraphs += [f"{label}:\n{indent(xml, '    ')}" for label, xml in _examples(rule).items()]
     if rule.fix:
         paragraphs.append(f"Fix, {rule.fix}.")
+    paragraphs += [f"--choose {_as_written(each)}: {each.description}." for each in rule.choices]
     if rule.link:
         paragraphs.append(f"See {rule.link}")
     return "\n\n".join(filter(None, paragraphs))
@@ -29,9 +31,16 @@ def markdown_of(rule: Rule) -> str:
         paragraphs.append(f"{label}:\n\n```{language}\n{example}\n```")
     if rule.fix:
         paragraphs.append(f"Fix, {_mark_code(rule.fix)}.")
+    if rule.choices:
+        names = dict.fromkeys(f"`{_as_written(each)}`" for each in rule.choices)
+        paragraphs.append(f"Choices for `--choose`: {', '.join(names)}.")
     if rule.link:
         paragraphs.append(f"[Specification]({rule.link})")
     return "\n\n".join(filter(None, paragraphs))
+
+
+def _as_written(choice: Choice) -> str:
+    return "set=VALUE" if choice.name == "set" else choice.name
 
 
 def _examples(rule: Rule) -> dict[str, str]:

@@ -31,6 +31,8 @@ class Summary:
     failing: int = 0  # the invalid files, and under `strict` also those with warnings
     baselined: int = 0
     fixed: int = 0
+    without_choice: int = 0  # places that do not offer the choice that was made
+    outdated: int = 0  # documents that --upgrade would change
     stale: int = 0  # entries of the baseline whose fault is gone
 
     def add(self, report: Report) -> None:
@@ -48,6 +50,8 @@ class Summary:
                 self.invalid += 1
         self.baselined += report.baselined
         self.fixed += report.fixed
+        self.without_choice += report.without_choice
+        self.outdated += report.is_outdated
 
     @property
     def files(self) -> int:
@@ -80,6 +84,7 @@ class Summary:
         findings = [plural(self.count(level), level) for level in Severity if self.count(level)]
         others = {
             "fixed": self.fixed,
+            "without that choice": self.without_choice,
             "in the baseline": self.baselined,
             "stale in the baseline": self.stale,
             "skipped as not FoLiA": self.statuses[Status.SKIPPED],
@@ -115,6 +120,9 @@ class Summary:
             "fixable": self.safe_fixes,
             "fixable_unsafe": self.unsafe_fixes,
             "fixed": self.fixed,
+            "without_choice": self.without_choice,
+            "outdated": self.outdated,
+            "upgrade_command": self.call.command("--upgrade") if self.outdated else None,
             "baselined": self.baselined,
             "stale": self.stale,
             "causes": [cause.as_dict(self.call) for cause in self.causes.ranked()],

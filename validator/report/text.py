@@ -6,7 +6,7 @@ from typing import NamedTuple, TextIO
 
 from foliavalidator.diagnostics import Comparison, Diagnostic, Excerpt, Related, Report, Severity
 from foliavalidator.report.base import Reporter, excerpt_parts, shown_path
-from foliavalidator.report.causes import Call, Cause, key_of_cause
+from foliavalidator.report.causes import Call, Cause, as_written, key_of_cause
 from foliavalidator.report.folding import Folded, Folding, differing_parts, is_located
 from foliavalidator.report.summary import Summary
 from foliavalidator.wording import listing, plural, shorten, visible
@@ -59,12 +59,15 @@ class TextReporter(Reporter):
         self._print(spans)
 
     def finish(self, summary: Summary) -> None:
-        spans = list(self._causes(summary)) if summary.files > 1 else []
+        spans = list(self._causes(summary))
         is_good = summary.files and not summary.failing and not summary.unchecked
         verdict = self._wrap(summary.sentence(), 0, 0)
         spans += [Span(verdict, "bold green" if is_good else "bold red"), Span("\n")]
         if advice := summary.fix_advice():
             spans.append(Span(f"{advice}\n"))
+        if summary.outdated and summary.files > 1 and not self.style.errors_only:
+            older = f"{summary.outdated:,} older than FoLiA 2.5; to upgrade"
+            spans.append(Span(f"{older}: {visible(summary.call.command('--upgrade'))}\n"))
         if summary.stale:
             spans.append(Span("--prune-baseline removes the stale entries.\n"))
         self._print(spans)
@@ -94,6 +97,9 @@ class TextReporter(Reporter):
         if fix := diagnostic.fix:
             flags = "--fix" if fix.safe else "--fix --unsafe-fixes"
             yield from self._remark(margin, "fixable", f"{visible(fix.description)} ({flags})")
+        if diagnostic.choices:
+            choices = listing([visible(as_written(each)) for each in diagnostic.choices], "or")
+            yield from self._remark(margin, "choices", choices)
         yield EMPTY_LINE
 
     def _repeats(self, path: str, report: Report, folded: Folded) -> Iterator[Span]:
@@ -131,6 +137,10 @@ class TextReporter(Reporter):
         causes = summary.causes.ranked()
         if self.style.errors_only:
             causes = [cause for cause in causes if cause.severity is Severity.ERROR]
+        if summary.files == 1:  # Its diagnostics have said all, but for the commands.
+            causes = [
+                cause for cause in causes if cause.choices and cause.severity is not Severity.NOTE
+            ]
         if not causes:
             return
         shown = causes[:MAX_CAUSES] if self.style.folds else causes
@@ -156,6 +166,12 @@ class TextReporter(Reporter):
             share = f" {cause.fixable:,} of them" if cause.fixable < cause.places else ""
             yield Span(f"    to repair{share}: ", BOLD)
             yield Span(f"{visible(command)}\n")
+        for choice in cause.choices.values():
+            if command := cause.choice_command(choice, call):
+                label = f"    {visible(as_written(choice.offer))}:"
+                yield Span(label, BOLD)
+                yield Span(self._wrap(f" {visible(choice.description)}", len(label), 2 * INDENT))
+                yield Span(f"\n        {visible(command)}\n")
 
     def _headline(self, place: str, rule: str, severity: Severity, text: str) -> Iterator[Span]:
         label = f"{severity}[{rule}]"

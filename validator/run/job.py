@@ -31,6 +31,7 @@ class Action(NamedTuple):
     diff: bool = False
     unsafe: bool = False
     cause: str | None = None  # fix only this cause
+    choice: str | None = None  # make this choice, as --choose gives it, in place of the fixes
     collect_facts: bool = False  # for the checks across documents, as --corpus asks
     count_classes: bool = False
     take_checksum: bool = False
@@ -135,7 +136,7 @@ def _attempt(task: Task) -> FileResult:
             result = _fix(task) if task.action.fix or task.action.diff else _check(task)
             report = result.report
             if task.action.output and report.status is Status.CHECKED and report.valid:
-                return result._replace(printed=_output(task))
+                return _with_output(result, task)
         return result
     except InputError as error:
         return FileResult(failure_report(task.source.name, error, None, task.options))
@@ -182,21 +183,34 @@ def _check(task: Task) -> FileResult:
 
 def _fix(task: Task) -> FileResult:
     from foliavalidator.fixes.action import fix
+    from foliavalidator.fixes.requests import Decision
 
     source, options, action = task
-    fixed = fix(source, options, unsafe=action.unsafe, write=not action.diff, cause=action.cause)
+    decision = Decision.parse(action.choice) if action.choice else None
+    fixed = fix(
+        source,
+        options,
+        unsafe=action.unsafe,
+        write=not action.diff,
+        cause=action.cause,
+        decision=decision,
+    )
     if action.collect_facts or action.count_classes:  # of the file as it is now
         return _check(task)._replace(report=fixed.report, printed=fixed.patch)
     return FileResult(fixed.report, fixed.patch)
 
 
-def _output(task: Task) -> bytes:
+def _with_output(result: FileResult, task: Task) -> FileResult:
     from foliavalidator.fixes.export.document import output_of
 
-    return output_of(
+    notes: list[Diagnostic] = []
+    printed = output_of(
         task.source,
         replace(task.options, skip_unrelated=False),
         task.action.output_repairs,
         explicit=task.action.explicit,
         keeps_version=task.action.keep_version,
+        on_note=notes.append,
     )
+    report = replace(result.report, diagnostics=(*notes, *result.report.diagnostics))
+    return result._replace(report=report, printed=printed)

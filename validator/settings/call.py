@@ -14,7 +14,11 @@ def call_to_repeat(settings: Settings, named: Sequence[object]) -> Call:
     flags = settings.flags
     # In these cases the summary may lack findings that --select would repair.
     may_hide_causes = bool(settings.baseline or flags.shard or settings.has_overrides)
-    call = Call(_flags_to_repeat(flags), may_hide_causes=may_hide_causes)
+    call = Call(
+        _flags_to_repeat(flags),
+        may_hide_causes=may_hide_causes,
+        baseline=tuple(flags.as_written("baseline", "no_baseline")),
+    )
     paths = [path for path in named if isinstance(path, str) and path != "-"]
     if len(paths) > MAX_REPEATED_PATHS or len(paths) < len(named):
         return call

@@ -2,13 +2,17 @@
 
 import re
 
+from foliavalidator.api.plugins import load_rules
+from foliavalidator.engine.registry import PLUGIN, RULES
 from foliavalidator.inputs.discovery import STANDARD_INPUT
 from foliavalidator.options import UsageError
+from foliavalidator.parsing.syntax import FORBIDDEN_CHARACTERS
 from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
+from foliavalidator.wording import describe_character, quote, suggestion, visible
 
 HIGHEST_PORT = 65_535
-REPAIRING = ("fix", "diff", "unsafe_fixes", "cause")
+REPAIRING = ("fix", "diff", "unsafe_fixes", "cause", "choose", "upgrade")
 WRITING = ("write_baseline", "prune_baseline", "write_sets", "report", "output", "explicit")
 FOR_THE_TERMINAL = ("format", "statistics", "shard", "test_rules")
 
@@ -36,6 +40,12 @@ def check_run(settings: Settings) -> None:
         raise UsageError("--cause needs --fix or --diff")
     if flags.cause is not None and not re.fullmatch("[0-9a-f]{8}", flags.cause):
         raise UsageError("--cause needs an ID from a command that the summary offers")
+    if flags.choose is not None:
+        _check_choice(flags, flags.choose)
+    if flags.upgrade and not flags.repairs:
+        raise UsageError("--upgrade needs --fix or --diff")
+    if flags.upgrade and (flags.cause or flags.choose):
+        raise UsageError("--upgrade is a step of its own, and does not go with --cause or --choose")
     if flags.repairs and flags.prints_documents:
         raise UsageError("-o and -x do not go with --fix or --diff")
     if flags.fix and not flags.diff and STANDARD_INPUT in (flags.paths or ()):
@@ -48,6 +58,28 @@ def check_run(settings: Settings) -> None:
         raise UsageError("--prune-baseline needs a baseline: name it with --baseline FILE")
     if flags.prune_baseline and flags.write_baseline:
         raise UsageError("--prune-baseline does not go with --write-baseline, which adds faults")
+
+
+def _check_choice(flags: Flags, choice: str) -> None:
+    name, has_value, value = choice.partition("=")
+    if not flags.select and not flags.cause:
+        raise UsageError("--choose needs --select RULE or --cause ID, to say what it is for")
+    if not flags.repairs:
+        raise UsageError("--choose needs --fix or --diff")
+    if flags.unsafe_fixes:
+        raise UsageError("--choose makes its choice alone, so it does not go with --unsafe-fixes")
+    if name == "set" and value in ("", "VALUE"):
+        raise UsageError("--choose set needs the value to write, as in --choose set=NOUN")
+    if name != "set" and has_value:
+        raise UsageError(f"--choose {visible(name)} takes no value")
+    if forbidden := re.search(f"[{FORBIDDEN_CHARACTERS}]", value):
+        raise UsageError(f"--choose: XML cannot hold {describe_character(forbidden[0])}")
+    load_rules()
+    known = {each.name for rule in RULES.values() for each in rule.choices}
+    # A plugin's finding may bring a choice that its rule does not list.
+    if name not in known and not any(rule.family == PLUGIN for rule in RULES.values()):
+        hint = suggestion(name, sorted(known), "choices")
+        raise UsageError(f"there is no choice {quote(name)}{hint}")
 
 
 def _check_language_server(flags: Flags) -> None:

@@ -108,6 +108,10 @@ class Flags:
     cause: str | None = _flag(
         REPAIRS, "--cause ID", "Repair only one cause. The summary gives its ID."
     )
+    choose: str | None = _flag(
+        REPAIRS, "--choose CHOICE", "Settle the selected faults by a choice that the report offers."
+    )
+    upgrade: bool = _flag(REPAIRS, "--upgrade", "With --fix, also bring documents to FoLiA 2.5.")
     port: int | None = _flag(
         REPAIRS, "--port N", "Serve the page on this port. 0 picks a free one."
     )

@@ -166,6 +166,8 @@ class Settings:
         configured = self._configured_rules(layers)
         select = _split(flags.select)
         enable = _split(flags.enable)
+        if flags.upgrade:
+            enable += ["outdated-version", "outdated-name"]
         turned_on = {*select, *(rule.id for rule in rules_named(enable))}
         if flags.cause:
             # An offered command selects its rule, but must spare the paths where that is off.

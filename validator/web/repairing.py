@@ -8,7 +8,7 @@ from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import diagnostics_of
-from foliavalidator.engine.registry import RULES
+from foliavalidator.engine.registry import ACROSS_DOCUMENTS, RULES
 from foliavalidator.fixes.repair import Repair, repair
 from foliavalidator.fixes.requests import WAITS, fixes_of
 from foliavalidator.inputs.errors import InputError
@@ -19,9 +19,6 @@ from foliavalidator.web.documents import CheckedFile
 from foliavalidator.web.errors import Refused
 from foliavalidator.web.positions import Shift
 from foliavalidator.web.preview import Preview, TextChange
-
-# Only a check of the whole corpus finds these faults, so a repaired document keeps those it had.
-ACROSS_DOCUMENTS = ("corpus", "consistency")
 
 
 class Request(NamedTuple):

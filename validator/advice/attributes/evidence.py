@@ -40,6 +40,7 @@ class Conversion(NamedTuple):
     notation: str
     advice: str
     fix: Fix | None = None
+    readings: tuple[str, ...] = ()  # if there are several
 
 
 def conversion(
@@ -68,7 +69,7 @@ def conversion(
     if len(values) > 1:
         choices = [f"{quote(value)} ({name})" for name, value in readings.items()]
         advice = f"write {listing(choices, 'or')}; the document does not show which is meant"
-        return Conversion(notation.name, advice)
+        return Conversion(notation.name, advice, readings=tuple(readings.values()))
     value = values.pop()
     position = document.position(element)
     if value == NO_VALUE:

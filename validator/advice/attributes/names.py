@@ -2,7 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 
-from foliavalidator import Document, Element, Finding, Fix, RenameAttribute, name_of, quote
+from foliavalidator import (
+    SET_VALUE,
+    Document,
+    Element,
+    Finding,
+    Fix,
+    RenameAttribute,
+    name_of,
+    quote,
+)
 from foliavalidator.advice import wrong_forms
 from foliavalidator.advice.attributes.remedies import remedy_for, renaming
 from foliavalidator.advice.remedy import Remedy, advised
@@ -26,7 +35,9 @@ def unknown_attribute(findings: Iterable[Finding], document: Document) -> Iterat
 def missing_attribute(findings: Iterable[Finding], document: Document) -> Iterator[Finding]:
     for finding in findings:
         element = document.element_at(finding.place)
-        attribute = finding.message.rpartition(" ")[2]
+        attribute = finding.place.attribute or ""
+        if len(element) or wrong_forms.own_text(element):  # Removing it would take too much.
+            finding = finding._replace(choices=(SET_VALUE,))
         if _has_under_another_name(element, attribute):
             yield finding.symptom_of("unknown-attribute")
         elif any(wrong_forms.attribute_in_element(child) == attribute for child in element):

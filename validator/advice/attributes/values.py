@@ -3,7 +3,17 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from foliavalidator import ELEMENTS, Document, Finding, Fix, SetAttribute, name_of, quote
+from foliavalidator import (
+    ELEMENTS,
+    REMOVE_ATTRIBUTE,
+    SET_VALUE,
+    Document,
+    Finding,
+    Fix,
+    SetAttribute,
+    name_of,
+    quote,
+)
 from foliavalidator.advice.attributes.evidence import conversion
 from foliavalidator.advice.attributes.notations import clock_time, seconds_in
 from foliavalidator.advice.remedy import Remedy, advised
@@ -22,7 +32,11 @@ def invalid_attribute_value(findings: Iterable[Finding], document: Document) -> 
             value_type(ELEMENTS[name_of(element)], attribute) or UNCHECKED_BY_SCHEMA[attribute]
         )
         if converted := conversion(element, attribute, expected, document):
-            notation, advice, fix = converted
+            notation, advice, fix, readings = converted
+            if readings:
+                finding = finding._replace(
+                    choices=(REMOVE_ATTRIBUTE, SET_VALUE._replace(values=readings))
+                )
             finding = finding._replace(message=f"{finding.message}: it is written {notation}")
             cause = f"a value of {expected.name} is written {notation}"
             finding = advised(finding, Remedy(advice, fix, cause))

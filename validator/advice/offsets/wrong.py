@@ -4,7 +4,17 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from foliavalidator import Document, Finding, Fix, SetAttribute, listing, quote
+from foliavalidator import (
+    REMOVE_ATTRIBUTE,
+    SET_VALUE,
+    Choice,
+    Document,
+    Finding,
+    Fix,
+    SetAttribute,
+    listing,
+    quote,
+)
 from foliavalidator.advice.offsets.search import (
     MAX_OCCURRENCES,
     Conversion,
@@ -21,7 +31,7 @@ from foliavalidator.document.text.offsets import Offset, Series, stands_at, susp
 from foliavalidator.document.text.parts import TextKey
 from foliavalidator.document.text.state import TextState
 from foliavalidator.rules.encoding import EncodingMismatch
-from foliavalidator.rules.offsets import severity_in
+from foliavalidator.rules.offsets import MISPLACED, severity_in
 
 COUNTING_MESSAGES = {
     Counting.UTF_16_UNITS: "the offsets count UTF-16 units, not characters",
@@ -45,6 +55,15 @@ ADVICE = {
     "correct the text, or drop the offset",
 }
 FIXABLE = (Sighting.ONLY_OCCURRENCE, Sighting.ORDER_DECIDES)
+# A cause has to be something that one decision fits.
+TOPICS = {
+    Sighting.OTHER_CASE: "a text stands at its offset in other case",
+    Sighting.BASE_FORMS: "parts with offsets do not spell their word",
+    Sighting.ABSENT: "a text with an offset is not in the text that it counts in",
+    Sighting.NOT_NEARBY: "a text with an offset is not in the text that it counts in",
+}
+UNCLEAR = "a text does not stand at its offset, and its right place is not clear"
+_ONLY_REMOVING: tuple[Choice, ...] = (REMOVE_ATTRIBUTE,)  # No one value would fit a cause.
 CORRECT_IT = "correct the offset"
 FIX_OFFERS = {is_safe: Fix(CORRECT_IT, (), is_safe) for is_safe in (True, False)}
 
@@ -122,7 +141,10 @@ def _counted_in_another_way(
             edits = (_set_offset(offset, starts[offset]), *extra_edits)
             fix = Fix("convert the offsets", edits, safe=True) if can_be_fixed else None
             remedy = Remedy(advice, fix, message)
-        yield advised(found.pop(offset)._replace(message=message, severity=severity), remedy)
+        yield advised(
+            found.pop(offset)._replace(message=message, severity=severity, choices=_ONLY_REMOVING),
+            remedy,
+        )
         extra_edits = []
 
 
@@ -141,10 +163,22 @@ def _one_by_one(
         result = search.find(offset)
         has_fix = can_be_fixed and result.sighting in FIXABLE
         is_safe = result.is_certain and not extra_edits
-        kind = (series.kind, series.text_key, finding.topic)
+        topic = finding.topic
+        if topic == MISPLACED and result.sighting not in FIXABLE:
+            topic = TOPICS.get(result.sighting, UNCLEAR)
+        choices = _ONLY_REMOVING
+        if result.starts and result.sighting not in FIXABLE:
+            values = tuple(map(str, result.starts))
+            choices = (REMOVE_ATTRIBUTE, SET_VALUE._replace(values=values))
+        kind = (series.kind, series.text_key, topic)
         if most_described is not None and described[kind] >= most_described:
             # The report will only count this one, so it needs no words and no edits.
-            yield finding._replace(message="", fix=FIX_OFFERS[is_safe] if has_fix else None)
+            yield finding._replace(
+                message="",
+                fix=FIX_OFFERS[is_safe] if has_fix else None,
+                topic=topic,
+                choices=choices,
+            )
         else:
             described[kind] += 1
             fix = None
@@ -152,7 +186,7 @@ def _one_by_one(
                 edits = (_set_offset(offset, result.starts[0]), *extra_edits)
                 fix = Fix(CORRECT_IT, edits, is_safe)
             advice = _advice(result, search.text_at(offset), faulty.reference.name)
-            yield finding._replace(help=advice, fix=fix)
+            yield finding._replace(help=advice, fix=fix, topic=topic, choices=choices)
         if has_fix:
             extra_edits = []
 

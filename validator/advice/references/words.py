@@ -1,5 +1,6 @@
 """The advisers for word references whose ID is there, but that are still not right."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from foliavalidator import Document, Finding, Fix, SetAttribute
@@ -8,8 +9,10 @@ from foliavalidator.advice.references.words_by_text import WordsByText, has_text
 from foliavalidator.advice.remedy import Remedy, advised
 from foliavalidator.advice.text.doubts import DAMAGE_TO_TEXT, Doubts
 from foliavalidator.document.text.state import TextState
-from foliavalidator.document.text.wrefs import Wref, all_suspect_wrefs
+from foliavalidator.document.text.wrefs import Layer, Wref, all_suspect_wrefs
 from foliavalidator.edits import MoveToEnd
+from foliavalidator.inputs.encoding import text_chunks
+from foliavalidator.parsing.scanner import find_elements
 from foliavalidator.wording import quoted_listing
 
 LAYER_TOO_EARLY = "a layer comes before its words"
@@ -36,6 +39,9 @@ def forward_wref(findings: Iterable[Finding], document: Document) -> Iterator[Fi
         for finding, wref in too_early
         if wref.span.layer and finding.related[0][0].element not in wref.span.layer.scope
     }
+    homes = _homes_further_up(
+        [pair for pair in too_early if pair[1].span.layer in reaching_outside], document
+    )
     for finding, wref in too_early:
         layer = wref.span.layer
         if layer is None:
@@ -43,14 +49,50 @@ def forward_wref(findings: Iterable[Finding], document: Document) -> Iterator[Fi
         elif layer in reaching_outside:
             yield finding._replace(
                 help=f"the layer refers to a word outside its <{layer.parent_name}>: correct the "
-                "ID, or move the layer to the end of an element that holds all of its words"
+                "ID, or move the layer to the end of an element that holds all of its words",
+                fix=_move(layer, homes[layer]) if layer in homes else None,
             )
         else:
-            fix = Fix(
-                "move the layer after its words", (MoveToEnd(layer.position, layer.scope.start),)
-            )
+            fix = _move(layer, layer.scope.start)
             advice = f"{finding.help}, to the end of its <{layer.parent_name}>"
             yield advised(finding, Remedy(advice, fix, LAYER_TOO_EARLY))
+
+
+def _move(layer: Layer, home: int) -> Fix:
+    return Fix("move the layer after its words", (MoveToEnd(layer.position, home),))
+
+
+def _homes_further_up(outside: list[tuple[Finding, Wref]], document: Document) -> dict[Layer, int]:
+    """Return for each layer the nearest element that holds all its words.
+
+    Its spans have to start inside its parent, and each t has to fit. Otherwise an ID may be wrong.
+    """
+    last_words: dict[Layer, int] = {}
+    doubtful = set()
+    beyond = Counter(
+        wref.span.position
+        for finding, wref in outside
+        if wref.span.layer and finding.related[0][0].element not in wref.span.layer.scope
+    )
+    for finding, wref in outside:
+        assert wref.span.layer
+        word = finding.related[0][0].element
+        last_words[wref.span.layer] = max(word, last_words.get(wref.span.layer, 0))
+        is_unlike = wref.hint and not has_text(wref.id, wref.hint, document.ids)
+        if is_unlike or beyond[wref.span.position] == wref.span.size:
+            doubtful.add(wref.span.layer)
+    layers = last_words.keys() - doubtful
+    above = {position for layer in layers for position in layer.above}
+    if not above:
+        return {}
+    chunks = text_chunks(document.source, document.options.limits)
+    extents = find_elements(chunks, {*above, *last_words.values()}, above)
+    return {
+        layer: home
+        for layer in layers
+        for home in reversed(layer.above)  # The nearest comes last, and so it counts.
+        if extents[last_words[layer]].start < extents[home].end
+    }
 
 
 def wref_text_mismatch(findings: Iterable[Finding], document: Document) -> Iterator[Finding]:

@@ -5,7 +5,7 @@ from functools import cache
 
 from foliavalidator import Document, Element, Finding, name_of
 from foliavalidator.advice.misspellings import as_misspelt
-from foliavalidator.advice.remedy import Remedy, advised
+from foliavalidator.advice.remedy import Remedy, advised, sparing_text
 from foliavalidator.advice.spelling import LAYERS
 from foliavalidator.advice.structure.bare_text import is_in_bare_text
 from foliavalidator.advice.wrong_forms import SPAN_HAS_NO_TEXT, element_as_attribute
@@ -25,6 +25,7 @@ def misplaced_element(findings: Iterable[Finding], document: Document) -> Iterat
         element = document.element_at(finding.place)
         parent = element.getparent()
         assert parent is not None
+        finding = sparing_text(finding, element)
         if misspelt := as_misspelt(finding, document):
             yield misspelt
         elif is_in_bare_text(element, document):
@@ -115,6 +116,8 @@ def _advice(name: str, parent: str, grandparent: str) -> str:
     parent_children = ELEMENTS[parent].children
     if name in REFERABLE and "wref" in parent_children:
         return f'keep the <{name}> in the text, and refer to it here with <wref id="..."/>'
+    if f"t-{name}" in parent_children:
+        return f"inside a text, this is <t-{name}>, which holds its characters directly"
     if name == "t" and "wref" in parent_children:
         return SPAN_HAS_NO_TEXT
     if parent == "w" and name in LAYERS and "wref" in ELEMENTS[name].children:

@@ -7,7 +7,7 @@ from foliavalidator import NAMESPACE, Document, Element, Finding, name_of, quote
 from foliavalidator.advice import wrong_forms
 from foliavalidator.advice.counterparts import Counterpart, counterparts_of
 from foliavalidator.advice.misspellings import as_misspelt
-from foliavalidator.advice.remedy import Remedy
+from foliavalidator.advice.remedy import Remedy, sparing_text
 from foliavalidator.advice.spelling import (
     LAYERS,
     meant_element,
@@ -40,10 +40,11 @@ TEXT_FORMATS = ("http://www.tei-c.org/ns/1.0", "http://www.w3.org/1999/xhtml")
 
 def unknown_element(findings: Iterable[Finding], document: Document) -> Iterator[Finding]:
     for finding in findings:
+        element = document.element_at(finding.place)
+        finding = sparing_text(finding, element)
         if misspelt := as_misspelt(finding, document):
             yield misspelt
             continue
-        element = document.element_at(finding.place)
         remedy = _remedy_for(element, document)
         yield finding._replace(help=remedy.advice, fix=remedy.fix, group=_group_of(element, remedy))
 
@@ -60,7 +61,7 @@ def foreign_element(findings: Iterable[Finding], document: Document) -> Iterator
         elif namespace in TEXT_FORMATS:
             advice = advice_for_other_format(name, name_of(element.getparent()))
         group = namespace if namespace in TEXT_FORMATS else None
-        yield finding._replace(help=advice or finding.help, group=group)
+        yield sparing_text(finding, element)._replace(help=advice or finding.help, group=group)
 
 
 def _remedy_for(element: Element, document: Document) -> Remedy:

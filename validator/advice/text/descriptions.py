@@ -57,6 +57,14 @@ class MismatchFormatter:
         in_parts = self._alignment.in_parts(difference.words[:MAX_QUOTED_WORDS])
         culprit = self._alignment.owner(difference.words.start)
         what = f"{in_text[:40]} | {in_parts[:40]}"
+        if difference.change is Change.ONLY_IN_PARTS and self._is_repeated(difference.words):
+            return Description(
+                culprit,
+                f"the parts have {quote(in_parts)} twice, and {self.subject} has it once",
+                "remove the repeated parts, if a tool has written them again",
+                "words stand twice in the parts of a text",
+                what,
+            )
         if difference.change is Change.ONLY_IN_PARTS:
             return Description(
                 culprit,
@@ -72,6 +80,11 @@ class MismatchFormatter:
             "a text and its parts have different words",
             what,
         )
+
+    def _is_repeated(self, words: range) -> bool:
+        before = range(max(0, words.start - len(words)), words.start)
+        after = range(words.stop, words.stop + len(words))
+        return self._alignment.in_parts(words) in map(self._alignment.in_parts, (before, after))
 
     def _describe_space(self, difference: Difference) -> Description:
         alignment = self._alignment

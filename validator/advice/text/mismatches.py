@@ -4,13 +4,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from foliavalidator import Document, Finding, Fix, Place, Result, Severity, quote
+from foliavalidator import Document, Finding, Place, Result, Severity, quote
+from foliavalidator.advice.text.choices import MismatchChoices
 from foliavalidator.advice.text.descriptions import CELL_SEPARATOR, Description, MismatchFormatter
 from foliavalidator.advice.text.doubts import DAMAGE_TO_TEXT, Doubts
 from foliavalidator.advice.text.kinship import Kinship, kinship_of
 from foliavalidator.advice.text.mismatch_fixes import MismatchFixer
 from foliavalidator.diagnostics import Comparison
-from foliavalidator.document.text.alignment import Alignment, Difference
+from foliavalidator.document.text.alignment import Alignment, Change, Difference
 from foliavalidator.document.text.disagreements import disagreements
 from foliavalidator.document.text.joining import OPTIONAL_SPACE, SPACE
 from foliavalidator.document.text.model import text_model, text_severity
@@ -71,14 +72,16 @@ class Mismatch:
         kinship = kinship_of(self._alignment)
         differences = list(self.differences())
         fixer = MismatchFixer(self._parent, self._own, self._alignment, self._state)
+        choices = MismatchChoices(self._parent, self._own, self._alignment, self._document)
         word_by_word = (
-            partial(_with_fix, finding, fixer.fix_for(difference))
+            _with_remedies(finding, difference, fixer, choices)
             for difference, finding in differences
         )
         if kinship is Kinship.RELATED or not self._alignment.words:
             yield from word_by_word
             return
         as_a_whole = self._unrelated([finding for _, finding in differences])
+        as_a_whole = as_a_whole._replace(choices=choices.for_unrelated())
         counts = self._document.state(_UnrelatedTexts)
         if kinship is Kinship.UNRELATED:
             counts[as_a_whole.group] += 1
@@ -194,8 +197,14 @@ class Mismatch:
         return comparison(self._parent, before + own, before + joined)
 
 
-def _with_fix(finding: Finding, choose: Callable[[], Fix | None]) -> Finding:
-    return finding._replace(fix=choose())
+def _with_remedies(
+    finding: Finding, difference: Difference, fixer: MismatchFixer, choices: MismatchChoices
+) -> Callable[[], Finding]:
+    """Which of two words a fix changes is known only at the end of the document."""
+    choose_fix = fixer.fix_for(difference)
+    is_space = difference.change in (Change.NO_SPACE, Change.EXTRA_SPACE)
+    offered = choices.for_difference(difference, choose_fix() if is_space else None)
+    return lambda: finding._replace(fix=choose_fix(), choices=offered)
 
 
 def _unless(condition: Callable[[], bool], make_finding: Callable[[], Finding]) -> Finding | None:

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, repeat
 from operator import itemgetter
 
+from foliavalidator.choices import USUAL
+from foliavalidator.corpus.choices import LikeExample, Respell, offer
 from foliavalidator.corpus.files import CorpusFinding, Evidence
 from foliavalidator.corpus.observations import Observations
 from foliavalidator.corpus.packing import FIELD, unpack
@@ -71,7 +73,8 @@ class ConsistencyIndex:
         ):
             use = ClassUse(*values)
             finding = classes.variant_finding(use, common, class_count, common_count)
-            yield CorpusFinding(file, classes.RULE, finding, [pickle.loads(example)])
+            usual = offer(USUAL, Respell(use.position, use.attribute, common))
+            yield CorpusFinding(file, classes.RULE, finding, [pickle.loads(example)], choice=usual)
             if not use.subset:
                 misspelt.add(use.class_)
         for doubt in self._doubts():
@@ -128,4 +131,6 @@ def _finding_of(doubt: Doubt) -> CorpusFinding:
         for word in doubt.examples
     ]
     rule = annotations.RULES[doubt.comparison.kind]
-    return CorpusFinding(doubt.word.file, rule, doubt.finding(), evidence)
+    finding = doubt.finding()
+    usual = offer(USUAL, LikeExample(finding.place.element, evidence[0].place.element))
+    return CorpusFinding(doubt.word.file, rule, finding, evidence, choice=usual)

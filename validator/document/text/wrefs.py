@@ -1,8 +1,9 @@
 """Passes over the word references that are plainly right, and keeps the rest for the rules."""
 
+from itertools import islice
 from typing import NamedTuple
 
-from foliavalidator.document.block import name_of
+from foliavalidator.document.block import name_of, type_of
 from foliavalidator.document.document import Document
 from foliavalidator.document.ids import IdEntry, Target
 from foliavalidator.document.text.parts import stored_value
@@ -17,14 +18,18 @@ WREFS = frozenset(["wref"])
 _SPAN_MEMBERS = tags("wref", "su")
 _ROLES = tags(*names(Kind.ROLE))
 _LAYERS = tags(*names(Kind.LAYER))
+MAX_LEVELS_UP = 3
 
 
 class Layer:
     """The layer that a faulty <wref> is in."""
 
-    def __init__(self, position: int, parent_name: str, parent_position: int) -> None:
+    def __init__(
+        self, position: int, parent_name: str, parent_position: int, above: list[int]
+    ) -> None:
         self.position = position
         self.parent_name = parent_name
+        self.above = above  # the positions of the further ancestors that could hold it
         # The positions of the layer's parent and of all that is in it, as far as it has been read.
         self.scope = range(parent_position, parent_position + 1)
 
@@ -124,7 +129,12 @@ class WrefCollector:
         if element is None or parent is None:
             return None
         position = document.position(element)
-        layer = Layer(position, name_of(parent), document.position(parent))
+        above = [
+            document.position(each)
+            for each in islice(parent.iterancestors(), MAX_LEVELS_UP)
+            if (holder := type_of(each)) and name_of(element) in holder.children
+        ]
+        layer = Layer(position, name_of(parent), document.position(parent), above)
         return self._layers.setdefault(parent, {}).setdefault(position, layer)
 
     def _extend_scopes(self, document: Document) -> None:

@@ -1,15 +1,20 @@
 """Makes the output for one valid document."""
 
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Callable, Collection
 from dataclasses import replace
 from datetime import datetime
 
 from lxml import etree
 
 from foliavalidator.api import inspect
+from foliavalidator.diagnostics import Diagnostic, Severity
 from foliavalidator.document.versions import FOLIA_2, NEWEST_VERSION, version_of
 from foliavalidator.edits import CommentOut, Fix
 from foliavalidator.engine.collector import RuleFinding
+from foliavalidator.engine.inspection import Inspection
+from foliavalidator.fixes.action import refusal_note
+from foliavalidator.fixes.draft import Step
 from foliavalidator.fixes.export.excused import DECLARING, LOST_WREFS
 from foliavalidator.fixes.export.explicit import make_explicit
 from foliavalidator.fixes.export.upgrade import upgrade
@@ -21,6 +26,7 @@ from foliavalidator.parsing.parser import Element, parse_whole
 from foliavalidator.schemas.model import FOLIA, FOLIA_VERSION, XML_ID
 from foliavalidator.sets.recognition import is_set_definition
 from foliavalidator.version import __version__
+from foliavalidator.wording import listing
 
 DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
 
@@ -32,6 +38,7 @@ def output_of(
     *,
     explicit: bool,
     keeps_version: bool,
+    on_note: Callable[[Diagnostic], None] = lambda note: None,
 ) -> bytes:
     """Return the document as -o prints it. A set definition is printed as it is.
 
@@ -50,12 +57,22 @@ def output_of(
         # A document that only the older, more lenient rules allow has to keep its version.
         with inspect(upgraded, replace(options, severities={})) as inspection:
             root = _parsed(upgraded if inspection.is_valid else source, options)
+            if not inspection.is_valid:
+                on_note(_kept_version(inspection))
     is_legacy = version_of(root) < FOLIA_2
     if explicit:
         make_explicit(root, is_legacy)
     if not is_legacy:
         _add_processor(root)
     return DECLARATION + etree.tostring(root, encoding="utf-8") + b"\n"
+
+
+def _kept_version(upgraded: Inspection) -> Diagnostic:
+    errors = Counter(each.rule for each in upgraded.findings if each.severity is Severity.ERROR)
+    counts = listing([f"{count:,} of {rule}" for rule, count in errors.most_common()])
+    return refusal_note(
+        f"the output keeps its version: in FoLiA 2.5 it would have errors, {counts}"
+    )
 
 
 def _parsed(source: Source, options: Options) -> Element:
@@ -68,16 +85,17 @@ def _parsed(source: Source, options: Options) -> Element:
 
 
 def _repaired(source: Source, options: Options, rules: Collection[str]) -> Source:
-    def fix_for(fault: RuleFinding) -> Fix | None:
+    def step_for(fault: RuleFinding) -> Step | None:
         finding = fault.finding
         if fault.rule not in rules:
             return None
         if fault.rule in LOST_WREFS:
             reason = f"removed, as it names no earlier word: {finding.place.subject}"
-            return Fix("", (CommentOut(finding.place.element, reason),))
-        return finding.assumed or finding.fix
+            return Step(fault, Fix("", (CommentOut(finding.place.element, reason),)))
+        fix = finding.assumed or finding.fix
+        return Step(fault, fix) if fix else None
 
-    return repair(source, options, Request(fix_for)).after.source
+    return repair(source, options, Request(step_for)).after.source
 
 
 def _add_processor(root: Element) -> None:

@@ -4,6 +4,7 @@
 well-formed. From there on, `words` compares the texts of the two documents.
 """
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
@@ -16,6 +17,7 @@ from foliavalidator.wording import quote
 class Harm(NamedTuple):
     reason: str  # It completes the sentence "The repairs were not made:".
     offsets: range = range(0)  # where it happens in the file as it was, if that is known
+    new_error: str | None = None  # its rule, if that is the harm
 
 
 def harms_of(result: Draft) -> list[Harm]:
@@ -57,7 +59,8 @@ def _lost_words(before: Draft, after: Draft) -> list[Harm]:
     if words.outline(before.text) == words.outline(after.text):  # as when only attributes change
         return []
     limits = before.inspection.options.limits
-    losses = words.losses(before.inspection.source, after.inspection.source, limits)
+    may_go = " ".join(step.drops for draft in after.history for step in draft.steps)
+    losses = words.losses(before.inspection.source, after.inspection.source, limits, may_go)
     origins = before.origins_of_elements({loss.element for loss in losses})
     harms = []
     for element, lost, is_in_correction in losses:
@@ -78,5 +81,23 @@ def _new_errors(result: Draft) -> list[Harm]:
         if each.severity is Severity.ERROR and result.in_file(each) is None:
             offset = result.key_of(each).offset
             reason = f"they would bring a new error, {each.rule}: {each.finding.message}"
-            harms.append(Harm(reason, range(offset, offset + 1)))
+            harms.append(Harm(reason, range(offset, offset + 1), each.rule))
+    return harms
+
+
+def unsettled(result: Draft, chosen: Collection[int]) -> list[Harm]:
+    """Return the places at which a choice has made nothing better.
+
+    `chosen` has the `id` of each fault of the file that it was made for.
+    """
+    file = result.history[0]
+    places = {file.key_of(each).offset for each in file.inspection.findings if id(each) in chosen}
+    harms = []
+    for each in result.inspection.findings:
+        offset = result.key_of(each).offset
+        if offset in places and each.severity is not Severity.NOTE:
+            old = result.in_file(each)
+            if old is None or id(old) in chosen:
+                reason = f"the result would be no better: {each.finding.message}"
+                harms.append(Harm(reason, range(offset, offset + 1)))
     return harms

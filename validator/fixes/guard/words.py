@@ -12,6 +12,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from foliavalidator.document.block import type_of
+from foliavalidator.document.text.alignment import ATOM
 from foliavalidator.document.text.common_runs import Run, are_alike, common_runs
 from foliavalidator.document.text_value import letters_of, nfc, without_invisibles
 from foliavalidator.inputs.source import Source
@@ -24,7 +25,6 @@ from foliavalidator.schemas.table import BY_TAG, tags
 _CORRECTION = f"{FOLIA}correction"
 _TEXT_TAGS = tags("t", "ph")
 _TEXT_OWNERS = {tag for tag, each in BY_TAG.items() if "t" in each.children}
-_WORD = re.compile(r"\w+|[^\w\s]+")
 # The characters of a document, and the names of the tags that decide what those characters mean.
 _TEXT_OR_ITS_TAG = re.compile(
     r"</?(?:[\w.-]+:)?(?:correction|new|original|current|suggestion|t(?:-\w+)?|ph|br)(?=[\s/>])"
@@ -69,8 +69,8 @@ def outline(xml: str) -> list[str]:
     return _TEXT_OR_ITS_TAG.findall(xml)
 
 
-def losses(before: Source, after: Source, limits: Limits) -> list[Loss]:
-    """Return the first loss of each text that has one."""
+def losses(before: Source, after: Source, limits: Limits, may_go: str) -> list[Loss]:
+    """Return the first loss of each text that has one. The words of `may_go` are no loss."""
     old_root = parse_whole(before, limits)
     new_root = parse_whole(after, limits)
     old = _texts_in(old_root)
@@ -78,8 +78,10 @@ def losses(before: Source, after: Source, limits: Limits) -> list[Loss]:
     lost = dict(_changed_corrections(old, new))
     if _characters(old_root) != _characters(new_root):
         new_values = _attribute_values(new_root) - _attribute_values(old_root)
+        allowed = set(words_of(may_go))
         for text, word in _lost_words(_without_moved(old, new, new_values), new, new_values):
-            lost.setdefault(text, word)
+            if word not in allowed:
+                lost.setdefault(text, word)
     if not lost:
         return []
     positions = {element: position for position, element in enumerate(old_root.iter())}
@@ -218,7 +220,7 @@ def _without_counterpart(texts: list[_Text], new: list[str]) -> Iterator[tuple[_
 
 
 def words_of(text: str) -> list[str]:
-    return _WORD.findall(nfc(without_invisibles(text)))
+    return ATOM.findall(nfc(without_invisibles(text)))
 
 
 def differences(old: Sequence[str], new: Sequence[str]) -> Iterator[_Difference]:
