@@ -56,7 +56,7 @@ def test_the_tutorial_answers_as_it_says():
             assert re.fullmatch(as_pattern(shown), done.stdout), (line, done.stdout, done.stderr)
             if program == "foliavalidator":
                 statuses.append(done.returncode)
-    assert statuses == [1, 0, 1, 1, 0, 0, 0, 1]
+    assert statuses == [1, 0, 1, 1, 0, 1, 0, 1, 0, 0, 0]
 
 
 def test_the_examples_of_requirements():

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<FoLiA xmlns="http://ilk.uvt.nl/folia" xml:id="letter1" version="2.5.3">
+<FoLiA xmlns="http://ilk.uvt.nl/folia" xml:id="letter1" version="2.0">
   <metadata>
     <annotations>
       <text-annotation/>
