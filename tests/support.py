@@ -94,6 +94,8 @@ def pack(name, members):
 
 
 def run(*arguments, env=None, binary=False, **more):
+    if os.environ.get("QUICK"):  # See .ci/run.
+        pytest.skip("starting the command takes long")
     return subprocess.run(
         [*COMMAND, *map(str, arguments)],
         capture_output=True,
