@@ -27,12 +27,14 @@ def test_a_result_comes_back_as_it_was():
     assert decode(encode(result)) == result
 
 
-def test_the_reports_on_the_scenarios_come_back_with_the_same_types():
+def test_the_reports_on_the_scenarios_come_back_as_they_were():
     reports = [validate(path) for path in SCENARIO_PATHS.values() if path.suffix == ".xml"]
     decodable = [each for each in reports if "\\udc" not in repr(each)]
     assert len(decodable) > 100
     for report in decodable:
-        assert repr(decode(encode(FileResult(report))).report) == repr(report)
+        loaded = decode(encode(FileResult(report))).report
+        assert loaded == report
+        assert loaded.status is report.status
 
 
 def test_damage_is_noticed():
