@@ -102,10 +102,7 @@ def test_a_diagnostic_shows_its_place_what_is_related_and_what_to_do():
         "    = help: correct whichever is wrong\n"
         '    = fixable: write "harbor" for "harbour" in the text of <s> (--fix --unsafe-fixes)\n'
         "    = choices: keep-text or keep-parts\n\n"
-        "By cause:\n\n"
-        "error[text-mismatch]: a text and its parts have different words\n"
-        "    1 place in 1 file, at news.xml:18:28\n"
-        "    to repair: foliavalidator --fix --unsafe-fixes --select text-mismatch news.xml\n"
+        "To decide where a text and its parts have different words:\n"
         "    keep-text: let the parts follow the text, and drop what only they have, at 1 place in 1 file\n"
         "        foliavalidator --fix --select text-mismatch --choose keep-text news.xml\n"
         "    keep-parts: let the text follow its parts, and drop what only it has, at 1 place in 1 file\n"

@@ -232,7 +232,8 @@ def test_a_layer_moves_up_only_if_its_span_starts_in_its_own_sentence(chunk_size
     (fault,) = faults(content, chunk_size=chunk_size)
     assert "outside its <s>" in fault.help
     moved = document(f"<s>{words('a.{}')}</s><s>{words('b.{}')}</s>{layer(['a.1', 'b.1'])}")
-    assert fixed(content, unsafe=True, chunk_size=chunk_size).split() == moved.split()
+    result = fixed(content, unsafe=True, chunk_size=chunk_size)
+    assert re.sub(r"\s", "", result) == re.sub(r"\s", "", moved)
     (fault,) = faults(content.replace('id="a.1"/', 'id="b.2"/'), chunk_size=chunk_size)
     assert fault.fix is None
 

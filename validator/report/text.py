@@ -59,7 +59,7 @@ class TextReporter(Reporter):
         self._print(spans)
 
     def finish(self, summary: Summary) -> None:
-        spans = list(self._causes(summary))
+        spans = list(self._causes(summary) if summary.files > 1 else self._decisions(summary))
         is_good = summary.files and not summary.failing and not summary.unchecked
         verdict = self._wrap(summary.sentence(), 0, 0)
         spans += [Span(verdict, "bold green" if is_good else "bold red"), Span("\n")]
@@ -137,10 +137,6 @@ class TextReporter(Reporter):
         causes = summary.causes.ranked()
         if self.style.errors_only:
             causes = [cause for cause in causes if cause.severity is Severity.ERROR]
-        if summary.files == 1:  # Its diagnostics have said all, but for the commands.
-            causes = [
-                cause for cause in causes if cause.choices and cause.severity is not Severity.NOTE
-            ]
         if not causes:
             return
         shown = causes[:MAX_CAUSES] if self.style.folds else causes
@@ -166,6 +162,20 @@ class TextReporter(Reporter):
             share = f" {cause.fixable:,} of them" if cause.fixable < cause.places else ""
             yield Span(f"    to repair{share}: ", BOLD)
             yield Span(f"{visible(command)}\n")
+        yield from self._choices(cause, call)
+
+    def _decisions(self, summary: Summary) -> Iterator[Span]:
+        """The diagnostics of a single file have said all but what its choices would do."""
+        shown = [Severity.ERROR] if self.style.errors_only else [Severity.ERROR, Severity.WARNING]
+        causes = [c for c in summary.causes.ranked() if c.choices and c.severity in shown]
+        for cause in causes[:MAX_CAUSES] if self.style.folds else causes:
+            yield Span(
+                self._wrap(f"To decide where {visible(cause.text)}:", 0, INDENT) + "\n", BOLD
+            )
+            yield from self._choices(cause, summary.call)
+            yield EMPTY_LINE
+
+    def _choices(self, cause: Cause, call: Call) -> Iterator[Span]:
         for choice in cause.choices.values():
             if command := cause.choice_command(choice, call):
                 label = f"    {visible(as_written(choice.offer))}:"
