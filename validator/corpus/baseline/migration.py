@@ -1,7 +1,7 @@
 """Gives today's faults the names that they have in the baselines of earlier releases."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 from foliavalidator import pipeline
@@ -28,6 +28,8 @@ FORMER_WORDING = {
     "the end tag of .* has a backslash .*": "<.*> is never closed",
     "<.*> ends with />, .*": "the end tag .* has no start tag",
     "the end tag .* does not match .*": "the end tag .* has no start tag",
+    "the tag <.*> is not ended": "the tag <.*> is not ended",
+    "the value of .* contains a bare <": "a tag stands inside another tag",
     "a tag stands inside another tag": ".*",
     "the file is not XML, but .*": ".*",
 }
@@ -45,7 +47,7 @@ def with_former_names(
     if has_old_mismatches:
         source = source or Source(report.path, report.path)
         pipeline.check(source, Options(limits=limits), observers=[observer(mismatches.add)]).close()
-    renamed = _FormerWordings(known)
+    renamed = _FormerWordings(known, report)
 
     def named(diagnostic: Diagnostic) -> Diagnostic:
         names = renamed if diagnostic.rule in BROKEN_FILE_RULES else mismatches
@@ -55,9 +57,17 @@ def with_former_names(
 
 
 class _FormerWordings:
-    def __init__(self, known: Counter[Entry]) -> None:
-        self._entries = [e for e in known if e.rule in BROKEN_FILE_RULES and not e.is_format_1]
-        self._unclaimed = Counter({entry: known[entry] for entry in self._entries})
+    def __init__(self, known: Counter[Entry], report: Report) -> None:
+        current = {
+            Entry(diagnostic.rule, mark.anchor, mark.what, mark.context)
+            for diagnostic in report.diagnostics
+            for mark in diagnostic.marks
+        }
+        self._unclaimed = [
+            entry
+            for entry in known.elements()
+            if entry.rule in BROKEN_FILE_RULES and not entry.is_format_1 and entry not in current
+        ]
 
     def of(self, mark: Fingerprint, diagnostic: Diagnostic) -> Fingerprint:
         # Format 1 knows only the first fault of a broken file, under an empty identity.
@@ -66,18 +76,20 @@ class _FormerWordings:
         wordings = {"(?s).*": "(?s).*"} if diagnostic.rule == "malformed-rdf" else FORMER_WORDING
         for wording, former in wordings.items():
             if re.fullmatch(wording, mark.what) and (entry := self._claim(mark, former)):
-                old = Fingerprint(entry.anchor or "", entry.what, entry.context, ("",))
+                # If both have an anchor, the matching decides whether that is the same place.
+                anchor = mark.anchor if mark.anchor and entry.anchor else entry.anchor
+                old = Fingerprint(anchor or "", entry.what, mark.context, ("",))
                 return mark._replace(replaces=(old,))
         return mark
 
     def _claim(self, mark: Fingerprint, wording: str) -> Entry | None:
-        """Return an entry in this wording, at the same place unless the fault has none."""
-        for entry in self._entries:
-            is_there = not mark.anchor or entry.anchor == mark.anchor
-            if is_there and self._unclaimed[entry] and re.fullmatch(wording, entry.what):
-                self._unclaimed[entry] -= 1
-                return entry
-        return None
+        """Take an entry in this wording, if possible one with the anchor of the fault."""
+        fitting = [entry for entry in self._unclaimed if re.fullmatch(wording, entry.what)]
+        if not fitting:
+            return None
+        entry = min(fitting, key=lambda entry: entry.anchor != mark.anchor)
+        self._unclaimed.remove(entry)
+        return entry
 
 
 class _FormerMismatches:
@@ -87,7 +99,8 @@ class _FormerMismatches:
     """
 
     def __init__(self) -> None:
-        self._identities: dict[Fingerprint, tuple[str, ...]] = {}
+        # Faults that look alike share a fingerprint, which gets the identities of them all.
+        self._identities: defaultdict[Fingerprint, list[str]] = defaultdict(list)
         self._unchecked: set[tuple[str, str]] = set()  # the anchor and the context of those words
 
     def add(self, document: Document) -> None:
@@ -105,12 +118,12 @@ class _FormerMismatches:
                     places = map(mismatch.place_of, mismatch.owners(first - 1, first + 2))
                     identities = tuple(document.finding(place, "").identity for place in places)
                 previous_end = difference.words.stop
-                self._identities[finding.marks[0]] = identities
+                self._identities[finding.marks[0]] += identities
                 for place in map(mismatch.place_of, mismatch.owners(first - 1, first + 1)):
                     self._unchecked.add((place.anchor or "", place.context))
 
     def of(self, mark: Fingerprint, diagnostic: Diagnostic) -> Fingerprint:
-        former = self._identities.get(mark, ())
+        former = tuple(self._identities[mark])
         if diagnostic.rule == "wrong-offset" and (mark.anchor, mark.context) in self._unchecked:
             former = (BEHIND_MISMATCH,)
         elif diagnostic.cause == "a correction replaces words by a bare text":
