@@ -125,6 +125,7 @@ def test_the_likeliest_reading_is_an_unsafe_repair(body, old, new):
         sentence("我们爱猫", "我们+", "爱+", "狗"),
         sentence("and he left", "and", "we", "left"),
         sentence("born in 1990", "born", "in", "1999"),
+        sentence("the bank", "the", 'bank"'),
         span('id="w0"', 'id="Rome"'),
         span('id="w0"', 'id="old/a.xml#w2"'),
         '<p><ref id="see below"/></p><note xml:id="n1"/>',

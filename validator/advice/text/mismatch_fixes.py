@@ -59,13 +59,13 @@ class MismatchFixer:
         return Fix('remove space="no"', tuple(RemoveAttribute(at, "space") for at in positions))
 
     def _are_counterparts(self, difference: Difference) -> bool:
-        """Return whether one word can replace the other without the loss of a third."""
+        """Return whether one word can replace the other, and nothing else comes or goes."""
         alignment = self._alignment
         in_text = alignment.in_text(difference)
         if len(difference.words) != 1 or " " in in_text:
             return False
         in_part = alignment.words[difference.words.start].text
-        if len(ATOM.findall(in_text)) > len(ATOM.findall(in_part)):
+        if len(ATOM.findall(in_text)) != len(ATOM.findall(in_part)):
             return False
         if in_part in in_text and len(in_text) - len(in_part) > LONGEST_ENDING:
             return False
