@@ -79,6 +79,7 @@ UNSAFE = [
     (sentence("\n  The  old dgo\n  sat\n", "The", "old", "dog", "sat"), "dgo", "dog"),
     ("<p><t>a dog</t>" + sentence("a dog", "a", "dgo") + "</p>", "dgo", "dog"),
     ("<p><t>a dog</t>" + sentence("a dgo", "a", "dog") + "</p>", "dgo", "dog"),
+    ("<p><t>a \u2026 b</t>" + sentence("a \u2026 b", "a", "...", "b") + "</p>", "...", "\u2026"),
     ('<p><ref id="n2" type="note"/></p><note xml:id="n1"/>', ' id="n2"', ""),
     (
         f'<s>{W}<entities><entity><wref id="w1"/>\n  <wref id="w2"/>\n</entity></entities></s>',

@@ -1,7 +1,8 @@
 """The fix for a difference between a text and its parts, where one reading is the likeliest.
 
 A difference in spaces is fixed at the token. A word is replaced only with one that is spelt much
-like it, and never inside a correction.
+like it, and never inside a correction. A token that is only a sign, such as `--`, can take the sign
+of the running text.
 """
 
 from collections.abc import Callable
@@ -59,17 +60,15 @@ class MismatchFixer:
         return Fix('remove space="no"', tuple(RemoveAttribute(at, "space") for at in positions))
 
     def _are_counterparts(self, difference: Difference) -> bool:
-        """Return whether one word can replace the other, and nothing else comes or goes."""
+        """Return whether one word can replace the other without the loss of a third."""
         alignment = self._alignment
         in_text = alignment.in_text(difference)
         if len(difference.words) != 1 or " " in in_text:
             return False
         in_part = alignment.words[difference.words.start].text
-        if len(ATOM.findall(in_text)) != len(ATOM.findall(in_part)):
+        if len(ATOM.findall(in_text)) > len(ATOM.findall(in_part)):
             return False
-        if in_part in in_text and len(in_text) - len(in_part) > LONGEST_ENDING:
-            return False
-        return _is_respelling(in_text, in_part)
+        return in_part not in in_text or len(in_text) - len(in_part) <= LONGEST_ENDING
 
     def _fix_word(self, difference: Difference) -> Callable[[], Fix | None]:
         alignment = self._alignment
@@ -77,12 +76,16 @@ class MismatchFixer:
         in_text = alignment.in_text(difference)
         in_part = alignment.words[n].text
         part = alignment.owner(n)
-        start = self._characters_before_index(difference.start)
-        fix_in_text = self._replacement(self._parent, self._own, start, in_text, in_part)
-        fix_in_part = None
-        start = self._characters_before_word(n)
-        if start < MAX_CHARACTERS_INTO_PART and (text := alignment.joined.text_of(part)):
-            fix_in_part = self._replacement(part, text, start, in_part, in_text)
+        is_respelling = _is_respelling(in_text, in_part)
+        is_other_sign = part.name == "w" and len(in_text) == 1 and not letters_of(in_text + in_part)
+        fix_in_text = fix_in_part = None
+        if is_respelling:
+            start = self._characters_before_index(difference.start)
+            fix_in_text = self._replacement(self._parent, self._own, start, in_text, in_part)
+        if (is_respelling or is_other_sign) and (text := alignment.joined.text_of(part)):
+            start = self._characters_before_word(n)
+            if start < MAX_CHARACTERS_INTO_PART:
+                fix_in_part = self._replacement(part, text, start, in_part, in_text)
 
         # The function outlives this block, so it holds positions and not the parts themselves.
         state = self._state
@@ -129,5 +132,7 @@ def _is_respelling(first: str, second: str) -> bool:
 
     if not are_alike(first, second) or not any(char.isalpha() for char in first + second):
         return False
+    if len(ATOM.findall(first)) != len(ATOM.findall(second)):
+        return False  # One of them has a sign that the other lacks.
     similarity = OSA.normalized_similarity(first.casefold(), second.casefold())
     return similarity > 0.5 or letters_of(first) == letters_of(second)

@@ -1,7 +1,7 @@
 """Checks that a repair of well-formed XML loses no word. This does not rely on any rule.
 
 No text inside a correction may change. Any other word may go only if a word that is spelt much like
-it takes its place, or if the same word stays on a level above or below.
+it takes its place, or if the same word stays on a level above or below. Signs may be exchanged.
 """
 
 import re
@@ -206,11 +206,15 @@ def _without_counterpart(texts: list[_Text], new: list[str]) -> Iterator[tuple[_
     owned = [(text, word) for text in texts for word in words_of(text.value)]
     old = [word for _, word in owned]
     for removed, added in differences(old, new):
-        if "".join(old[n] for n in removed) in "".join(new[n] for n in added):
+        gone = "".join(old[n] for n in removed)
+        come = "".join(new[n] for n in added)
+        if gone in come:
             continue  # Only spaces have moved.
+        if come and not letters_of(gone + come):
+            continue  # One sign stands for another, as a dash does for two hyphens.
         counterparts = [new[n] for n in added]
         if len(removed) != len(added):
-            split_word = "".join(counterparts) if len(removed) < len(added) else ""
+            split_word = come if len(removed) < len(added) else ""
             counterparts = [split_word] * len(removed)
         for position, counterpart in zip(removed, counterparts, strict=True):
             word = old[position]
