@@ -90,7 +90,7 @@ class Document:
         self.usage = UsageIndex()
         self.ids = IdIndex()
         self.ids.stand_ins.update(dict.fromkeys(plan.unread.ids, (0, "", None)))
-        self._references = ReferenceIndex(self.place)
+        self._references = ReferenceIndex()
         self.root_children: list[RootChild] = []
 
         # What the schema stage has found.

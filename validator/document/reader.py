@@ -87,7 +87,7 @@ def index_block(document: Document) -> None:
     _index_ids(document)
     _index_root_children(document)
     if document.plan.indexes_references:
-        document.references.add_block(document.block)
+        document.references.add_block(document.block, document.place)
 
 
 def _blanks_may_matter(document: Document) -> bool:

@@ -11,8 +11,7 @@ from foliavalidator.parsing.parser import Element
 class ReferenceIndex:
     """This is `document.references`. It has those read so far, and so is complete at the end."""
 
-    def __init__(self, place_of: Callable[[Element, str], Place]) -> None:
-        self._place_of = place_of
+    def __init__(self) -> None:
         self._places: dict[str, list[Place]] = {}  # by the ID that is referred to
 
     def of(self, element: Element) -> list[IdReference]:
@@ -23,8 +22,8 @@ class ReferenceIndex:
         """Return the places of the attributes that refer to this ID, in document order."""
         return sorted(self._places.get(id_, ()), key=lambda place: place.element)
 
-    def add_block(self, block: Block) -> None:
+    def add_block(self, block: Block, place_of: Callable[[Element, str], Place]) -> None:
         for element, attribute, ids in references_in(block):
-            place = self._place_of(element, attribute)
+            place = place_of(element, attribute)
             for id_ in dict.fromkeys(ids):
                 self._places.setdefault(id_, []).append(place)
