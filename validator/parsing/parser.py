@@ -75,7 +75,11 @@ class GrowingTree:
         # Several chunks have to fit in the text limit, or a long text would pass unnoticed.
         size = max(1, min(chunk_size, limits.text // 8))
         chunks = _without_declared_encoding(parser_chunks(source, limits, size))
-        self._chunks = _with_short_start(chunks, size)
+        start = list(islice(chunks, 2))
+        self._is_one_chunk = len(start) < 2
+        if not self._is_one_chunk:
+            start = _with_short_start(*start)
+        self._chunks: Iterator[bytes] = chain(start, chunks)
 
         root = self._peek_at_root(expansion=False)
         dtd = root.getroottree().docinfo.internalDTD
@@ -122,7 +126,8 @@ class GrowingTree:
         """
         parser = _new_parser(
             self._expansion if expand else False,
-            # An event for every element would be slow, so only the root gets one.
+            # Events are slow. Only the root gets one, and only if it is needed before the end.
+            events=() if self._is_one_chunk else ("start",),
             event_tag="{*}" + self.root_tag.rpartition("}")[2],
             keep_comments=keep_comments,
             keep_blanks=self._keeps_blanks,
@@ -183,13 +188,14 @@ class _EmptyResolver(etree.Resolver):
 def _new_parser(
     expansion: _Expansion,
     *,
+    events: tuple[Literal["start"], ...] = ("start",),
     event_tag: str | None = None,
     keep_comments: bool = False,
     keep_blanks: bool = True,
 ) -> etree.XMLPullParser:
     """Return a parser that reports the start of elements named `event_tag`, or of all elements."""
     parser = etree.XMLPullParser(
-        events=("start",),
+        events=events,
         tag=event_tag,
         encoding="utf-8",
         collect_ids=False,  # Otherwise a malformed or repeated xml:id would end the parse.
@@ -211,19 +217,14 @@ def _raise_logged_error(parser: etree.XMLPullParser) -> None:
         raise Malformed(parser, None)
 
 
-def _with_short_start(chunks: Iterator[bytes], size: int) -> Iterator[bytes]:
+def _with_short_start(first: bytes, second: bytes) -> list[bytes]:
     """Cut the first chunk of a large file in two.
 
     The metadata is a block of its own. The schema sees all that has been parsed by then, and would
     otherwise validate a whole chunk of the body twice.
     """
-    for first in islice(chunks, 1):
-        if len(first) > max(size // 2, _USUAL_METADATA_SIZE):
-            yield first[:_USUAL_METADATA_SIZE]
-            yield first[_USUAL_METADATA_SIZE:]
-        else:
-            yield first
-    yield from chunks
+    chunks = [first[:_USUAL_METADATA_SIZE], first[_USUAL_METADATA_SIZE:], second]
+    return [chunk for chunk in chunks if chunk]
 
 
 def _without_declared_encoding(chunks: Iterator[bytes]) -> Iterator[bytes]:
