@@ -120,3 +120,12 @@ def test_the_former_keywords_of_a_finding():
     old = {"former": {"old": 1, "d": 1, "doc b": 1, "n b": 1}}
     write("old.json", json.dumps({"version": 1, "files": {"a.xml": old}}))
     assert run_json("--baseline", "old.json", *call) == (0, {"a.xml": []})
+
+
+def test_replacing_the_fields_of_a_finding():
+    finding = foliavalidator.Finding(foliavalidator.Place(0), "a", unsettles=True)
+    changed = finding._replace(help="b", cause="c")
+    assert (changed.message, changed.help, changed.cause) == ("a", "b", "c")
+    assert changed.unsettles and finding.help is None
+    with pytest.raises(ValueError, match="colour"):
+        finding._replace(colour="red")

@@ -5,6 +5,7 @@ from operator import attrgetter
 from foliavalidator.compat import finding_keywords
 from foliavalidator.document.declarations import Declarations
 from foliavalidator.document.document import Document, ReadingPlan
+from foliavalidator.engine.registry import RULES
 
 
 def _header(document: Document) -> Declarations | None:
@@ -21,3 +22,4 @@ def install() -> None:
     ]
     for owner, name, member in members:
         setattr(owner, name, member)
+    RULES.prepare_for_plugins = finding_keywords.extend_document

@@ -30,7 +30,12 @@ def name_of(element: Element | None) -> str:
 
 def written_name(element: Element) -> str:
     """Return the element's tag without its namespace."""
-    return str(element.tag).rpartition("}")[2]
+    return _local_name(tag_of(element))
+
+
+@lru_cache(maxsize=1024)
+def _local_name(tag: str) -> str:
+    return tag.rpartition("}")[2]
 
 
 def rename_old_roles(subtrees: list[Element]) -> list[Element]:

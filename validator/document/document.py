@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from foliavalidator.choices import Choice
 from foliavalidator.diagnostics import Severity
@@ -33,6 +33,8 @@ _INLINE = names(Kind.INLINE)
 # When a large element is split over several blocks, these children stay with it until it ends.
 _KEPT_WITH_PARENT = names(Kind.INLINE, Kind.CONTENT)
 _XML_ID = XML_ID.encode()  # lxml looks up bytes faster.
+_new_finding = Finding.__new__  # as it is before `compat` wraps it, which takes time
+_Anchor: TypeAlias = tuple[str | None, Element | None]  # an xml:id, and the element that has it
 
 
 @dataclass(eq=False, repr=False)
@@ -112,7 +114,8 @@ class Document:
         self._words = WordFinder(source, options, self.ids)
         self._per_block: dict[Callable[..., Any], Any] = {}
         self._per_document: dict[Callable[..., Any], Any] = {UsageIndex: self.usage}
-        self._anchors: dict[Element, str | None] = {}
+        self._by_position: dict[int, Element] = {}  # of this block, as far as they were needed
+        self._anchors: dict[Element, _Anchor] = {}
 
     @property
     def references(self) -> ReferenceIndex:
@@ -200,7 +203,9 @@ class Document:
 
     def element_at(self, place: Place) -> Element:
         """Return the element of a place that was made for the elements of this call of a rule."""
-        return self.per_block(_elements_by_position)[place.element]
+        if place.element not in self._by_position:  # The method `place` has not made it.
+            self._by_position = {at: element for element, at in self.block.index_of.items()}
+        return self._by_position[place.element]
 
     def place(self, element: Element, attribute: str | None = None, spot: Spot = Spot.TAG) -> Place:
         """Return where the element is. Unlike the element, the place may be kept for later."""
@@ -209,27 +214,13 @@ class Document:
             value = element.get(lxml_attribute(attribute), "")
             subject = f"{subject} {attribute}={value[:LONGEST_SUBJECT]}"
         position = self.block.index_of[element]
-        return Place(position, self.anchor(element), subject, attribute, spot, _context(element))
+        self._by_position[position] = element
+        anchor, holder = self._find_anchor(element)
+        return Place(position, anchor, subject, attribute, spot, _context(element, holder))
 
     def anchor(self, element: Element) -> str | None:
         """Return the nearest xml:id: the element's own, or else that of an ancestor."""
-        anchor = element.get(_XML_ID)
-        if anchor is not None:
-            return anchor
-        without_id = []
-        ancestor = element.getparent()
-        while ancestor is not None:
-            if ancestor in self._anchors:
-                anchor = self._anchors[ancestor]
-                break
-            anchor = ancestor.get(_XML_ID)
-            if anchor is not None:
-                break
-            without_id.append(ancestor)
-            ancestor = ancestor.getparent()
-        for ancestor in without_id:  # This cache keeps deeply nested documents fast.
-            self._anchors[ancestor] = anchor
-        return anchor
+        return self._find_anchor(element)[0]
 
     def finding(
         self,
@@ -257,7 +248,8 @@ class Document:
         places = []
         for at, why in related:
             places.append((at if isinstance(at, Place) else self.place(at), why))
-        return Finding(
+        return _new_finding(
+            Finding,
             place,
             message,
             help,
@@ -284,6 +276,7 @@ class Document:
     def end_block(self) -> None:
         """Let go of the current elements, so that lxml can free them."""
         self._per_block.clear()
+        self._by_position.clear()
         self._anchors.clear()
         self.garbled_declarations.clear()
         self._words.end_block()
@@ -293,6 +286,23 @@ class Document:
     def close(self) -> None:
         self.ids.close()
         self._words.close()
+
+    def _find_anchor(self, element: Element) -> _Anchor:
+        anchor: _Anchor = (None, None)
+        without_id = []
+        current: Element | None = element
+        while current is not None:
+            if current in self._anchors:
+                anchor = self._anchors[current]
+                break
+            if (id_ := current.get(_XML_ID)) is not None:
+                anchor = (id_, current)
+                break
+            without_id.append(current)
+            current = current.getparent()
+        for ancestor in without_id[1:]:  # This cache keeps deeply nested documents fast.
+            self._anchors[ancestor] = anchor
+        return anchor
 
     def _children(self, element: Element, names: Collection[str]) -> list[Element]:
         if element in self.block.partial and not self._has_all_children_named(element, names):
@@ -317,25 +327,20 @@ class Document:
             raise Reparse
 
 
-def _elements_by_position(document: Document) -> dict[int, Element]:
-    positions = document.block.index_of
-    return dict(zip(positions.values(), positions, strict=True))
-
-
 def _old_roles(document: Document) -> set[Element]:
     return set(document.block.old_roles)
 
 
-def _context(element: Element) -> str:
+def _context(element: Element, holder_of_id: Element | None) -> str:
     """Return the start of the text that the element belongs to, or "" if an ID is nearer.
 
     A baseline uses this to tell apart the places that have the same anchor.
     """
     current: Element | None = element
-    while current is not None and current.get(_XML_ID) is None:
+    while current is not None and current is not holder_of_id:
         # Other ancestors may be split, and then their <t> is not in the tree.
         if current is element or current.tag in _NEVER_SPLIT or element.tag == _TEXT:
-            text = next(current.iterchildren(_TEXT), None)
+            text = next(current.iterchildren(_TEXT), None) if len(current) else None
             if text is not None:
                 words = (text.text or "")[: 4 * LONGEST_SUBJECT].split()
                 return " ".join(words)[:LONGEST_SUBJECT]

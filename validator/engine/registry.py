@@ -117,6 +117,7 @@ class Registry(dict[str, Rule]):
     """The rules by id. A worker process may name one whose family this process has not loaded."""
 
     load_the_rest: Callable[[], None] | None = None  # `api.plugins` provides this.
+    prepare_for_plugins: Callable[[], None] | None = None  # `compat` provides this.
 
     def __missing__(self, id: str) -> Rule:
         if self.load_the_rest:
@@ -135,6 +136,8 @@ def register(new_rule: Rule) -> None:
         raise UsageError(f"the rule id {quote(new_rule.id)} is not lower-case words with hyphens")
     if new_rule.id in RULES:
         raise UsageError(f"there is already a rule named {new_rule.id}")
+    if new_rule.family == PLUGIN and RULES.prepare_for_plugins:
+        RULES.prepare_for_plugins()
     RULES[new_rule.id] = new_rule
 
 
