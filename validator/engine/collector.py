@@ -49,6 +49,7 @@ class Collector:
         self._symptoms: list[tuple[str, Finding]] = []
         self._deferred: list[tuple[str, Deferred]] = []
         self._reported_once: dict[tuple[str, str | None], Finding] = {}
+        self._severities: dict[tuple[str, Severity | None], Severity] = {}  # by rule and proposal
         self._kept: list[RuleFinding] = []
         self._blockers: dict[int, _Blocker] = {}  # by the position of the element
 
@@ -114,21 +115,28 @@ class Collector:
         return finding.place.element in self._gaps.mangled
 
     def _keep(self, rule: str, finding: Finding) -> None:
-        registered = RULES[rule]
-        own_severity = finding.severity or registered.severity
+        kind = (rule, finding.severity)
+        if kind not in self._severities:
+            self._severities[kind] = self._note_new_kind(*kind)
+        if finding.blocks_other_fixes or RULES[rule].blocks_other_fixes:
+            self._note_blocker(finding)
+        if rule in self._rules.reported:
+            self._kept.append(RuleFinding(rule, self._severities[kind], finding))
+        if len(self._kept) > 2 * self._limit:
+            self._trim()
+
+    def _note_new_kind(self, rule: str, proposed: Severity | None) -> Severity:
+        """Note what such a finding means for the verdict, and return its severity."""
+        own_severity = proposed or RULES[rule].severity
         severity = self._rules.severities.get(rule, own_severity)
         is_reported = rule in self._rules.reported
         if own_severity is Severity.ERROR and (is_reported or rule in self._rules.disabled):
             self._rules_with_errors.add(rule)
         if severity is Severity.ERROR and rule not in self._rules.disabled:
             self._is_invalid = True
-        if finding.blocks_other_fixes or registered.blocks_other_fixes:
-            self._note_blocker(finding)
         if is_reported:
             self._has_reported.add(rule)
-            self._kept.append(RuleFinding(rule, severity, finding))
-        if len(self._kept) > 2 * self._limit:
-            self._trim()
+        return severity
 
     def _superseded_rules(self) -> set[str]:
         """Return the rules whose findings are dropped because of the errors that others found."""
@@ -147,8 +155,8 @@ class Collector:
             blocker = _Blocker.A_PERSON
         else:
             blocker = _Blocker.SAFE_FIX if finding.fix.safe else _Blocker.UNSAFE_FIX
-        element = finding.place.element
-        self._blockers[element] = max(blocker, self._blockers.get(element, blocker))
+        if blocker > self._blockers.get(finding.place.element, 0):
+            self._blockers[finding.place.element] = blocker
 
     def _with_fix_held_back(self, kept: RuleFinding) -> RuleFinding:
         """Nothing may build on broken XML, and no fix on an element that has another fault."""
