@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from functools import partial
 
-from foliavalidator.advice import advise, read_as_meant
+from foliavalidator.advice import advise, read_as_meant, skip_symptoms
 from foliavalidator.diagnostics import Status
 from foliavalidator.document.document import ReadingPlan
 from foliavalidator.document.reader import DocumentReader, index_block
@@ -48,6 +48,7 @@ def _check_document(inspection: Inspection, plan: ReadingPlan, collector: Collec
         inspection.document = document
         validate_block(document)  # 2. libxml2 validates it against the XSD or RelaxNG schema.
         index_block(document)  # The rules can now look up its IDs and the sets that it uses.
-        for rule, findings in collector.run_rules(document):  # 3. The rules say what is wrong.
+        results = collector.run_rules(document, skip_symptoms)  # 3. The rules say what is wrong.
+        for rule, findings in results:
             for finding in advise(rule, findings, document):  # 4. Advisers say what was meant.
                 collector.add(rule, finding)

@@ -118,3 +118,11 @@ def test_offsets_that_are_only_counted_are_counted_as_the_others_are():
     assert [(each.severity, each.cause, each.fix) for each in counted] == [
         (each.severity, each.cause, each.fix) for each in in_full
     ]
+
+
+def test_a_reference_to_a_mismatched_word_is_reported_only_if_the_mismatch_is_not():
+    layer = '<entities><entity><wref id="w" t="cat"/></entity></entities>'
+    content = document(f'<s><t>cat</t><w xml:id="w"><t>cot</t></w>{layer}</s>')
+    assert rules(content) == ["text-mismatch"]
+    assert "wref-text-mismatch" in rules(content, disable=["text-mismatch"])
+    assert rules(content, select=["wref-text-mismatch"]) == ["wref-text-mismatch"]

@@ -8,9 +8,10 @@ An adviser runs right after its rule, so the elements are still there: `document
 them. Its module is loaded only when its rule has found something.
 """
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Sequence
 from importlib import import_module
 from itertools import chain
+from typing import Any
 
 from foliavalidator.document.document import Document
 from foliavalidator.document.suspects import has_wrong_names
@@ -52,6 +53,20 @@ def advise(rule: str, findings: Iterable[Result], document: Document) -> Iterabl
     adviser = getattr(module, rule.replace("-", "_"))
     advised: Iterable[Result] = adviser(chain([first], remaining), document)
     return advised
+
+
+def skip_symptoms(
+    rule: str, suspects: Sequence[Any], document: Document, reported: Collection[str]
+) -> Sequence[Any]:
+    """Leave out the suspects whose findings are sure to be merged into a reported fault.
+
+    This only saves time and memory, where one wrong word has many references.
+    """
+    if rule == "wref-text-mismatch" and "text-mismatch" in reported:
+        from foliavalidator.advice.references.words import not_behind_text_mismatch
+
+        return not_behind_text_mismatch(suspects, document)
+    return suspects
 
 
 def read_as_meant(document: Document) -> None:

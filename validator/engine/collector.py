@@ -5,9 +5,9 @@ that would build on another fault.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from foliavalidator.diagnostics import Severity
 from foliavalidator.document.document import Document
@@ -15,6 +15,9 @@ from foliavalidator.edits import Splice
 from foliavalidator.engine.registry import RULES, RuleSet
 from foliavalidator.findings import ENCODING, WHOLE_DOCUMENT, Deferred, Finding, Result
 from foliavalidator.parsing.recovery.gaps import RecoveryGaps
+
+# Narrows what a rule is called with. Its last argument has the rules that are reported.
+Sieve: TypeAlias = Callable[[str, Sequence[Any], Document, Collection[str]], Sequence[Any]]
 
 
 class RuleFinding(NamedTuple):
@@ -53,7 +56,7 @@ class Collector:
         self._kept: list[RuleFinding] = []
         self._blockers: dict[int, _Blocker] = {}  # by the position of the element
 
-    def run_rules(self, document: Document) -> Iterator[tuple[str, Iterable[Result]]]:
+    def run_rules(self, document: Document, sift: Sieve) -> Iterator[tuple[str, Iterable[Result]]]:
         """Call each rule that has something to look at in this block. Yield its id and results."""
         names = document.block.names
         for rule in self._rules.document_rules:
@@ -63,6 +66,7 @@ class Collector:
                 continue
             assert rule.select and rule.check
             if items := document.per_block(rule.select):
+                items = sift(rule.id, items, document, self._rules.reported)
                 yield rule.id, rule.check(items, document)
 
     def add(self, rule: str, result: Result) -> None:

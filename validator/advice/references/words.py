@@ -16,6 +16,7 @@ from foliavalidator.parsing.scanner import find_elements
 from foliavalidator.wording import quoted_listing
 
 LAYER_TOO_EARLY = "a layer comes before its words"
+_TEXT_MISMATCH = ("text-mismatch",)
 
 
 def with_wrefs(findings: Iterable[Finding], document: Document) -> list[tuple[Finding, Wref]]:
@@ -102,20 +103,34 @@ def wref_text_mismatch(findings: Iterable[Finding], document: Document) -> Itera
     for finding, wref in stale:
         assert wref.hint and wref.word
         position = wref.word.position
-        is_mismatched = position in doubts.mismatched
-        if wref.id in document.ids.repeated:
-            yield finding.symptom_of("duplicate-id")
-        elif position in document.state(TextState).damaged:
-            yield finding.symptom_of(*DAMAGE_TO_TEXT)
-        elif is_mismatched and doubts.counterparts.get(position, wref.hint) == wref.hint:
-            yield finding.symptom_of("text-mismatch")
+        if rules := _rules_explaining(wref, doubts, document):
+            yield finding.symptom_of(*rules)
         elif others := _other_words(wref.hint, position, wref.id, words, document):
             yield finding._replace(help=f"{finding.help}: t fits {quoted_listing(others)}")
-        elif is_mismatched:
+        elif position in doubts.mismatched:
             yield finding
         else:
             edit = SetAttribute(wref.place.element, "t", wref.texts_of_word()[0])
             yield finding._replace(fix=Fix("update t", (edit,), safe=True))
+
+
+def not_behind_text_mismatch(wrefs: Iterable[Wref], document: Document) -> list[Wref]:
+    doubts = document.state(Doubts)
+    return [wref for wref in wrefs if _rules_explaining(wref, doubts, document) != _TEXT_MISMATCH]
+
+
+def _rules_explaining(wref: Wref, doubts: Doubts, document: Document) -> tuple[str, ...]:
+    """Return the rules whose faults may be why t is not the text of the word."""
+    if wref.word is None:
+        return ()
+    word = wref.word.position
+    if wref.id in document.ids.repeated:
+        return ("duplicate-id",)
+    if word in document.state(TextState).damaged:
+        return DAMAGE_TO_TEXT
+    if word in doubts.mismatched and doubts.counterparts.get(word, wref.hint) == wref.hint:
+        return _TEXT_MISMATCH
+    return ()
 
 
 def _other_words(
