@@ -67,6 +67,8 @@ def diagnostics_of(
     if most_located is not None:
         groups, only_counted = _split_off_counted(groups, most_located)
     merged = [merged_finding(group) for group in groups]
+    if most_located is not None:
+        groups = [group[:1] for group in groups]  # Only a baseline needs the marks of the others.
     # Many findings have the same related places, so each is located only once.
     all_related = {finding.related for finding in merged}
     most_related = None if most_located is None else MAX_RELATED_IF_FOLDED
@@ -123,26 +125,27 @@ def _split_off_counted(
 ) -> tuple[list[list[RuleFinding]], list[Diagnostic]]:
     """Return the groups to locate, and for each other group a diagnostic that has no place."""
     to_locate = []
-    only_counted = []
     seen: Counter[Hashable] = Counter()
-    shared: dict[Hashable, Diagnostic] = {}  # Those that count alike are one object.
+    alike: dict[Hashable, list[Diagnostic]] = {}  # Each list repeats one object.
     for group in groups:
         rule, severity, first = group[0]
         topic = topic_of(rule, first)
-        if first.message and seen[rule, severity, topic] < most_located:
-            seen[rule, severity, topic] += 1
+        cause = (rule, severity, topic)
+        if first.message and seen[cause] < most_located:
+            seen[cause] += 1
             to_locate.append(group)
             continue
         finding = merged_finding(group)
         fix = finding.fix
         offers = offers_of(rule, finding)
-        key = (rule, severity, topic, finding.uses, fix and (fix.safe, fix.waits), offers)
-        if key not in shared:
+        key = (cause, finding.uses, fix and (fix.safe, fix.waits), offers)
+        if repeats := alike.get(key):
+            repeats.append(repeats[0])
+        else:
             bare = Finding(Place(0), topic, fix=fix, uses=finding.uses, topic=topic)
             diagnostic = _diagnostic([RuleFinding(rule, severity, bare)], bare, NOWHERE, ())
-            shared[key] = replace(diagnostic, choices=offers)
-        only_counted.append(shared[key])
-    return to_locate, only_counted
+            alike[key] = [replace(diagnostic, choices=offers)]
+    return to_locate, [each for repeats in alike.values() for each in repeats]
 
 
 def _diagnostic(

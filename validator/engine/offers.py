@@ -1,6 +1,7 @@
 """Works out which choices a finding offers, and what each of them does at its place."""
 
 from functools import lru_cache
+from operator import attrgetter
 
 from foliavalidator.choices import AT_THE_PLACE, MAX_VALUES, REMOVE_ELEMENT, Choice
 from foliavalidator.diagnostics import ChoiceOffer
@@ -12,6 +13,7 @@ from foliavalidator.wording import shorten
 
 # What has no meaning without an attribute, and goes with it.
 _GOES_WITH = {"offset": ("ref",), "xlink:href": ("xlink:type",)}
+_edits = attrgetter("edits")
 
 
 def choices_of(rule: str, finding: Finding) -> tuple[Choice, ...]:
@@ -30,7 +32,7 @@ def offers_of(rule: str, finding: Finding) -> tuple[ChoiceOffer, ...]:
     if not choices:
         return ()
     name = finding.place.subject.partition(" ")[0]
-    if any(each.edits for each in choices):  # These differ from place to place, unlike their words.
+    if any(map(_edits, choices)):  # These differ from place to place, unlike their words.
         choices = tuple(Choice(each.name, each.description, values=each.values) for each in choices)
     return _offers(choices, name, finding.place.attribute)
 

@@ -3,7 +3,9 @@
 import re
 import sys
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import NamedTuple
 
 from foliavalidator.api.policy import ALWAYS_ON
@@ -36,18 +38,24 @@ class Tally:
     fixes = 0  # One fix can repair several places.
     safe_fixes = 0
 
-    def count(self, diagnostic: Diagnostic) -> None:
-        self.places += diagnostic.places
+    def count(self, diagnostic: Diagnostic, times: int = 1) -> None:
+        self.places += times * diagnostic.places
         if diagnostic.fix:
-            self.fixable += diagnostic.places
-            self.fixes += 1
-            self.safe_fixes += diagnostic.fix.safe
+            self.fixable += times * diagnostic.places
+            self.fixes += times
+            self.safe_fixes += times * diagnostic.fix.safe
 
     def merge(self, other: "Tally") -> None:
         self.places += other.places
         self.fixable += other.fixable
         self.fixes += other.fixes
         self.safe_fixes += other.safe_fixes
+
+
+def repeats_in(report: Report) -> Iterator[tuple[Diagnostic, int]]:
+    """Yield each diagnostic with its number: those that are only counted are one object."""
+    for _, (first, *others) in groupby(report.diagnostics, id):
+        yield first, 1 + len(others)
 
 
 def key_of_cause(diagnostic: Diagnostic) -> Key:
@@ -125,7 +133,7 @@ class Cause(Tally):
         id_ = ["--cause", cause_id(self.rule, self.severity, self.text)] if needs_id else []
         return ["--select", self.rule, *id_]
 
-    def count_choices(self, diagnostic: Diagnostic, path: str) -> None:
+    def count_choices(self, diagnostic: Diagnostic, path: str, times: int = 1) -> None:
         for offer in diagnostic.choices:
             count = self.choices.get(offer.name)
             if count is None:
@@ -134,7 +142,7 @@ class Cause(Tally):
                 count.offer = count.offer._replace(
                     description="remove what is at fault", removes=""
                 )
-            count.places += diagnostic.places
+            count.places += times * diagnostic.places
             count.files += path != count.last_path
             count.last_path = path
 
@@ -185,11 +193,11 @@ class Causes:
 
     def add(self, report: Report) -> None:
         in_this_file: set[Cause] = set()
-        for diagnostic in report.diagnostics:
+        for diagnostic, times in repeats_in(report):
             cause = self._cause_of(diagnostic, report.path)
-            cause.count(diagnostic)
+            cause.count(diagnostic, times)
             if diagnostic.choices:
-                cause.count_choices(diagnostic, report.path)
+                cause.count_choices(diagnostic, report.path, times)
             if diagnostic.fix and diagnostic.fix_waits:
                 cause.waits = True
             in_this_file.add(cause)

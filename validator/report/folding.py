@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
-from foliavalidator.report.causes import Key, key_of_cause
+from foliavalidator.report.causes import Key, key_of_cause, repeats_in
 from foliavalidator.wording import shared_start
 
 # How much is shown in one file.
@@ -35,7 +35,9 @@ class Folding:
         self.has_hidden_files = False
 
     def fold(self, report: Report) -> Folded:
-        keys = [key_of_cause(each) for each in report.diagnostics]
+        keys: list[Key] = []
+        for diagnostic, times in repeats_in(report):
+            keys += [key_of_cause(diagnostic)] * times
         causes = self._causes_to_show(set(keys), report.status)
         counts = Counter(keys)
         notes: defaultdict[Key, list[Diagnostic]] = defaultdict(list)
