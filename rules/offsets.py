@@ -99,6 +99,7 @@ def wrong_offset(all_series: list[Series], document: Document) -> Iterator[Findi
         if not series.reference or not series.has_reference:
             continue
         related = [(Place(series.reference.position), "the offset counts in the text of this")]
+        severity = severity_in(series, document)
         for offset in series.wrong:
             fits_old_rules = series.fits_old_rules(offset)
             yield document.finding(
@@ -106,7 +107,7 @@ def wrong_offset(all_series: list[Series], document: Document) -> Iterator[Findi
                 _message(offset, series.text, series.reference.name, fits_old_rules),
                 "correct the offset, or the text",
                 related=related,
-                severity=Severity.WARNING if fits_old_rules else severity_in(series, document),
+                severity=Severity.WARNING if fits_old_rules else severity,
                 topic=OLD_RULES if fits_old_rules else MISPLACED,
             )
 

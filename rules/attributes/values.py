@@ -42,6 +42,8 @@ def invalid_values(document: Document) -> list[TypedValue]:
 def _invalid_in(group: Group, attribute: str, value_type: ValueType) -> list[TypedValue]:
     values = group.values(attribute)
     invalid = {value for value in set(values) if not value_type.accepts(value)}
+    if not invalid:
+        return []
     return [
         TypedValue(element, attribute, value, value_type)
         for element, value in zip(group.elements, values, strict=True)

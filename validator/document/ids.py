@@ -84,16 +84,9 @@ class IdIndex:
         return repeated
 
     def add(self, ids: list[str], targets: Iterable[Target]) -> None:
-        target_list = list(targets)
-        added = dict(zip(ids, target_list, strict=True))
-        if len(added) == len(ids) and self._recent.keys().isdisjoint(added):
-            self._recent.update(added)
-            return
-        for id_, target in zip(ids, target_list, strict=True):
-            if id_ in self._recent:
+        for id_, target in zip(ids, targets, strict=True):
+            if self._recent.setdefault(id_, target) is not target:
                 self._repeats.setdefault(id_, []).append(target)
-            else:
-                self._recent[id_] = target
 
     def make_room(self) -> None:
         """Move the older IDs to disk, if there are too many in memory."""

@@ -52,6 +52,13 @@ def plain_value(characters: str) -> str:
     return nfc(" ".join(characters.split()))
 
 
+def is_plain(characters: str) -> bool:
+    """Return whether the characters are their own `plain_value`, and each of them can be seen."""
+    # No white space is printable except the space.
+    is_evenly_spaced = characters.isprintable() and "  " not in f" {characters} "
+    return is_evenly_spaced and nfc(characters) == characters
+
+
 def value_of(element: Element, preserves: bool) -> str:
     """Return the value of a <t> or <ph>.
 

@@ -22,6 +22,7 @@ from foliavalidator.document.text.parts import (
 from foliavalidator.document.text.state import TextState
 from foliavalidator.document.text_value import (
     SOFT_HYPHEN,
+    is_plain,
     key_of,
     plain_value,
     raw_value_of,
@@ -221,7 +222,7 @@ class TextModel:
         """Read texts that are only characters. One test tells if all can be taken as written."""
         written = [element.text or "" for element in group.elements]
         joined = " ".join(written)
-        if joined and plain_value(joined) == joined and joined.isprintable():
+        if is_plain(joined):
             values = written
         else:
             values = [plain_value(text) for text in written]

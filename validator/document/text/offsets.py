@@ -1,14 +1,14 @@
 """Collects the offsets that are not plainly right, with the others that count in the same text."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from foliavalidator.document.block import Group
-from foliavalidator.document.corrections import corrected_element
+from foliavalidator.document.corrections import BRANCHES, corrected_element
 from foliavalidator.document.document import Document
 from foliavalidator.document.text.model import TextModel, text_model
-from foliavalidator.document.text.parts import Branch, Part, Text, TextKey, stored_text
+from foliavalidator.document.text.parts import Part, Text, TextKey, stored_text
 from foliavalidator.document.text_value import nfc, without_invisibles
 from foliavalidator.findings import Place
 from foliavalidator.parsing.parser import Element
@@ -33,7 +33,7 @@ class Offset:
         self.owner = owner  # the position of the element whose text it is
 
     def fits(self, whole: str) -> bool:
-        return stands_at(self.text.value, whole, self.start)
+        return self.start >= 0 and whole.startswith(self.text.value, self.start)
 
 
 class Reference(NamedTuple):
@@ -128,7 +128,7 @@ class OffsetCollector:
             strict=True,
         ):
             owner = parts.get(parent)
-            if isinstance(owner, Branch):
+            if owner is not None and owner.name in BRANCHES:
                 parent = corrected_element(element)
                 owner = parts.get(parent)
             if parent is None or owner is None or owner.name not in OWNERS:
@@ -163,7 +163,7 @@ class OffsetCollector:
 
     def _finish_in_ancestor(self, series: Series) -> None:
         if not series.suspects:
-            if not self.counts_characters and series.offsets:
+            if not self.counts_characters and series.offsets and not series.text.isascii():
                 last = max(offset.start for offset in series.offsets)
                 self.counts_characters = not series.text[:last].isascii()
             return
@@ -200,6 +200,7 @@ def suspect_series(document: Document) -> list[Series]:
     return sorted(collector.suspect_series, key=lambda series: series.offsets[0].text.position)
 
 
+@lru_cache(maxsize=4096)
 def parse_offset(written: str) -> int | None:
     """Return None if it is not a number, which another rule reports."""
     if written.isdecimal() and len(written) <= MAX_DIGITS:

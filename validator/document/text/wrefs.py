@@ -1,6 +1,6 @@
 """Passes over the word references that are plainly right, and keeps the rest for the rules."""
 
-from itertools import islice
+from itertools import islice, repeat
 from typing import NamedTuple
 
 from foliavalidator.document.block import name_of, type_of
@@ -141,7 +141,7 @@ class WrefCollector:
         position_of = document.block.index_of
         still_open = {container.element for container in document.block.containers}
         for parent, layers in list(self._layers.items()):
-            end = 1 + max(position_of.get(inner, 0) for inner in parent.iter())
+            end = 1 + max(map(position_of.get, parent.iter(), repeat(0)))
             for layer in layers.values():
                 layer.scope = range(layer.scope.start, max(layer.scope.stop, end))
             if parent not in still_open:
