@@ -12,7 +12,7 @@ from foliavalidator.wording import shared_start
 MAX_PER_MESSAGE = 3
 MAX_PER_RULE = 20
 MIN_FOLDED = 3  # folding fewer would save no room
-MAX_LOCATED = 500  # of one cause; the others get no line and column, which saves much time
+MAX_LOCATED = 100  # of one cause; the others get no line and column, which saves much time
 # In how many files a cause or a rule is shown.
 FILES_PER_CAUSE = 3
 FILES_PER_RULE = 20
