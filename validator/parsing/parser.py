@@ -77,9 +77,9 @@ class GrowingTree:
         chunks = _without_declared_encoding(parser_chunks(source, limits, size))
         start = list(islice(chunks, 2))
         self._is_one_chunk = len(start) < 2
-        if not self._is_one_chunk:
-            start = _with_short_start(*start)
         self._chunks: Iterator[bytes] = chain(start, chunks)
+        if not self._is_one_chunk:
+            self._chunks = _cut_for_the_schema(self._chunks)
 
         root = self._peek_at_root(expansion=False)
         dtd = root.getroottree().docinfo.internalDTD
@@ -217,14 +217,22 @@ def _raise_logged_error(parser: etree.XMLPullParser) -> None:
         raise Malformed(parser, None)
 
 
-def _with_short_start(first: bytes, second: bytes) -> list[bytes]:
-    """Cut the first chunk of a large file in two.
+def _cut_for_the_schema(chunks: Iterator[bytes]) -> Iterator[bytes]:
+    """End the chunks soon after the metadata, and then right after a paragraph's start tag.
 
-    The metadata is a block of its own. The schema sees all that has been parsed by then, and would
-    otherwise validate a whole chunk of the body twice.
+    The schema sees all that has been parsed, so it validates an unfinished element twice. That
+    is why it pays to cut where little is unfinished. No result depends on it.
     """
-    chunks = [first[:_USUAL_METADATA_SIZE], first[_USUAL_METADATA_SIZE:], second]
-    return [chunk for chunk in chunks if chunk]
+    first = next(chunks)
+    yield first[:_USUAL_METADATA_SIZE]
+    rest = b""
+    for chunk in filter(None, chain([first[_USUAL_METADATA_SIZE:]], chunks)):
+        paragraph = chunk.rfind(b"<p ")
+        end = (paragraph >= 0 and chunk.find(b">", paragraph) + 1) or len(chunk)
+        yield rest + chunk[:end]
+        rest = chunk[end:]
+    if rest:
+        yield rest
 
 
 def _without_declared_encoding(chunks: Iterator[bytes]) -> Iterator[bytes]:
