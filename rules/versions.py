@@ -24,8 +24,6 @@ from foliavalidator.schemas.table import OLD_NAMES, OLD_ON_SUGGESTION
 
 VERSION = r"\s*[0-9]+(\.[0-9]+)*\s*"
 VERSION_WITH_SUFFIX = r"[0-9]+(\.[0-9]+){2}[-+.a-zA-Z][-+.\w]*"
-# The elements that had another name in FoLiA 1, and <suggestion>, which had more attributes.
-CHANGED_ELEMENTS = " ".join([*OLD_NAMES.values(), "rel", "suggestion"])
 # The tags that may be outdated in FoLiA 2, and those that may be so in an older document too.
 SUSPECTS = {FOLIA + name for name in OLD_NAMES}
 LEGACY_SUSPECTS = {f"{FOLIA}rel", f"{FOLIA}suggestion"}
@@ -145,11 +143,16 @@ def outdated_version(roots: list[Element], document: Document) -> Iterator[Findi
         )
 
 
+def possibly_outdated(document: Document) -> list[Element]:
+    block = document.block
+    tags = LEGACY_SUSPECTS if document.is_legacy else SUSPECTS
+    return block.elements([group for group in block.groups if group.shape.tag in tags])
+
+
 @rule(
     "outdated-name",
     fix="safe: writes the new name",
-    on=CHANGED_ELEMENTS,
-    whole=False,
+    on=possibly_outdated,
     severity=Severity.WARNING,
     spec="relation_annotation",
 )
@@ -165,9 +168,8 @@ def outdated_name(elements: list[Element], document: Document) -> Iterator[Findi
     Good:
         <list><item><t>eggs</t></item></list>
     """
-    suspects = LEGACY_SUSPECTS if document.is_legacy else SUSPECTS
     for element in elements:
-        for message, advice in _outdated_in(element, document) if element.tag in suspects else ():
+        for message, advice in _outdated_in(element, document):
             yield document.finding(element, message, advice, group=message).once()
 
 
