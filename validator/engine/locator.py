@@ -166,7 +166,7 @@ def _diagnostic(
         element_id=merged.place.anchor,
         comparison=merged.comparison,
         fix=FixOffer(fix.description, fix.safe) if fix else None,
-        identity=merged.identity,
+        identity=marks[0].identities[0],
         cause=topic_of(rule, first),
         places=max(1, merged.uses),
         marks=tuple(marks),

@@ -7,7 +7,7 @@ second time. That costs little, because `str.count` passes over text without a w
 import re
 from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from functools import cache
 from typing import NamedTuple
 
 from foliavalidator.parsing.syntax import (
@@ -17,7 +17,6 @@ from foliavalidator.parsing.syntax import (
     DOCTYPE,
     PROCESSING_INSTRUCTION,
     REFERENCE,
-    START_OF_START_TAG,
     TAG,
     internal_entities,
 )
@@ -29,7 +28,6 @@ _SPECIAL_MARKUP = re.compile(
 _NOT_WHITESPACE = re.compile(r"[^ \t\r\n]")
 # Passing many start tags in one match saves making a match object for each.
 _TAGS_PER_SKIP = 16
-_SKIP_START_TAGS = re.compile(rf"(?:[^<]*+(?:</[^<]*+)*+<){{{_TAGS_PER_SKIP}}}")
 
 
 class Piece(NamedTuple):
@@ -240,8 +238,14 @@ class _ElementScanner:
 
 def _find_start_tag(text: str, at: int, skip: int) -> int:
     """Return the offset of the start tag that follows `skip` others, or the end of the text."""
-    while skip >= _TAGS_PER_SKIP and (skipped := _SKIP_START_TAGS.match(text, at)):
+    while skip >= _TAGS_PER_SKIP and (skipped := _start_tags(_TAGS_PER_SKIP).match(text, at)):
         at = skipped.end()
         skip -= _TAGS_PER_SKIP
-    start = next(islice(START_OF_START_TAG.finditer(text, at), skip, None), None)
-    return start.start() if start else len(text)
+    found = _start_tags(skip + 1).match(text, at) if skip < _TAGS_PER_SKIP else None
+    return found.end() - 1 if found else len(text)
+
+
+@cache
+def _start_tags(count: int) -> re.Pattern[str]:
+    """Match all up to and including the < of this many start tags."""
+    return re.compile(rf"(?:[^<]*+(?:</[^<]*+)*+<){{{count}}}")
