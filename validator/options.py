@@ -55,6 +55,8 @@ class Options:
     # and topic. The others come last, with line 0, and with their topic as their message. Related
     # places after the tenth have line 0 too. Leave this unset for fixes and baselines.
     most_located: int | None = None
+    # With `most_located`, the causes of which none is located: each a rule, a severity and a topic.
+    only_counted: Collection[tuple[str, Severity, str]] = ()
     each_place: bool = False  # Give each place of a group of findings a diagnostic of its own.
     # Set definitions are read once for an Options object and the copies that `replace` makes of it.
     run: str = field(default_factory=lambda: urandom(8).hex(), repr=False)

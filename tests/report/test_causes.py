@@ -71,6 +71,14 @@ def test_findings_that_are_only_counted_change_nothing_in_the_text_report():
     assert f"{MAX_LOCATED + 50} in all" in printed
 
 
+@pytest.mark.parametrize("jobs", ["1", "2"])
+def test_a_new_cause_is_located_beside_those_that_are_no_longer_shown(corpus, jobs):
+    write("corpus/last.xml", document(BYTES + '<s size="9"/>', version="1.4"))
+    printed = run("--jobs", jobs, "corpus").stdout
+    assert printed == run("--report", "json=all.json", "corpus").stdout
+    assert re.search(r"last.xml:5:\d+: error.*size", printed)
+
+
 def test_on_a_terminal_no_line_is_too_long_and_no_word_is_broken():
     def printed(style):
         reporter = reporter_for(Format.TEXT, stream := io.StringIO(), style)

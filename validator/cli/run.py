@@ -8,6 +8,7 @@ from foliavalidator.cli.destinations import Destinations, tell
 from foliavalidator.cli.exit_status import ExitStatus
 from foliavalidator.cli.progress import ProgressBar
 from foliavalidator.diagnostics import Status
+from foliavalidator.options import Options
 from foliavalidator.project import CorpusCheck, Needs, Project
 from foliavalidator.report import Format
 from foliavalidator.report.folding import MAX_LOCATED
@@ -18,7 +19,13 @@ from foliavalidator.wording import plural
 
 def run(settings: Settings) -> ExitStatus:
     flags = settings.flags
-    check = Project(settings, needs=_needs(settings)).stream(flags.paths or ())
+
+    def locating_less(options: Options) -> Options:
+        widespread = check.summary.causes.widespread
+        return replace(options, most_located=MAX_LOCATED, only_counted=widespread)
+
+    needs = Needs(adjust=locating_less) if _only_counts_repeats(settings) else Needs()
+    check = Project(settings, needs=needs).stream(flags.paths or ())
     gc.freeze()  # all that has been loaded stays, so garbage collections need not visit it
     _print_results(check, flags)
     check.give_warnings()
@@ -39,15 +46,13 @@ def run(settings: Settings) -> ExitStatus:
     return ExitStatus.INVALID if check.summary.failing and not flags.ignore else ExitStatus.VALID
 
 
-def _needs(settings: Settings) -> Needs:
+def _only_counts_repeats(settings: Settings) -> bool:
     """The text report only counts most repeats. All else that uses findings needs their places."""
     flags = settings.flags
     shows_all = flags.format is not Format.TEXT or flags.show_all or flags.report
     rewrites = flags.repairs or flags.prints_documents
     compares = settings.baseline or flags.write_baseline or settings.corpus
-    if shows_all or rewrites or compares or flags.cache:
-        return Needs()
-    return Needs(adjust=lambda options: replace(options, most_located=MAX_LOCATED))
+    return not (shows_all or rewrites or compares or flags.cache)
 
 
 def _print_results(check: CorpusCheck, flags: Flags) -> None:

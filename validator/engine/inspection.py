@@ -81,6 +81,7 @@ class Inspection:
             self.mended,
             grouped=not self.options.each_place,
             most_located=self.options.most_located,
+            only_counted=self.options.only_counted,
         )
 
     def report_of(self, diagnostics: list[Diagnostic]) -> Report:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Collection, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from operator import attrgetter
@@ -56,16 +56,17 @@ def diagnostics_of(
     *,
     grouped: bool = True,
     most_located: int | None = None,
+    only_counted: Collection[Hashable] = (),
 ) -> list[Diagnostic]:
     """Return the diagnostics in the order of their lines.
 
-    Without `grouped` there is one for each finding, in the order given. `most_located` is
-    described at `Options`.
+    Without `grouped` there is one for each finding, in the order given. The last two
+    arguments are described at `Options`.
     """
     groups = group_findings(findings) if grouped else [[each] for each in findings]
-    only_counted: list[Diagnostic] = []
+    unplaced: list[Diagnostic] = []
     if most_located is not None:
-        groups, only_counted = _split_off_counted(groups, most_located)
+        groups, unplaced = _split_off_counted(groups, most_located, only_counted)
     merged = [merged_finding(group) for group in groups]
     if most_located is not None:
         groups = [group[:1] for group in groups]  # Only a baseline needs the marks of the others.
@@ -86,7 +87,7 @@ def diagnostics_of(
     ]
     if grouped:
         diagnostics.sort(key=attrgetter("line", "column"))
-    return diagnostics + only_counted
+    return diagnostics + unplaced
 
 
 def unplaced_diagnostic(finding: RuleFinding) -> Diagnostic:
@@ -121,7 +122,7 @@ def input_diagnostic(
 
 
 def _split_off_counted(
-    groups: list[list[RuleFinding]], most_located: int
+    groups: list[list[RuleFinding]], most_located: int, only_counted: Collection[Hashable]
 ) -> tuple[list[list[RuleFinding]], list[Diagnostic]]:
     """Return the groups to locate, and for each other group a diagnostic that has no place."""
     to_locate = []
@@ -131,7 +132,7 @@ def _split_off_counted(
         rule, severity, first = group[0]
         topic = topic_of(rule, first)
         cause = (rule, severity, topic)
-        if first.message and seen[cause] < most_located:
+        if first.message and seen[cause] < most_located and cause not in only_counted:
             seen[cause] += 1
             to_locate.append(group)
             continue

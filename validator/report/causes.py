@@ -14,6 +14,8 @@ from foliavalidator.engine.registry import ACROSS_DOCUMENTS, RULES
 from foliavalidator.wording import cause_id, plural
 
 MAX_CAUSES = 10_000  # beyond this number, the further causes of a rule are counted as one
+FILES_PER_CAUSE = 3  # in how many files a folded report shows a cause
+MAX_WIDESPREAD = 100  # They are sent to a worker with every task.
 OTHERS = "other causes"
 PAST_THE_LIMIT = "past the diagnostics limit"
 
@@ -190,6 +192,8 @@ def _join_for_shell(words: list[str]) -> str:
 class Causes:
     def __init__(self) -> None:
         self._by_key: dict[Key, Cause] = {}
+        # Causes that a folded report will show in no further file, so they need not be located.
+        self.widespread: frozenset[Key] = frozenset()
 
     def add(self, report: Report) -> None:
         in_this_file: set[Cause] = set()
@@ -207,6 +211,8 @@ class Causes:
             in_this_file.add(cause)
         for cause in in_this_file:
             cause.files += 1
+            if cause.files == FILES_PER_CAUSE and len(self.widespread) < MAX_WIDESPREAD:
+                self.widespread |= {Key(cause.rule, cause.severity, cause.text)}
 
     def ranked(self) -> list[Cause]:
         self._mark_those_that_need_an_id()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
-from foliavalidator.report.causes import Key, key_of_cause, repeats_in
+from foliavalidator.report.causes import FILES_PER_CAUSE, Key, key_of_cause, repeats_in
 from foliavalidator.wording import shared_start
 
 # How much is shown in one file.
@@ -13,9 +13,7 @@ MAX_PER_MESSAGE = 3
 MAX_PER_RULE = 20
 MIN_FOLDED = 3  # folding fewer would save no room
 MAX_LOCATED = 100  # of one cause; the others get no line and column, which saves much time
-# In how many files a cause or a rule is shown.
-FILES_PER_CAUSE = 3
-FILES_PER_RULE = 20
+FILES_PER_RULE = 20  # in how many files a rule is shown
 
 RuleAndSeverity: TypeAlias = tuple[str, Severity]
 
