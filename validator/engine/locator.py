@@ -157,22 +157,23 @@ def _diagnostic(
     marks = []
     for each in group:
         marks += each.finding.marks
+    # This runs for every fault, and keywords would make it take half as long again.
     return Diagnostic(
         rule,
         severity,
         merged.message,
         *location,
-        related=related,
-        help=merged.help,
-        element_id=merged.place.anchor,
-        comparison=merged.comparison,
-        fix=FixOffer(fix.description, fix.safe) if fix else None,
-        identity=marks[0].identities[0],
-        cause=topic_of(rule, first),
-        places=max(1, merged.uses),
-        marks=tuple(marks),
-        fix_waits=fix is not None and fix.waits,
-        choices=offers_of(rule, merged),
+        related,
+        merged.help,
+        merged.place.anchor,
+        merged.comparison,
+        FixOffer(fix.description, fix.safe) if fix else None,
+        marks[0].identities[0],
+        topic_of(rule, first),
+        max(1, merged.uses),
+        tuple(marks),
+        fix is not None and fix.waits,
+        offers_of(rule, merged),
     )
 
 
@@ -237,7 +238,8 @@ def _target_in(extent: Extent, place: Place) -> _Target:
         if start >= 0:
             return _Target(start)
     elif place.attribute and (match := extent.attribute(place.attribute)):
-        return _Target(extent.start, extent.tag, match.start(1), match.end() - match.start(1))
+        name_start = match.start(1)
+        return _Target(extent.start, extent.tag, name_start, match.end() - name_start)
     return _Target(extent.start, extent.tag, 0, len(extent.tag))
 
 

@@ -32,7 +32,7 @@ def offers_of(rule: str, finding: Finding) -> tuple[ChoiceOffer, ...]:
     if not choices:
         return ()
     name = finding.place.subject.partition(" ")[0]
-    if any(map(_edits, choices)):  # These differ from place to place, unlike their words.
+    if finding.choices and any(map(_edits, choices)):  # Edits differ by place, unlike the words.
         choices = tuple(Choice(each.name, each.description, values=each.values) for each in choices)
     return _offers(choices, name, finding.place.attribute)
 

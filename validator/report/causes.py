@@ -222,7 +222,9 @@ class Causes:
     def _cause_of(self, diagnostic: Diagnostic, path: str) -> Cause:
         """Return the diagnostic's cause. If that is new, the diagnostic becomes its example."""
         key = key_of_cause(diagnostic)
-        if key not in self._by_key and len(self._by_key) >= MAX_CAUSES:
+        if known := self._by_key.get(key):
+            return known
+        if len(self._by_key) >= MAX_CAUSES:
             key = key._replace(text=OTHERS)
         if key not in self._by_key:
             example = (path, diagnostic.line, diagnostic.column, diagnostic.message)
