@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Self
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
@@ -74,7 +75,7 @@ class Inspection:
             return []
         from foliavalidator.engine.locator import diagnostics_of  # A clean file does without it.
 
-        return diagnostics_of(
+        diagnostics = diagnostics_of(
             self.findings,
             self.source,
             self.options.limits,
@@ -83,6 +84,26 @@ class Inspection:
             most_located=self.options.most_located,
             only_counted=self.options.only_counted,
         )
+        return self.numbered(diagnostics) if self.options.each_place else diagnostics
+
+    def numbered(self, diagnostics: list[Diagnostic]) -> list[Diagnostic]:
+        """Link one diagnostic for each finding to that finding. A group has one cause."""
+        first_of_group: dict[tuple[str, Severity, str], int] = {}
+        result = []
+        for number, (rule, severity, finding) in enumerate(self.findings):
+            first = number
+            if finding.group is not None:
+                first = first_of_group.setdefault((rule, severity, finding.group), number)
+            cause = diagnostics[first].cause
+            result.append(
+                replace(diagnostics[number], cause=cause, finding_number=number, group_number=first)
+            )
+        return result
+
+    def finding_behind(self, diagnostic: Diagnostic) -> RuleFinding | None:
+        """Return the finding of a `numbered` diagnostic. Only a finding has the edits."""
+        number = diagnostic.finding_number
+        return None if number is None or number >= len(self.findings) else self.findings[number]
 
     def report_of(self, diagnostics: list[Diagnostic]) -> Report:
         if self.omitted:

@@ -1,12 +1,11 @@
 """Checks one version of a document, and keeps what the quick fixes and the navigation need."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import replace
 from functools import cached_property
 from operator import attrgetter
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
-from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.inspection import Inspection
 from foliavalidator.engine.locator import diagnostics_of, unplaced_diagnostic
 from foliavalidator.engine.registry import observer
@@ -20,25 +19,10 @@ from foliavalidator.parsing.root import FOLIA_NAME
 from foliavalidator.sets.recognition import is_set_definition
 
 MAX_SHOWN = 1_000  # more would slow the editor down at every keystroke
-_FIELD_NAMES = [field.name for field in fields(Diagnostic)]
 
 
 class Outdated(BaseException):  # not an Exception, so that no rule catches it by accident
     """The text has changed while it was being checked."""
-
-
-@dataclass(frozen=True, slots=True)
-class FindingDiagnostic(Diagnostic):
-    """A diagnostic that remembers its finding, from which a quick fix can be made.
-
-    The command makes one diagnostic of all places with the same cause. An editor underlines each.
-    """
-
-    rule_finding: RuleFinding | None = None
-
-
-def finding_behind(diagnostic: Diagnostic) -> RuleFinding | None:
-    return diagnostic.rule_finding if isinstance(diagnostic, FindingDiagnostic) else None
 
 
 class Check:
@@ -94,13 +78,8 @@ def _report_without_lines(inspection: Inspection) -> Report:
     """Finding lines takes time, so that is done later, and only for what is shown."""
     if inspection.error:
         return inspection.report()
-    return inspection.report_of([_unplaced(each) for each in inspection.findings])
-
-
-def _unplaced(rule_finding: RuleFinding) -> FindingDiagnostic:
-    diagnostic = unplaced_diagnostic(rule_finding)
-    values = {name: getattr(diagnostic, name) for name in _FIELD_NAMES}
-    return FindingDiagnostic(**values, rule_finding=rule_finding)
+    unplaced = [unplaced_diagnostic(each) for each in inspection.findings]
+    return inspection.report_of(inspection.numbered(unplaced))
 
 
 def _within_limit(report: Report) -> list[Diagnostic]:
@@ -119,6 +98,7 @@ def _within_limit(report: Report) -> list[Diagnostic]:
 
 def _with_lines(diagnostics: list[Diagnostic], inspection: Inspection) -> list[Diagnostic]:
     """Find the places of the diagnostics that have a finding, and sort all by their place."""
+    finding_behind = inspection.finding_behind
     findings = [finding for each in diagnostics if (finding := finding_behind(each))]
     limits = inspection.options.limits
     placed = iter(

@@ -14,7 +14,7 @@ from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.offers import offers_of
 from foliavalidator.fixes.repair import Repair, repair
 from foliavalidator.fixes.requests import Decision, all_fixes, choice_of, fixes_of, the_same
-from foliavalidator.lsp.check import Check, finding_behind
+from foliavalidator.lsp.check import Check
 from foliavalidator.lsp.presentation import offsets_of
 from foliavalidator.lsp.source import declared_codec
 from foliavalidator.lsp.text import with_whole_line_ends
@@ -54,9 +54,10 @@ class Offers:
     def quick_fixes(self, start: int, end: int) -> list[Offer]:
         """Return the offers for the diagnostics that touch this range of the text."""
         offers: dict[str, Offer] = {}
+        inspection = self.check.inspection
         for number, diagnostic in enumerate(self.check.diagnostics):
             first, last = offsets_of(diagnostic, self.check.text)
-            rule_finding = finding_behind(diagnostic)
+            rule_finding = inspection.finding_behind(diagnostic) if inspection else None
             if rule_finding and first <= end and start <= last:
                 for offer in self._offers_for(rule_finding, diagnostic, str(number)):
                     offers.setdefault(offer.key, offer)

@@ -5,9 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Diagnostic
-from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.inspection import Inspection
-from foliavalidator.engine.locator import diagnostics_of
 from foliavalidator.engine.registry import ACROSS_DOCUMENTS, RULES
 from foliavalidator.fixes.repair import Repair, repair
 from foliavalidator.fixes.requests import WAITS, fixes_of
@@ -80,7 +78,9 @@ def _proposal(project: Project, setup: Setup, request: Request) -> tuple[Proposa
 
 def _repair(inspection: Inspection, faults: list[Diagnostic]) -> Repair:
     """Return a repair that changes something, or refuse with the reason."""
-    findings = [each for each in _findings_of(inspection, faults) if each.finding.fix]
+    findings = [
+        each for each in map(inspection.finding_behind, faults) if each and each.finding.fix
+    ]
     ready = [each for each in findings if each.finding.fix and not each.finding.fix.waits]
     if findings and not ready:
         raise _not_repaired(WAITS)
@@ -92,22 +92,6 @@ def _repair(inspection: Inspection, faults: list[Diagnostic]) -> Repair:
 
 def _not_repaired(reason: str) -> Refused:
     return Refused(f"These repairs cannot be made: {reason}.")
-
-
-def _findings_of(inspection: Inspection, faults: list[Diagnostic]) -> list[RuleFinding]:
-    """Return the findings that gave rise to these diagnostics. Only a finding has the edits."""
-
-    def key(fault: Diagnostic) -> object:
-        return fault.rule, fault.line, fault.column, fault.message
-
-    wanted = {key(fault) for fault in faults}
-    identities = {(fault.rule, fault.identity) for fault in faults}
-    likely = [
-        each for each in inspection.findings if (each.rule, each.finding.identity) in identities
-    ]
-    limits = inspection.options.limits
-    placed = diagnostics_of(likely, inspection.source, limits, inspection.mended, grouped=False)
-    return [each for each, fault in zip(likely, placed, strict=True) if key(fault) in wanted]
 
 
 def _is_across_documents(fault: Diagnostic) -> bool:
