@@ -100,6 +100,7 @@ class Diagnostic:
     marks: tuple[Fingerprint, ...] = ()  # for each of those places, this one first
     fix_waits: bool = False  # The fix is made only after that of another fault.
     choices: tuple[ChoiceOffer, ...] = ()
+    places_without_fix: int = 0  # if only some of its places have the fix
     # Where each place has a diagnostic of its own, these are indexes in the inspection's findings:
     # its own, and the first of its group, at which the terminal reports the whole group.
     finding_number: int | None = None

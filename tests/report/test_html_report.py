@@ -34,6 +34,8 @@ def test_chart_ranking_and_filters_with_ten_thousand_files(page):
     page.click("#causes >> text=takes no attribute colour")
     expect(page.locator("mark").first).to_have_text('colour="red"')
     expect(page.locator("details")).to_contain_text("20 more findings")
+    page.fill("#search", "an ID of a finding that is left out")
+    expect(page.locator("#matches")).to_contain_text("leaves out 20 findings")
     page.select_option("#severity", "warning")
     page.fill("#search", "doc9999")
     expect(page.locator(".fault-view")).to_have_count(1)
@@ -46,9 +48,16 @@ def test_a_cause_opens_on_its_command_and_on_a_fault_in_its_sentence(page):
     page.goto(Path("report.html").resolve().as_uri())
     expect(page.locator(".command")).to_have_count(0)
     page.click(".cause")
-    expect(page.locator(".command")).to_contain_text("--fix --unsafe-fixes")
+    expect(page.locator(".command")).to_contain_text(["--unsafe-fixes", "keep-text", "keep-parts"])
     expect(page.locator(".differs")).to_have_text(["harbour", "harbor"])
     expect(page.locator(".arc")).to_have_count(10)
+
+
+def test_a_command_that_repairs_some_places_says_so(page):
+    run("--report", "html=report.html", FIXTURES / "scenarios/cases/script-tei-left-over.xml")
+    page.goto(Path("report.html").resolve().as_uri())
+    page.click(".cause")
+    expect(page.locator("#chosen")).to_contain_text("To repair 1 of its 3 places")
 
 
 def test_markup_from_a_document_or_a_name_stays_text(page):

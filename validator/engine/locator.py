@@ -139,13 +139,14 @@ def _split_off_counted(
         finding = merged_finding(group)
         fix = finding.fix
         offers = offers_of(rule, finding)
-        key = (cause, finding.uses, fix and (fix.safe, fix.waits), offers)
+        unfixed = _places_without_fix(group)
+        key = (cause, finding.uses, fix and (fix.safe, fix.waits), offers, unfixed)
         if repeats := alike.get(key):
             repeats.append(repeats[0])
         else:
             bare = Finding(Place(0), topic, fix=fix, uses=finding.uses, topic=topic)
             diagnostic = _diagnostic([RuleFinding(rule, severity, bare)], bare, NOWHERE, ())
-            alike[key] = [replace(diagnostic, choices=offers)]
+            alike[key] = [replace(diagnostic, choices=offers, places_without_fix=unfixed)]
     return to_locate, [each for repeats in alike.values() for each in repeats]
 
 
@@ -174,7 +175,14 @@ def _diagnostic(
         tuple(marks),
         fix is not None and fix.waits,
         offers_of(rule, merged),
+        _places_without_fix(group),
     )
+
+
+def _places_without_fix(group: list[RuleFinding]) -> int:
+    if len(group) == 1 or not any(each.finding.fix for each in group):
+        return 0
+    return sum(each.finding.uses for each in group if not each.finding.fix)
 
 
 def _related(location: Location, message: str, path: str | None = None) -> Related:

@@ -3,8 +3,11 @@
 
 const FIRST_CAUSES = 8;
 
-function verdictSentence({ documents, with_errors: withErrors, with_warnings: withWarnings }) {
+function verdictSentence({ documents, with_errors: withErrors, with_warnings: withWarnings, is_strict: isStrict }) {
   if (documents === 0) return "No FoLiA document was found.";
+  if (isStrict && withWarnings && !withErrors) {
+    return `The warnings of ${plural(withWarnings, "document")} fail --strict.`;
+  }
   if (documents === 1) {
     if (withErrors) return "The document has errors.";
     return withWarnings ? "The document is valid, with warnings." : "The document is valid.";
@@ -44,6 +47,7 @@ function drawCause(cause, onChoose) {
     dot,
     element("span.what", prose(cause.cause)),
     cause.fixable > 0 && element("span.pill.good", repairableWords(cause)),
+    cause.fixable < cause.places && cause.choices?.length > 0 && element("span.pill.related", "your choice"),
     element("span.amount", `${plural(cause.places, "place")} in ${plural(cause.files, "document")}`),
   );
   row.title = `${cause.severity}: ${cause.rule}`;

@@ -4,6 +4,7 @@
 const SEVERITIES = ["error", "warning", "note"];
 
 const byId = (id) => document.getElementById(id);
+const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const numeral = (count) => count.toLocaleString("en");
 const plural = (count, noun) => `${numeral(count)} ${noun}${count === 1 ? "" : "s"}`;
 

@@ -43,7 +43,7 @@ class Tally:
     def count(self, diagnostic: Diagnostic, times: int = 1) -> None:
         self.places += times * diagnostic.places
         if diagnostic.fix:
-            self.fixable += times * diagnostic.places
+            self.fixable += times * max(1, diagnostic.places - diagnostic.places_without_fix)
             self.fixes += times
             self.safe_fixes += times * diagnostic.fix.safe
 

@@ -14,6 +14,7 @@ from foliavalidator.page.fault import as_data, fault_view
 from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.report.base import JsonItems, Reporter, to_json
 from foliavalidator.report.causes import PAST_THE_LIMIT, Key, key_of_cause
+from foliavalidator.report.overview import cause_data, commands_data, verdict_data
 from foliavalidator.report.summary import Summary
 from foliavalidator.wording import visible
 
@@ -33,8 +34,6 @@ class HtmlReporter(Reporter):
         self.stream.write(head + '{"files": [')
         self._files = JsonItems(self.stream)
         self._sentences: Counter[Key] = Counter()
-        self._with_errors = 0
-        self._with_warnings = 0
 
     def add(self, report: Report) -> None:
         self.add_with_source(report, None, Limits())
@@ -42,11 +41,6 @@ class HtmlReporter(Reporter):
     def add_with_source(self, report: Report, source: Source | None, limits: Limits) -> None:
         if report.status is Status.SKIPPED:
             return
-        if not report.valid:
-            self._with_errors += 1
-        elif report.count(Severity.WARNING):
-            self._with_warnings += 1
-
         text = None
         findings = []
         for diagnostic in _shown(report):
@@ -71,24 +65,11 @@ class HtmlReporter(Reporter):
 
     def finish(self, summary: Summary) -> None:
         causes = [
-            {
-                "rule": cause.rule,
-                "severity": cause.severity,
-                "cause": visible(cause.text),
-                "places": cause.places,
-                "files": cause.files,
-                "fixable": cause.fixable,
-                "command": visible(cause.command(summary.call) or ""),
-            }
+            cause_data(cause) | {"commands": commands_data(cause, summary.call)}
             for cause in summary.causes.ranked()
         ]
         rest = {
-            "verdict": {
-                "documents": summary.files,
-                "with_errors": self._with_errors,
-                "with_warnings": self._with_warnings,
-            },
-            "sentence": summary.sentence(),
+            "verdict": verdict_data(summary),
             "fix_advice": summary.fix_advice(),
             "causes": causes,
             "rules": {rule: RULES[rule].explanation.summary for rule, _ in summary.findings},

@@ -3,6 +3,7 @@
 
 const FIRST_FILES = 100;
 const data = JSON.parse(byId("data").textContent);
+const leftOut = sum(data.files.map((file) => sum(file.causes.map(({ count }) => count)) - file.findings.length));
 let chosenCause = null;
 
 function chooseCause(cause) {
@@ -17,8 +18,7 @@ function drawChosenCause(cause) {
   return [
     element("div.spread", element("h2", prose(cause.cause)), showAll),
     element("p.soft", prose(data.rules[cause.rule])),
-    cause.command && element("p.small.soft", "This command repairs it:"),
-    cause.command && element("code.command", cause.command),
+    cause.commands.map(({ label, command }) => [element("p.small.soft", label), element("code.command", command)]),
   ];
 }
 
@@ -35,7 +35,7 @@ function drawFile({ path, findings, counts }) {
   const drawFindings = () => {
     const rank = (fault) => SEVERITIES.indexOf(fault.severity);
     details.append(...findings.toSorted((a, b) => rank(a) - rank(b)).map(drawFinding));
-    const left = counts.reduce((sum, count) => sum + count) - findings.length;
+    const left = sum(counts) - findings.length;
     if (left > 0) details.append(element("p.soft", `This report leaves out ${plural(left, "more finding")}.`));
   };
   details.addEventListener("toggle", drawFindings, { once: true });
@@ -53,15 +53,18 @@ function isWanted({ rule, severity, cause }) {
 
 // Return the file with only the findings that pass the filters, or null if it is not to be shown.
 function filtered(file, query) {
-  const isNamed = file.path.toLowerCase().includes(query);
-  const mentionsQuery = ({ rule, place, element_id: id }) =>
-    `${rule} ${place.message} ${id}`.toLowerCase().includes(query);
-  const findings = file.findings.filter((fault) => isWanted(fault) && (isNamed || mentionsQuery(fault)));
+  const hasQuery = (...texts) => texts.join(" ").toLowerCase().includes(query);
+  // The causes count the findings that were left out too, so they are asked first.
+  const isFoundByCause = ({ rule, cause }) => hasQuery(file.path, rule, cause);
+  const findings = file.findings.filter(
+    (fault) => isWanted(fault) && (isFoundByCause(fault) || hasQuery(fault.place.message, fault.element_id)),
+  );
+  const causes = file.causes.filter((cause) => isWanted(cause) && isFoundByCause(cause));
   const counts = [0, 0, 0];
-  for (const { severity, count = 1 } of isNamed ? file.causes.filter(isWanted) : findings) {
+  for (const { severity, count = 1 } of [...causes, ...findings.filter((fault) => !isFoundByCause(fault))]) {
     counts[SEVERITIES.indexOf(severity)] += count;
   }
-  const isWantedClean = isNamed && file.causes.length === 0 && byId("clean").checked;
+  const isWantedClean = hasQuery(file.path) && file.causes.length === 0 && byId("clean").checked;
   return counts.some(Boolean) || isWantedClean ? { path: file.path, findings, counts } : null;
 }
 
@@ -75,7 +78,11 @@ function showFiles() {
   fillGradually(byId("files"), files, drawFile, { first: FIRST_FILES, noun: "document" });
   byId("files").hidden = files.length === 0;
   if (files.length === 1 || (chosenCause && files.length > 0)) byId("files").firstChild.open = true;
-  byId("matches").textContent = files.length ? `${plural(files.length, "document")}, the worst first` : "No document matches.";
+  const matches = files.length ? `${plural(files.length, "document")}, the worst first.` : "No document matches.";
+  const unsearched =
+    ` This report leaves out ${plural(leftOut, "finding")}, whose messages and IDs cannot be searched.` +
+    " The report of --format json has them.";
+  fill(byId("matches"), matches, query && leftOut > 0 && unsearched);
   byId("chosen").hidden = !chosenCause;
   fill(byId("chosen"), chosenCause && drawChosenCause(chosenCause));
 }
@@ -84,7 +91,7 @@ function showReport() {
   fill(
     byId("verdict"),
     element("h1", verdictSentence(data.verdict)),
-    element("p.soft", data.sentence),
+    element("p.soft", data.verdict.sentence),
     drawShares(data.verdict),
   );
   const draw = (cause) => drawCause(cause, chooseCause);

@@ -28,6 +28,7 @@ class Summary:
     safe_fixes: int = 0
     unsafe_fixes: int = 0
     invalid: int = 0
+    with_warnings: int = 0  # the valid files that have some
     failing: int = 0  # the invalid files, and under `strict` also those with warnings
     baselined: int = 0
     fixed: int = 0
@@ -44,10 +45,13 @@ class Summary:
         is_safe = [each.fix.safe for each in report.diagnostics if each.fix]
         self.safe_fixes += is_safe.count(True)
         self.unsafe_fixes += is_safe.count(False)
-        if report.status is Status.CHECKED and not report.passes(self.strict):
-            self.failing += 1
-            if not report.valid:
-                self.invalid += 1
+        if report.status is Status.CHECKED:
+            severities = {severity for _, severity in counts}
+            is_invalid = Severity.ERROR in severities
+            is_warned = Severity.WARNING in severities and not is_invalid
+            self.invalid += is_invalid
+            self.with_warnings += is_warned
+            self.failing += is_invalid or (is_warned and self.strict)
         self.baselined += report.baselined
         self.fixed += report.fixed
         self.without_choice += report.without_choice

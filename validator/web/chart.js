@@ -11,7 +11,7 @@ function drawChart({ chart, causes, documents }, onChoose) {
 
   function drawRow(label, tone, counts) {
     const cells = columns.map((column, index) => drawChartCell(column, counts[index], onChoose));
-    const total = counts.reduce((sum, count) => sum + count);
+    const total = sum(counts);
     const what = element("span.what", label);
     what.title = what.textContent;
     const totalWords = total === documents ? "all" : numeral(total);
