@@ -133,8 +133,9 @@ def several_roots(elements: list[Element], document: Document) -> Iterator[Findi
                 f"the sentence has {len(roots):,} roots",
                 "make all but one of them depend on another word",
                 related=[
-                    (arc.dependency, f"{_text_of(arc, 'hd', document)} has no head")
+                    (head, f"{_text_of(arc, 'hd', document)} has no head")
                     for arc in roots[:MAX_RELATED]
+                    for head in document.children(arc.dependency, "hd")[:1]
                 ],
             )
 

@@ -50,6 +50,14 @@ class Comparison(NamedTuple):
     column: int
 
 
+class Contrast(NamedTuple):
+    """The texts of a comparison for drawing: as they are spelt, and with this difference alone."""
+
+    first: str
+    second: str
+    is_beside_place: bool = False  # The parts lack something, and the place is its neighbour.
+
+
 class FixOffer(NamedTuple):
     description: str
     safe: bool
@@ -100,6 +108,7 @@ class Diagnostic:
     marks: tuple[Fingerprint, ...] = ()  # for each of those places, this one first
     fix_waits: bool = False  # The fix is made only after that of another fault.
     choices: tuple[ChoiceOffer, ...] = ()
+    contrast: Contrast | None = None
     places_without_fix: int = 0  # if only some of its places have the fix
     # Where each place has a diagnostic of its own, these are indexes in the inspection's findings:
     # its own, and the first of its group, at which the terminal reports the whole group.

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
 from foliavalidator.choices import Choice
-from foliavalidator.diagnostics import Comparison, Fingerprint, Severity
+from foliavalidator.diagnostics import Comparison, Contrast, Fingerprint, Severity
 from foliavalidator.edits import Fix
 
 # These stand for the position of an element, for faults that have to be repaired before all others.
@@ -57,6 +57,7 @@ class Finding(NamedTuple):
     parts: tuple["Finding", ...] = ()  # the findings that were merged into this one
     choices: tuple[Choice, ...] | None = None  # None stands for those of the rule
     explained_by: tuple[str, ...] = ()  # see `symptom_of`
+    contrast: Contrast | None = None
 
     def symptom_of(self, *rules: str) -> "Finding":
         """Say that this follows from a fault that one of these rules finds.

@@ -2,7 +2,6 @@
 
 import pytest
 
-from foliavalidator.diagnostics import Comparison
 from foliavalidator.edits import Splice
 from foliavalidator.page.fault import fault_view
 from foliavalidator.page.sentence import MAX_WORDS
@@ -40,7 +39,7 @@ def test_words_have_their_tags_lemmas_spans_and_arcs(line_end):
     assert tier(described, "lemma")[:3] == ["Ingrid", "Berg", "open"]
     assert marked_words(described) == ["harbor"]
     assert ("person", [0, 1]) in [(span.label, span.words) for span in described.spans]
-    assert ("obj", 2, 5) in [(arc.label, arc.head, arc.dependent) for arc in described.arcs]
+    assert ("obj", [2], [5]) in [(arc.label, arc.head, arc.dependent) for arc in described.arcs]
 
 
 def test_a_correction_has_its_old_text_first_and_a_faulty_attribute_gets_a_tier():
@@ -101,7 +100,7 @@ def test_a_related_place_is_shown_in_its_own_sentence():
 
 
 def test_equal_words_of_two_texts_share_a_column():
-    alignment = aligned(Comparison("text", "a big harbour here", "parts", "a harbor here", 2))
+    alignment = aligned(("text", "parts"), ("a big harbour here", "a harbor here"))
     [differing] = [column for column in alignment.columns if column.differs]
     assert "".join(run.text for run in differing.first) == "big harbour"
     assert "".join(run.text for run in differing.second) == "harbor"

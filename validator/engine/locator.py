@@ -175,6 +175,7 @@ def _diagnostic(
         tuple(marks),
         fix is not None and fix.waits,
         offers_of(rule, merged),
+        merged.contrast,
         _places_without_fix(group),
     )
 

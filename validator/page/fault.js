@@ -1,7 +1,7 @@
 // Draws one fault that fault.py has described: its message, and its place.
 "use strict";
 
-// `actions` are shown beside the place, and `extra` between the fault and its related places.
+// `actions` are shown beside the place, and `extra` under the fault and its related places.
 function drawFault(fault, { path = "", actions = [], extra = [] } = {}) {
   const { place } = fault;
   const header = element(
@@ -18,21 +18,24 @@ function drawFault(fault, { path = "", actions = [], extra = [] } = {}) {
   const xml = place.xml.length > 0 && element("div", drawXml(place.xml), relatedXml);
   const card = drawCard(element("p.small.soft", caption, actions), pictured, xml);
   const related = fault.related.filter((other) => !other.is_in_sentence).map(drawRelated);
-  return element(`article.fault-view.${fault.severity}`, header, card, extra, related);
+  // Other sentences are there to be compared with this one, so they stand beside it.
+  const hasExamples = pictured && !fault.alignment && fault.related.some((other) => other.sentence?.words.length);
+  const places = addClasses(element("div", card, element("div", related)), hasExamples && "beside");
+  return element(`article.fault-view.${fault.severity}`, header, places, extra);
 }
 
 // Return the picture of a fault, or null if there is only the XML to show.
-function drawSentenceOf({ place, alignment, alignment_direction: direction }) {
+function drawSentenceOf({ place, alignment }) {
   const { sentence } = place;
   if (!alignment) return sentence ? drawSentence(sentence) : null;
-  const aligned = drawAlignment(alignment, direction);
+  const aligned = drawAlignment(alignment);
   if (!sentence) return aligned;
   // Leave out what would only repeat the aligned texts.
   const isAnnotated = sentence.tiers.length > 1 || sentence.spans.length || sentence.arcs.length;
   const drawn = drawSentence({
     ...sentence,
     texts: alignment.is_excerpt ? sentence.texts : [],
-    words: isAnnotated ? sentence.words : [],
+    words: isAnnotated || alignment.is_excerpt ? sentence.words : [],
   });
   drawn.insertBefore(aligned, drawn.querySelector(".strip"));
   return drawn;
@@ -54,7 +57,7 @@ function drawRelated(place) {
 // For a second look at a sentence: keep only the arcs and spans at the marked words.
 function nearMarks({ words, arcs, spans }) {
   return {
-    arcs: arcs.filter((arc) => arc.mark || words[arc.dependent].mark),
+    arcs: arcs.filter((arc) => arc.mark || arc.dependent.some((number) => words[number].mark)),
     spans: spans.filter((span) => span.mark),
   };
 }

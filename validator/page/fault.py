@@ -6,12 +6,12 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from foliavalidator.diagnostics import Diagnostic, Excerpt, Related, Severity
-from foliavalidator.page.sentence import Attribute, direction_of, sentence_at
-from foliavalidator.page.sentence_model import Sentence
+from foliavalidator.page.sentence import Attribute, sentence_at
+from foliavalidator.page.sentence_model import Mark, Sentence
 from foliavalidator.page.sentence_runs import (
+    ELLIPSIS,
     Alignment,
     Line,
-    Mark,
     Stretch,
     aligned,
     excerpt_line,
@@ -24,6 +24,7 @@ from foliavalidator.wording import visible
 MAX_RELATED = 4
 MAX_RELATED_SENTENCES = 2
 LONGEST_TAG = 5_000
+_CUT_WORD = re.compile(r"\A\.\.\.\S*(?= )|(?<= )\S*\.\.\.\Z")
 _ATTRIBUTE_START = re.compile(r"([\w:.-]+)\s*=")
 
 
@@ -50,7 +51,6 @@ class FaultView:
     place: PlaceView
     related: list[PlaceView]
     alignment: Alignment | None
-    alignment_direction: str | None
     fix: str | None
     is_fix_safe: bool
 
@@ -66,10 +66,10 @@ def fault_view(
     `other_document` returns the text of a document that a related place is in, if it can.
     """
     related = diagnostic.related[:MAX_RELATED]
-    comparison = diagnostic.comparison
     own_place = Related(diagnostic.line, diagnostic.column, diagnostic.message, diagnostic.excerpt)
-    in_same_document = [each for each in related if each.path is None]
-    place = _place_view(own_place, document, Mark.FAULT, lines_around, in_same_document)
+    in_same_document = [each for each in diagnostic.related if each.path is None]
+    is_beside = bool(diagnostic.contrast and diagnostic.contrast.is_beside_place)
+    place = _place_view(own_place, document, Mark.FAULT, lines_around, in_same_document, is_beside)
     related_views = []
     for number, other in enumerate(related):
         if document and place.sentence and _are_in_one_sentence(document, own_place, other):
@@ -89,11 +89,22 @@ def fault_view(
         element_id=visible(diagnostic.element_id or ""),
         place=place,
         related=related_views,
-        alignment=aligned(comparison) if comparison else None,
-        alignment_direction=direction_of(comparison.first) if comparison else None,
+        alignment=_alignment(diagnostic),
         fix=visible(diagnostic.fix.description) if diagnostic.fix else None,
         is_fix_safe=bool(diagnostic.fix and diagnostic.fix.safe),
     )
+
+
+def _alignment(diagnostic: Diagnostic) -> Alignment | None:
+    comparison = diagnostic.comparison
+    if comparison is None:
+        return None
+    labels = (comparison.first_label, comparison.second_label)
+    if diagnostic.contrast:
+        return aligned(labels, diagnostic.contrast[:2])
+    # These may be cut off within a word, which is no difference between them.
+    texts = (comparison.first, comparison.second)
+    return aligned(labels, [_CUT_WORD.sub(ELLIPSIS, text) for text in texts])
 
 
 def _are_in_one_sentence(document: DocumentText, place: Related, other: Related) -> bool:
@@ -109,7 +120,9 @@ def _place_view(
     mark: Mark,
     lines_around: int = 0,
     related: Iterable[Related] = (),
+    is_beside: bool = False,
 ) -> PlaceView:
+    """With `is_beside`, the word at the place is not marked: it is only next to the fault."""
     view = PlaceView(visible(place.message), place.line, place.column)
     view.path = visible(place.path) if place.path else None
     offset = document.offset_of(place.line, place.column) if document else None
@@ -123,7 +136,7 @@ def _place_view(
     numbers = range(place.line - lines_around, line + lines_around + 1)
     view.xml = xml_lines(document, numbers, [Stretch(start, start + len(marked_text), mark)])
 
-    marks = {offset: mark}
+    marks = {offset: None if is_beside else mark}
     for other in related:
         if (other_offset := document.offset_of(other.line, other.column)) is not None:
             marks.setdefault(other_offset, Mark.RELATED)

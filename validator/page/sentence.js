@@ -28,7 +28,7 @@ function drawRuns(runs) {
 }
 
 function drawRunningText(text, sentence) {
-  const length = text.runs.reduce((sum, run) => sum + run.text.length, 0);
+  const length = sum(text.runs.map((run) => run.text.length));
   const needsLabel = text.label !== "text";
   const paragraph = element(
     "p.running",
@@ -57,9 +57,23 @@ function rowLabel(text, row) {
   return label;
 }
 
+// Number the words by their place in the line. Latin words in Arabic text keep their own direction.
+function inVisualOrder({ words, order, arcs, spans }) {
+  const placesOf = (numbers) => numbers.map((number) => order.indexOf(number)).sort((a, b) => a - b);
+  const isTiedToNext = (number, next) =>
+    next === number - 1 ? words[next].is_glued : words[number].is_glued && order.indexOf(number + 1) !== order.indexOf(number) - 1;
+  return {
+    words: order.map((number, place) => ({ ...words[number], is_glued: isTiedToNext(number, order[place + 1]) })),
+    arcs: arcs.map((arc) => ({ ...arc, head: placesOf(arc.head), dependent: placesOf(arc.dependent) })),
+    spans: spans.map((span) => ({ ...span, words: placesOf(span.words) })),
+  };
+}
+
 function drawWords(sentence, labelOfText = "") {
-  const { words, tiers, arcs, spans } = sentence;
-  const firstTierRow = 2; // The arcs are in row 1.
+  const { tiers } = sentence;
+  const { words, arcs, spans } = inVisualOrder(sentence);
+  const above = drawArcs(arcs);
+  const firstTierRow = above.rows + 1;
   const firstSpanRow = firstTierRow + tiers.length;
   const highlights = words.map((word, number) => {
     const rows = `${firstTierRow} / ${firstSpanRow}`;
@@ -70,8 +84,7 @@ function drawWords(sentence, labelOfText = "") {
     const label = rowLabel(tier === "text" ? labelOfText : tier, row);
     return [label, words.map((word, n) => underWords(drawCell(word, tier, index === 0), row, n))];
   });
-  const items = [highlights, drawArcs(arcs), cells, drawSpans(spans, firstSpanRow)];
-  return drawStrip(items, sentence.direction);
+  return drawStrip([highlights, above.drawn, cells, drawSpans(spans, firstSpanRow)], sentence.direction);
 }
 
 function drawCell(word, tier, isFirstTier) {
@@ -99,22 +112,48 @@ function withLevels(items) {
   return placed;
 }
 
+// Return the first and last number of each stretch of neighbouring words.
+function stretchesOf(numbers) {
+  const lasts = numbers.filter((number) => !numbers.includes(number + 1));
+  return numbers.filter((number) => !numbers.includes(number - 1)).map((first, index) => [first, lasts[index]]);
+}
+
+// Each set gets a row of arcs. Under it, a head or dependent of several words gets a bracket.
 function drawArcs(arcs) {
+  const layers = new Set(arcs.map((arc) => arc.layer));
+  const drawn = [];
+  let rows = 0;
+  for (const layer of layers) {
+    const own = arcs.filter((arc) => arc.layer === layer);
+    const ends = new Map(own.flatMap((arc) => [arc.head, arc.dependent]).map((words) => [String(words), words]));
+    const groups = [...ends.values()].filter((words) => words.length > 1);
+    const placed = withLevels(groups.map((words) => ({ words, start: words[0], end: words.at(-1) + 1 })));
+    const arcRow = rows + 1;
+    rows = arcRow + Math.max(0, ...placed.map(({ level }) => level));
+    drawn.push(rowLabel(layers.size > 1 ? layer : "", `${arcRow} / ${rows + 1}`), drawRowOfArcs(own, arcRow));
+    drawn.push(placed.map(({ words, level }) => drawBrackets(words, rows + 1 - level, () => element("div.span.end"))));
+  }
+  return { drawn, rows };
+}
+
+function drawRowOfArcs(arcs, row) {
   const extents = arcs.map((arc) => {
-    const start = Math.min(arc.head, arc.dependent);
-    return { arc, start, end: Math.max(arc.head, arc.dependent, start + 0.5) };
+    // An arc ends in the middle of its word, or of the first stretch of its words.
+    const [from, to] = [arc.head, arc.dependent].map((words) => sum(stretchesOf(words)[0]) / 2);
+    const start = Math.min(from, to);
+    return { arc, start, end: Math.max(from, to, start + 0.5), direction: from <= to ? "forward" : "backward" };
   });
-  const drawn = withLevels(extents).map(({ arc, start, end, level }) => {
-    const shape = element("div.arc", addClasses(element("bdi", arc.label), arc.state));
-    shape.style.gridRow = 1;
+  return withLevels(extents).map(({ arc, start, end, direction, level }) => {
+    const shape = element("div.arc", addClasses(element("bdi", withInvisibles(arc.label)), arc.state));
+    shape.style.gridRow = row;
     shape.style.gridColumn = `${lineOfWord(start) + 1} / ${lineOfWord(end) + 1}`;
     shape.style.minWidth = `${arc.label.length + 3}ch`;
     shape.style.setProperty("--level", level);
-    const direction = arc.head <= arc.dependent ? "forward" : "backward";
-    return addClasses(shape, direction, arc.mark && "marked", arc.mark);
+    return addClasses(shape, direction, isSetAside(arc) && "aside", arc.mark && "marked", arc.mark);
   });
-  return [arcs.length > 0 && rowLabel("", 1), drawn];
 }
+
+const isSetAside = ({ state }) => state && state !== "new";
 
 // Each layer, such as the entities or the chunks, gets as many rows as its spans need.
 function drawSpans(spans, firstRow) {
@@ -129,34 +168,38 @@ function drawSpans(spans, firstRow) {
     const placed = withLevels(extents);
     const rows = Math.max(...placed.map(({ level }) => level));
     drawn.push(rowLabel(layer, `${row} / span ${rows}`));
-    drawn.push(placed.map(({ span, level }) => drawBrackets(span, row + level - 1)));
+    drawn.push(placed.map(({ span, level }) => drawBrackets(span.words, row + level - 1, () => drawBracket(span))));
     row += rows;
   }
   return drawn;
 }
 
-// A span whose words are not next to each other gets several brackets, joined by a dotted line.
-function drawBrackets(span, row) {
-  const firsts = span.words.filter((number) => !span.words.includes(number - 1));
-  const lasts = span.words.filter((number) => !span.words.includes(number + 1));
-  return firsts.map((first, index) => {
-    const bracket = element("div.span", addClasses(element("bdi", span.label), span.state));
-    addClasses(bracket, span.mark && "marked", span.mark);
-    const gap = index > 0 && underWords(element("div.span.gap"), row, lasts[index - 1] + 1, first - 1);
-    return [gap, underWords(bracket, row, first, lasts[index])];
-  });
+function drawBracket(span) {
+  const label = addClasses(element("bdi", withInvisibles(span.label)), span.state);
+  const bracket = element("div.span", label, span.elsewhere.length > 0 && " \u2026");
+  if (span.elsewhere.length > 0) bracket.title = `It also refers to: ${span.elsewhere.join(" ")}`;
+  return addClasses(bracket, isSetAside(span) && "aside", span.mark && "marked", span.mark);
+}
+
+// Words that are not next to each other get several brackets, joined by a dotted line.
+function drawBrackets(words, row, draw) {
+  const stretches = stretchesOf(words);
+  return stretches.map(([first, last], index) => [
+    index > 0 && underWords(addClasses(draw(), "gap"), row, stretches[index - 1][1] + 1, first - 1),
+    underWords(draw(), row, first, last),
+  ]);
 }
 
 function drawWordsElsewhere(span) {
   const words = span.elsewhere.map((word) => [" ", element(`mark.${span.mark}`, element("bdi", word))]);
   const subject = span.label === span.layer ? "span" : `span "${span.label}"`;
-  return element("p.soft.small", prose(`The ${subject} refers to words that are not here:`), words);
+  return element("p.soft.small", prose(`The ${subject} refers to what is no earlier word of this sentence:`), words);
 }
 
 // Explain the styles that occur in this sentence, and say if only a part of it is drawn.
-function drawKey({ words, words_before: before, words_after: after }) {
+function drawKey({ words, arcs, spans, words_before: before, words_after: after }) {
   const states = new Set(
-    words.flatMap((word) => [word, ...Object.values(word.tiers).flat()]).map(({ state }) => state),
+    [...arcs, ...spans, ...words.flatMap((word) => [word, ...Object.values(word.tiers).flat()])].map(({ state }) => state),
   );
   const notes = Object.entries(STATE_NAMES)
     .filter(([state]) => states.has(state))
@@ -169,15 +212,16 @@ function drawKey({ words, words_before: before, words_after: after }) {
 }
 
 // Two texts that disagree, with equal words above each other.
-function drawAlignment(alignment, direction) {
+function drawAlignment(alignment) {
   const rows = ["first", "second"].map((side, index) => [
     rowLabel(alignment[`${side}_label`], index + 1),
-    alignment.columns.map((column, number) => {
+    alignment.order.map((number, place) => {
+      const column = alignment.columns[number];
       const cell = element("div.cell.text", element("bdi", drawRuns(column[side])));
-      return underWords(addClasses(cell, side, column.differs ? "differs" : "same"), index + 1, number);
+      return underWords(addClasses(cell, side, column.differs ? "differs" : "same"), index + 1, place);
     }),
   ]);
-  return addClasses(drawStrip(rows, direction), "alignment");
+  return addClasses(drawStrip(rows, alignment.direction), "alignment");
 }
 
 // A grid that scrolls sideways if it is too wide. It starts with the marked part in view.
@@ -193,6 +237,7 @@ function drawStrip(items, direction) {
     if (strip.clientWidth === 0) return; // It is not on the screen yet.
     observer.disconnect();
     const marked =
+      strip.querySelector("mark") ??
       strip.querySelector(":is(.marked, .highlight, .differs):not(.related)") ??
       strip.querySelector(".marked, .highlight");
     if (marked) scrollSidewaysTo(marked, strip);

@@ -4,19 +4,36 @@
 has the attributes or children that it should have.
 """
 
-import unicodedata
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from foliavalidator.document.block import name_of, type_of
-from foliavalidator.document.text_value import value_of
-from foliavalidator.page.sentence_model import Arc, RunningText, Sentence, Span, Value, Word
-from foliavalidator.page.sentence_runs import Mark, Stretch, readable, runs_near, runs_of
+from foliavalidator.document.block import name_of
+from foliavalidator.document.corrections import CORRECTING_TAGS, authoritative_children
+from foliavalidator.document.effective_content import text_in, wrefs_in
+from foliavalidator.page.sentence_content import RowNames, places_in, state_of
+from foliavalidator.page.sentence_model import (
+    Arc,
+    Mark,
+    RunningText,
+    Sentence,
+    Span,
+    State,
+    Value,
+    Word,
+)
+from foliavalidator.page.sentence_runs import (
+    Stretch,
+    direction_of,
+    readable,
+    runs_near,
+    runs_of,
+    visual_order,
+)
 from foliavalidator.page.sentence_source import DocumentText, Passage
 from foliavalidator.parsing.parser import Element
 from foliavalidator.schemas.model import XML_ID, Kind, lxml_attribute
-from foliavalidator.schemas.table import names, tags
+from foliavalidator.schemas.table import REFERABLE, names, tags
 
 MAX_WORDS = 80  # Of a longer passage, the words around the fault are shown.
 LONGEST_VALUE = 80
@@ -24,20 +41,15 @@ LONGEST_WHOLE_TEXT = 700
 TEXT_TIER = "text"
 _WORDS = tags("w", "hiddenw")
 _STRINGS = tags("str")
+_TEXTS = tags("t", "ph")
 _WREF = tags("wref")
 _SPANS = tags(*names(Kind.SPAN))
 _SPANS_AND_ROLES = tags(*names(Kind.SPAN, Kind.ROLE))
-_SUBTOKENS = names(Kind.SUBTOKEN)
-_INLINE = names(Kind.INLINE)
-_STRUCTURE = names(Kind.STRUCTURE)
-# What it means for an element to be inside one of these.
-_STATES = {
-    "original": "old",
-    "new": "new",
-    "suggestion": "suggested",
-    "alt": "alternative",
-    "altlayers": "alternative",
-}
+_SUBTOKENS = tags(*names(Kind.SUBTOKEN))
+_INLINE = tags(*names(Kind.INLINE))
+_HAVE_TEXT = tags(*names(Kind.STRUCTURE), "str") | _SUBTOKENS
+_HOLD_ANNOTATIONS = CORRECTING_TAGS | tags("alt", "altlayers", "morphology", "phonology")
+_CURRENT = (None, State.NEW)
 
 
 class Attribute(NamedTuple):
@@ -50,74 +62,96 @@ class Attribute(NamedTuple):
 def sentence_at(
     document: DocumentText,
     offset: int,
-    marks: Mapping[int, Mark],
+    marks: Mapping[int, Mark | None],
     attribute: Attribute | None = None,
 ) -> Sentence | None:
     """Describe the sentence at an offset, or return None if there is no text to show.
 
-    `marks` has the offsets of the elements to mark. `attribute` gets a tier of its own.
+    `marks` has the offsets of the elements to mark, or with None, only to keep in view.
+    `attribute` gets a tier of its own.
     """
     passage = document.sentence_at(offset)
-    layer = document.separate_layer_at(offset)
-    separate_spans = []
-    if layer and (element := layer.element_at(offset)) is not None:
-        passage = _sentence_referred_to(document, element) or passage
-        separate_spans = [
-            each for each in (element, *element.iterancestors()) if each.tag in _SPANS
-        ]
+    own_layer = document.separate_layer_at(offset)
+    if own_layer and (element := own_layer.element_at(offset)) is not None:
+        passage = _sentence_referred_to(document, element, offset) or passage
     if passage is None:
         return None
-
-    marked: dict[Element, Mark] = {}
-    for marked_offset, mark in marks.items():
-        element = layer.element_at(marked_offset) if layer else None
-        if element is None:
-            element = passage.element_at(marked_offset)
-        if element is not None:
-            marked.setdefault(element, mark)
-    sentence = _Builder(passage.element, separate_spans[-1:], marked, attribute).sentence
+    layers = document.layers_after(passage)
+    if own_layer and all(each.element_at(offset) is None for each in (passage, *layers)):
+        layers.append(own_layer)
+    sentence = _Builder(document, passage, layers, marks, attribute).sentence
     return sentence if sentence.words or sentence.texts else None
 
 
-def _sentence_referred_to(document: DocumentText, element: Element) -> Passage | None:
+def _sentence_referred_to(document: DocumentText, element: Element, offset: int) -> Passage | None:
     """Return the sentence of the nearest word that a part of a layer refers to."""
     for around in (element, *element.iterancestors(*_SPANS_AND_ROLES)):
         for wref in list(around.iter(*_WREF))[:3]:
-            if (offset := document.offset_of_id(wref.get("id", ""))) is not None:
-                return document.sentence_at(offset)
+            if (found := document.offset_of_id(wref.get("id", ""), offset)) is not None:
+                return document.sentence_at(found)
     return None
 
 
 class _Builder:
     def __init__(
         self,
-        unit: Element,
-        separate_spans: list[Element],
-        marked: dict[Element, Mark],
+        document: DocumentText,
+        passage: Passage,
+        layers: list[Passage],
+        marks: Mapping[int, Mark | None],
         attribute: Attribute | None,
     ) -> None:
-        self._unit = unit
-        self._marked = marked
+        self._unit = passage.element
+        self._passages = [passage, *layers]
+        self._marked: dict[Element, Mark | None] = {}
+        for offset, mark in marks.items():
+            for each in self._passages:
+                if (element := each.element_at(offset)) is not None:
+                    self._marked[element] = self._marked.get(element) or mark
         self._drawn: dict[Element, Value | Word | Span | Arc | RunningText] = {}
-        self._texts: list[tuple[RunningText, str]] = []
-        self._number_by_id: dict[str, int] = {}
-        unit_type = type_of(unit)
-        kind = (unit_type and unit_type.annotation) or name_of(unit)
-        self.sentence = Sentence(kind, readable(unit.get(XML_ID, "")))
+        self._having = passage.having
+        self.sentence = Sentence(readable(self._unit.get(XML_ID, "")))
 
-        self._all_words = _words_in(unit)
-        self._word_elements = self._words_to_show()
-        for element in self._word_elements:
-            self._add_word(element)
-        roots = [unit, *separate_spans]
-        for root in roots:
-            for element in root.iter(*_SPANS):
-                self._add_span(element)
+        # Text that is not tokenised, such as OCR output, may have strings.
+        self._all_words = self._having(_WORDS) or self._having(_STRINGS)
+        self._word_by_wref = self._resolved_wrefs()
+        self._numbers = {word: number for number, word in enumerate(self._words_to_show())}
+        spans = [
+            (span, each)
+            for each in self._passages
+            for span in each.having(_SPANS)
+            if self._is_shown(span)
+        ]
+        annotations = [*self._having(_INLINE | _SUBTOKENS), *(span for span, _ in spans)]
+        self._rows = RowNames(annotations, document.declarations)
+        for word in self._numbers:
+            self._add_word(word)
+        for span, holder in spans:
+            self._add_span(span, holder.state or state_of(span, holder.element))
         if attribute:
-            self._add_attribute_tier(roots, attribute)
-        self._add_texts()
+            self._add_attribute_tier(attribute)
+        texts = self._texts()
         self._place_marks()
-        self._finish()
+        self._finish(texts)
+
+    def _state(self, element: Element) -> State | None:
+        return self._passages[0].state or state_of(element, self._unit)
+
+    def _resolved_wrefs(self) -> dict[Element, Element]:
+        """A reference means the last word with its ID before it, or the word of that morpheme."""
+        offsets = self._passages[0].offsets
+        targets: defaultdict[str | None, list[tuple[int, Element]]] = defaultdict(list)
+        for word in self._all_words:
+            for part in word.iter():
+                if name_of(part) in REFERABLE and XML_ID in part.attrib:
+                    targets[part.get(XML_ID)].append((offsets[part], word))
+        words = {}
+        for passage in self._passages:
+            for wref in passage.having(_WREF):
+                if candidates := targets.get(wref.get("id")):
+                    if earlier := [each for each in candidates if each[0] < passage.offsets[wref]]:
+                        words[wref] = max(earlier, key=lambda each: each[0])[1]
+        return words
 
     def _words_to_show(self) -> list[Element]:
         words = self._all_words
@@ -131,236 +165,175 @@ class _Builder:
 
     def _first_marked_word(self) -> int:
         numbers = {word: number for number, word in enumerate(self._all_words)}
-        by_id = {word.get(XML_ID): number for word, number in numbers.items()}
         for element in self._marked:
-            if element is self._unit:
-                continue
-            for near in (*element.iterancestors(), *element.iter()):
-                if near in numbers:
-                    return numbers[near]
-                if near.tag in _WREF and near.get("id", "") in by_id:
-                    return by_id[near.get("id", "")]
+            if element is not self._unit:
+                for near in (*element.iterancestors(), *element.iter()):
+                    if (word := self._word_by_wref.get(near, near)) in numbers:
+                        return numbers[word]
         return 0
 
     def _add_word(self, element: Element) -> None:
         word = Word(
             tiers={},
-            state=_state(element, self._unit),
+            state=self._state(element),
             is_hidden=name_of(element) == "hiddenw",
             is_glued=element.get("space") == "no",
         )
-        for tier, child, text in _annotations_of(element):
-            self._add_value(word, tier, child, Value(_short(text), _state(child, element)))
+        for tier, child, text in self._annotations_of(element):
+            own_state = state_of(child, element)
+            state = own_state if word.state in _CURRENT else word.state
+            value = self._drawn[child] = Value(_short(text), state)
+            values = word.tiers.setdefault(_short(tier), [])
+            values.insert(0 if own_state is State.OLD else len(values), value)
         if not word.tiers and (element.text or "").strip():  # The <t> is missing.
             word.tiers[TEXT_TIER] = [Value(_short((element.text or "").strip()))]
-        for part in element.iter():  # A span may refer to a morpheme.
-            if id_ := part.get(XML_ID):
-                self._number_by_id.setdefault(id_, len(self.sentence.words))
         self._drawn[element] = word
         self.sentence.words.append(word)
 
-    def _add_value(self, word: Word, tier: str, element: Element, value: Value) -> None:
-        values = word.tiers.setdefault(tier, [])
-        values.insert(0 if value.state == "old" else len(values), value)
-        self._drawn[element] = value
+    def _annotations_of(self, parent: Element) -> Iterator[tuple[str, Element, str]]:
+        """Yield the tier, the element and the text of everything that is shown under a word."""
+        for child in parent:
+            if child.tag in _TEXTS:
+                yield _text_tier(child), child, text_in(child, "")
+            elif child.tag in _INLINE:
+                yield self._rows.of(child), child, child.get("class", "?")
+            elif child.tag in _SUBTOKENS:
+                texts = (text_in(text, "") for text in child.iter(*_TEXTS))
+                text = text_in(child, "current") or next(texts, child.get("class", "?"))
+                yield self._rows.of(child), child, text
+            elif child.tag in _HOLD_ANNOTATIONS:
+                yield from self._annotations_of(child)
 
-    def _add_span(self, element: Element) -> None:
-        if name_of(element) == "dependency" and self._add_arc(element):
-            return
-        wrefs = list(element.iter(*_WREF))
-        numbers = self._numbers_of(element)
-        is_marked = any(each in self._marked for each in element.iter())
-        if not numbers and not is_marked:
-            return
-        span_type = type_of(element)
-        layer = (span_type and span_type.annotation) or ""
-        span = Span(
-            layer=layer,
-            label=_short(element.get("class") or layer),
-            words=numbers,
-            state=_state(element, self._unit),
-            elsewhere=[
-                _short(wref.get("t") or wref.get("id") or "?")
-                for wref in wrefs
-                if wref.get("id") not in self._number_by_id
-            ][:5],
-        )
+    def _is_shown(self, span: Element) -> bool:
+        inner = list(span.iter())
+        if not self._marked.keys().isdisjoint(inner):
+            return True
+        return any(self._word_by_wref.get(each, each) in self._numbers for each in inner)
+
+    def _add_span(self, element: Element, state: State | None) -> None:
+        layer = _short(self._rows.of(element))
+        label = _short(element.get("class", ""))
+        wrefs = wrefs_in(element)
+        elsewhere = [
+            _short(wref.get("t") or wref.get("id") or "?")
+            for wref in wrefs
+            if not self._numbers_of([wref])
+        ]
+        roles = {name_of(role): role for role in authoritative_children(element)}
+        if name_of(element) == "dependency" and {"hd", "dep"} <= roles.keys() and not elsewhere:
+            head, dependent = (self._numbers_of(wrefs_in(roles[name])) for name in ("hd", "dep"))
+            if head and dependent:
+                arc = self._drawn[element] = Arc(layer, label, head, dependent, state)
+                self.sentence.arcs.append(arc)
+                return
+        span = Span(layer, label or layer, self._numbers_of(wrefs), state, elsewhere[:5])
         self._drawn[element] = span
         self.sentence.spans.append(span)
 
-    def _add_arc(self, dependency: Element) -> bool:
-        """Return False if the head or the dependent is not among the words."""
-        ends = {name_of(role): self._numbers_of(role) for role in dependency}
-        if not (ends.get("hd") and ends.get("dep")):
-            return False
-        label = _short(dependency.get("class", ""))
-        arc = Arc(label, ends["hd"][0], ends["dep"][0], _state(dependency, self._unit))
-        self._drawn[dependency] = arc
-        self.sentence.arcs.append(arc)
-        return True
+    def _numbers_of(self, wrefs: list[Element]) -> list[int]:
+        words = (self._word_by_wref.get(wref, wref) for wref in wrefs)
+        return sorted({self._numbers[word] for word in words if word in self._numbers})
 
-    def _numbers_of(self, span: Element) -> list[int]:
-        ids = {wref.get("id", "") for wref in span.iter(*_WREF)}
-        return sorted({self._number_by_id[id_] for id_ in ids if id_ in self._number_by_id})
-
-    def _add_attribute_tier(self, roots: list[Element], attribute: Attribute) -> None:
-        if attribute.name == "class" and attribute.element in _INLINE:
-            return  # It has a tier already.
+    def _add_attribute_tier(self, attribute: Attribute) -> None:
         tier = readable(f"{attribute.element} {attribute.name}")
         key = lxml_attribute(attribute.name)
-        for root in roots:
-            for element in root.iter():
-                if name_of(element) != attribute.element or key not in element.attrib:
-                    continue
-                word = self._word_of(element)
-                is_repeated = word and element.tag in _WREF and element not in self._marked
-                if word and not is_repeated:
-                    value = Value(_short(element.get(key, "")), mark=self._marked.get(element))
-                    word.tiers.setdefault(tier, []).append(value)
+        for element in dict.fromkeys([*self._passages[0].content, *self._marked]):
+            if name_of(element) != attribute.element or key not in element.attrib:
+                continue
+            has_tier = attribute.name == "class" and element.tag in _INLINE
+            is_repeated = element.tag in _WREF and element not in self._marked
+            if (word := self._word_of(element)) and not (has_tier or is_repeated):
+                text = _short(element.get(key, ""))
+                value = Value(text, self._state(element), self._marked.get(element))
+                word.tiers.setdefault(tier, []).append(value)
 
     def _word_of(self, element: Element) -> Word | None:
         """Return the word that an element is in, or that it refers to."""
-        if element.tag in _WREF:
-            number = self._number_by_id.get(element.get("id", ""))
-            return None if number is None else self.sentence.words[number]
-        for around in (element, *element.iterancestors()):
-            if isinstance(drawn := self._drawn.get(around), Word):
-                return drawn
+        for around in (self._word_by_wref.get(element, element), *element.iterancestors()):
+            if around in self._numbers:
+                return self.sentence.words[self._numbers[around]]
         return None
 
-    def _add_texts(self) -> None:
-        """Add the unit's own texts, and any text of a part of it that is marked."""
-        for element in self._unit.iter(*tags("t", "ph")):
-            hosts = (each for each in element.iterancestors() if _can_have_text(each))
+    def _texts(self) -> list[tuple[RunningText, str, str]]:
+        """Return the unit's own texts and the marked ones of its parts, each with its class."""
+        texts = []
+        for element in self._having(_TEXTS):
+            hosts = (each for each in element.iterancestors() if each.tag in _HAVE_TEXT)
             host = next(hosts, self._unit)  # The unit may be foreign, such as a TEI <p>.
-            is_part = element in self._marked and self._word_of(element) is None
+            is_part = self._marked.get(element) and self._word_of(element) is None
             if host is self._unit or is_part:
-                running = RunningText(_text_tier(element), _state(element, self._unit))
+                running = RunningText(_text_tier(element), self._state(element))
                 self._drawn[element] = running
-                self._texts.append((running, value_of(element, False).replace("\n", " ")))
-        if not self._texts:
-            spelt = "".join(map(_spelling, self.sentence.words)).strip()
-            if text := spelt or " ".join((self._unit.text or "").split()):
-                self._texts.append((RunningText(TEXT_TIER, None), text))
+                texts.append((running, text_in(element, ""), element.get("class") or "current"))
+        if not texts:
+            if text := text_in(self._unit, "current") or " ".join((self._unit.text or "").split()):
+                texts.append((RunningText(TEXT_TIER, self._passages[0].state), text, "current"))
+        return texts
 
     def _place_marks(self) -> None:
         """Mark what is drawn of each marked element: itself, what holds it, or what is in it."""
         for element, mark in self._marked.items():
-            around = [each for each in (element, *element.iterancestors()) if each in self._drawn]
+            lineage = [element, *element.iterancestors()]
+            around = [each for each in lineage if each in self._drawn]
             inside = [each for each in element.iter() if each in self._drawn]
             if element is self._unit or not (around or inside):
                 self.sentence.mark = self.sentence.mark or mark
                 continue
+            words = [self._word_of(element)]
             for each in around[:1] or inside:
                 drawn = self._drawn[each]
                 drawn.mark = drawn.mark or mark
-                if isinstance(drawn, Arc):
-                    dependent = self.sentence.words[drawn.dependent]
-                    dependent.mark = dependent.mark or mark
-            if word := self._word_of(element):
+                if isinstance(drawn, Arc) and element.tag not in _WREF:
+                    end = drawn.head if "hd" in map(name_of, lineage) else drawn.dependent
+                    words += (self.sentence.words[number] for number in end)
+            for word in filter(None, words):
                 word.mark = word.mark or mark
 
-    def _finish(self) -> None:
+    def _finish(self, texts: list[tuple[RunningText, str, str]]) -> None:
         sentence = self.sentence
         tiers = dict.fromkeys(tier for word in sentence.words for tier in word.tiers)
         sentence.tiers = sorted(tiers, key=lambda tier: not tier.startswith(TEXT_TIER))
-        for running, text in self._texts:
-            stretches = list(self._marked_words_in(text, running.label))
+        for running, text, text_class in texts:
+            text = text.replace("\n", " ")
+            stretches = self._marked_words_in(text, text_class)
             if len(text) <= LONGEST_WHOLE_TEXT:
                 running.runs = runs_of(text, 0, len(text), stretches)
             else:
                 at = stretches[0].start if stretches else 0
                 running.runs = runs_near(text, 0, len(text), stretches, at)
             sentence.texts.append(running)
-        sentence.direction = direction_of("".join(text[:500] for _, text in self._texts))
+        spellings = ["".join(word.itertext(*_TEXTS)) for word in self._numbers]
+        sentence.direction = direction_of(
+            "".join([text[:500] for _, text, _ in texts] or spellings)
+        )
+        sentence.order = visual_order(spellings, sentence.direction)
 
-    def _marked_words_in(self, text: str, tier: str) -> Iterator[Stretch]:
-        """Yield where the marked words stand in a running text, as far as they can be found."""
-        position = 0
-        for element in self._all_words:
-            if name_of(element) == "hiddenw" or _state(element, self._unit) not in (None, "new"):
-                continue
-            spellings = (each for name, _, each in _annotations_of(element) if name == tier)
-            spelling = next(spellings, "")
-            start = text.find(spelling, position, position + len(spelling) + LONGEST_VALUE)
-            if start >= 0:
-                position = start + len(spelling)
-                if (word := self._drawn.get(element)) and word.mark:
-                    yield Stretch(start, position, word.mark)
-
-
-def _words_in(unit: Element) -> list[Element]:
-    """Return the words. Text that is not tokenised, such as OCR output, may have strings."""
-    words = list(unit.iter(*_WORDS)) or list(unit.iter(*_STRINGS))
-    # A correction usually lists its new words first, but the old ones are shown first.
-    for number in range(1, len(words)):
-        while number and _replaces(words[number - 1], words[number]):
-            words[number - 1], words[number] = words[number], words[number - 1]
-            number -= 1
-    return words
-
-
-def _replaces(new: Element, old: Element) -> bool:
-    if name_of(old.getparent()) != "original" or name_of(new.getparent()) != "new":
-        return False
-    return list(new.iterancestors())[1] is list(old.iterancestors())[1]
-
-
-def _annotations_of(parent: Element) -> Iterator[tuple[str, Element, str]]:
-    """Yield the tier, the element and the text of everything that is shown under a word."""
-    for child in parent:
-        name = name_of(child)
-        if name in ("t", "ph"):
-            yield _text_tier(child), child, value_of(child, False)
-        elif name in _INLINE:
-            yield name, child, child.get("class", "?")
-        elif name in _SUBTOKENS:
-            texts = (value_of(text, False) for text in child.iter(*tags("t", "ph")))
-            yield f"{name}s", child, next(texts, child.get("class", "?"))
-        elif name in (*_STATES, "correction", "current", "morphology", "phonology"):
-            yield from _annotations_of(child)
-
-
-def _can_have_text(element: Element) -> bool:
-    return name_of(element) in _STRUCTURE | _SUBTOKENS | {"str"}
+    def _marked_words_in(self, text: str, text_class: str) -> list[Stretch]:
+        if not any(word.mark for word in self.sentence.words):
+            return []
+        words = [
+            word
+            for word in self._all_words
+            if name_of(word) != "hiddenw" and state_of(word, self._unit) in _CURRENT
+        ]
+        places = places_in(text, [text_in(word, text_class) for word in words])
+        return [
+            Stretch(place.start, place.stop, mark)
+            for word, place in zip(words, places, strict=True)
+            if place and word in self._numbers and (mark := self._drawn[word].mark)
+        ]
 
 
 def _text_tier(text: Element) -> str:
     name = TEXT_TIER if name_of(text) == "t" else "phonetic"
-    text_class = text.get("class", "current")
+    text_class = text.get("class") or "current"
     # The text that a correction has replaced stands with the text that replaces it.
-    if text_class == "current" or name_of(text.getparent()) == "original":
+    if text_class == "current" or text_class == name_of(text.getparent()) == "original":
         return name
     return f"{name} ({_short(text_class)})"
-
-
-def _state(element: Element, top: Element) -> str | None:
-    """Say whether an element is old, new, suggested or an alternative, looking up to `top`."""
-    for ancestor in element.iterancestors():
-        if ancestor is top:
-            break
-        if state := _STATES.get(name_of(ancestor)):
-            return state
-    return None
-
-
-def _spelling(word: Word) -> str:
-    """Return what a word adds to the running text."""
-    if word.is_hidden or word.state not in (None, "new"):
-        return ""
-    for value in word.tiers.get(TEXT_TIER, ()):
-        if value.state in (None, "new"):
-            return value.text if word.is_glued else f"{value.text} "
-    return ""
 
 
 def _short(text: str) -> str:
     if len(text) > LONGEST_VALUE:
         text = f"{text[:LONGEST_VALUE]}\u2026"
     return readable(text)
-
-
-def direction_of(text: str) -> str:
-    """Return "rtl" if most of the letters are written from right to left, and else "ltr"."""
-    classes = Counter(map(unicodedata.bidirectional, text))
-    return "rtl" if classes["R"] + classes["AL"] > classes["L"] else "ltr"

@@ -1,15 +1,17 @@
 """Lines of text with marked parts: a stretch of XML, two aligned texts, and a changed line."""
 
 import re
+import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from enum import StrEnum
 from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
 
-from foliavalidator.diagnostics import Comparison, Excerpt
+from foliavalidator.diagnostics import Excerpt
 from foliavalidator.edits import Splice
+from foliavalidator.page.sentence_model import Mark, Run
 from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.splices import trimmed
 from foliavalidator.wording import visible
@@ -21,24 +23,10 @@ ELLIPSIS = "\u2026"
 _PART_OF_SPELLING = re.compile("([\u200c-\u200f]+)")
 
 
-class Mark(StrEnum):
-    FAULT = "fault"
-    RELATED = "related"
-    REPAIRED = "repaired"
-
-
 class Stretch(NamedTuple):
     start: int
     end: int
     mark: Mark
-
-
-@dataclass
-class Run:
-    """A piece of a line that is marked in one way, or not at all."""
-
-    text: str
-    mark: Mark | None = None
 
 
 @dataclass
@@ -62,6 +50,8 @@ class Alignment:
     second_label: str
     columns: list[Column]
     is_excerpt: bool  # The texts are longer than this.
+    direction: str
+    order: list[int]  # of the columns, from the start of the line
 
 
 def readable(text: str) -> str:
@@ -118,34 +108,73 @@ def excerpt_line(excerpt: Excerpt, mark: Mark) -> Line:
     return Line(excerpt.line, runs_of(excerpt.text, 0, len(excerpt.text), [marked]))
 
 
-def aligned(comparison: Comparison, second_mark: Mark = Mark.FAULT) -> Alignment:
-    """Put the words of two texts in columns, so that equal words stand above each other."""
-    first = comparison.first.split(" ")
-    second = comparison.second.split(" ")
-    columns = []
+def aligned(labels: Sequence[str], texts: Sequence[str], mark: Mark = Mark.FAULT) -> Alignment:
+    """Put the words of two texts in columns, so that equal words stand above each other.
+
+    `mark` is for what only the second text has.
+    """
+    first, second = (text.split(" ") for text in texts)
+    pairs: list[tuple[str, str]] = []
     first_end = 0
     second_end = 0
     for block in Indel.opcodes(first, second).as_matching_blocks():
         if (block.a, block.b) != (first_end, second_end):
             one = " ".join(first[first_end : block.a])
-            other = " ".join(second[second_end : block.b])
-            columns.append(_differing(one, other, second_mark))
+            pairs.append((one, " ".join(second[second_end : block.b])))
         first_end = block.a + block.size
         second_end = block.b + block.size
-        columns += (Column([Run(word)], [Run(word)]) for word in first[block.a : first_end])
-
-    # Long texts are cut off at different words, which is not a difference between them.
-    is_cut_off = comparison.first.endswith("...") or comparison.second.endswith("...")
-    if is_cut_off and columns[-1].differs and any(each.differs for each in columns[:-1]):
-        columns[-1] = Column([Run(ELLIPSIS)], [Run(ELLIPSIS)])
-    is_excerpt = is_cut_off or comparison.first.startswith("...")
-    return Alignment(comparison.first_label, comparison.second_label, columns, is_excerpt)
-
-
-def _differing(first: str, second: str, second_mark: Mark) -> Column:
-    start, end, new = trimmed(first, Splice(0, len(first), second))
-    return Column(
-        runs_of(first, 0, len(first), [Stretch(start, end, Mark.FAULT)]),
-        runs_of(second, 0, len(second), [Stretch(start, start + len(new), second_mark)]),
-        differs=True,
+        pairs += ((word, word) for word in first[block.a : first_end])
+    direction = direction_of("".join(texts))
+    return Alignment(
+        labels[0],
+        labels[1],
+        [_column(one, other, mark) for one, other in pairs],
+        is_excerpt=any(ELLIPSIS in (words[0], words[-1]) for words in (first, second)),
+        direction=direction,
+        order=visual_order([one or other for one, other in pairs], direction),
     )
+
+
+def _column(first: str, second: str, second_mark: Mark) -> Column:
+    start, end, _ = trimmed(first, Splice(0, len(first), second))
+    tail = len(first) - end
+    # A combining mark cannot be shown apart from its letter.
+    while start and any(_combines(text[start : start + 1]) for text in (first, second)):
+        start -= 1
+    while tail and _combines(first[-tail]):
+        tail -= 1
+    return Column(
+        runs_of(first, 0, len(first), [Stretch(start, len(first) - tail, Mark.FAULT)]),
+        runs_of(second, 0, len(second), [Stretch(start, len(second) - tail, second_mark)]),
+        differs=first != second,
+    )
+
+
+def _combines(char: str) -> bool:
+    return char != "" and unicodedata.category(char).startswith("M")
+
+
+def direction_of(text: str, otherwise: str = "ltr") -> str:
+    """Return "rtl" or "ltr", as most of the letters are written."""
+    classes = Counter(map(unicodedata.bidirectional, text))
+    from_right = classes["R"] + classes["AL"]
+    if from_right == classes["L"]:
+        return otherwise
+    return "rtl" if from_right > classes["L"] else "ltr"
+
+
+def visual_order(words: Sequence[str], direction: str) -> list[int]:
+    """Return the words' numbers as a line shows them: a run in the other direction is reversed.
+
+    As in running text, such a run takes in the signs within it and the numbers after it.
+    """
+    order = list(range(len(words)))
+    start = None
+    for number, word in enumerate(words):
+        own = direction_of(word, otherwise="")
+        if own == direction:
+            start = None
+        elif own or (start is not None and any(map(str.isdigit, word))):
+            start = number if start is None else start
+            order[start : number + 1] = reversed(range(start, number + 1))
+    return order

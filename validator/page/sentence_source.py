@@ -10,27 +10,35 @@ from array import array
 from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
 
 from lxml import etree
 
+from foliavalidator.document.declarations import Declarations
+from foliavalidator.document.versions import FOLIA_2, version_of
+from foliavalidator.findings import Place
 from foliavalidator.inputs.encoding import text_chunks
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import MEGABYTE, Limits
+from foliavalidator.page.sentence_content import elements_in
+from foliavalidator.page.sentence_model import STATES, State, state_given_by
 from foliavalidator.parsing import syntax
 from foliavalidator.parsing.parser import Element, Malformed, TextTooLong, parse_whole
 from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import names
 
 LONGEST_PASSAGE = 2 * MEGABYTE  # characters of XML
-PASSAGES_CACHED = 8
+PASSAGES_CACHED = 32
+MAX_LAYERS_AFTER = 8
 LAYERS = names(Kind.LAYER)
 # These are shown as a part of the sentence or paragraph that they are in.
 _INSIDE_SENTENCES = {"w", "hiddenw", "br", "whitespace", "ref", "part"}
-_INDEXED = sorted(names(Kind.STRUCTURE) - _INSIDE_SENTENCES | LAYERS)
+_UNITS = names(Kind.STRUCTURE) - _INSIDE_SENTENCES
+_INDEXED = sorted(_UNITS | LAYERS | STATES.keys() - {"new"} | {"metadata"})
+_NOT_AUTHORITATIVE = re.compile(r"""\sauth\s*=\s*["']no["']""")
 
 _NO_TAG = f"{syntax.COMMENT}|{syntax.PROCESSING_INSTRUCTION}|{syntax.CDATA}|{syntax.DOCTYPE}"
 _REST_OF_TAG = rf"""(?:[^<>"']++|{syntax.QUOTED_VALUE})*+>"""
@@ -47,7 +55,9 @@ class _Region:
     name: str
     start: int
     parent: "_Region | None"
+    state: State | None  # if a correction or an alternative around it has set it aside
     end: int = -1  # as long as no end tag has been found
+    layers: list["_Region"] = field(default_factory=list)  # among its children
 
 
 @dataclass(eq=False)
@@ -55,13 +65,28 @@ class Passage:
     """One parsed element, with the offsets at which it and its descendants start."""
 
     element: Element
-    end: int
+    region: _Region
     starts: list[int]
     descendants: list[Element]
 
+    @property
+    def state(self) -> State | None:
+        return self.region.state
+
+    @cached_property
+    def content(self) -> list[Element]:
+        return list(elements_in(self.element))
+
+    @cached_property
+    def offsets(self) -> dict[Element, int]:
+        return dict(zip(self.descendants, self.starts, strict=True))
+
+    def having(self, wanted: frozenset[str]) -> list[Element]:
+        return [element for element in self.content if element.tag in wanted]
+
     def element_at(self, offset: int) -> Element | None:
         """Return the last element that starts at or before the offset, if that is in here."""
-        if not self.starts[0] <= offset < self.end:
+        if not self.starts[0] <= offset < self.region.end:
             return None
         return self.descendants[bisect_right(self.starts, offset) - 1]
 
@@ -114,16 +139,42 @@ class DocumentText:
         is_crlf = self.text.endswith("\r\n", 0, next_start)
         return next_start - (2 if is_crlf else 1)
 
-    def offset_of_id(self, id_: str) -> int | None:
-        for quote in "\"'":
-            offset = self.text.find(f"xml:id={quote}{id_}{quote}")
-            if offset >= 0:
+    def offset_of_id(self, id_: str, before: int) -> int | None:
+        """Return where the ID is last used before an offset, or else where it is first used."""
+        for written in (f'xml:id="{id_}"', f"xml:id='{id_}'"):
+            offset = self.text.rfind(written, 0, before)
+            if offset >= 0 or (offset := self.text.find(written, before)) >= 0:
                 return offset
         return None
 
+    @cached_property
+    def start_tags(self) -> list[int]:
+        return [tag.start() for tag in _START_TAG.finditer(self.text) if tag["name"]]
+
+    @cached_property
+    def declarations(self) -> Declarations:
+        region = next((each for each in self._regions if each.name == "metadata"), None)
+        if not (passage := region and self._parse(region)):
+            return Declarations(None, lambda element: Place(0), is_legacy=False)
+        is_legacy = version_of(passage.element.getroottree().getroot()) < FOLIA_2
+        return Declarations(passage.element, lambda element: Place(0), is_legacy)
+
+    @cached_property
+    def sentence_starts(self) -> list[int]:
+        """The offsets of the sentences, and of the paragraphs and the like that have none."""
+        units = [region for region in self._regions if region.name in _UNITS]
+        holders = {_unit_around(region) for region in units}
+        starts = []
+        end = 0
+        for region in units:
+            if region.start >= end and (region.name == "s" or region not in holders):
+                starts.append(region.start)
+                end = region.end
+        return starts
+
     def sentence_at(self, offset: int) -> Passage | None:
         """Return the sentence around an offset, or else the nearest paragraph or the like."""
-        around = [region for region in self._regions_around(offset) if region.name not in LAYERS]
+        around = [region for region in self._regions_around(offset) if region.name in _UNITS]
         sentences = [region for region in around if region.name == "s"]
         candidates = sentences or around
         return self._passage(candidates[0]) if candidates else None
@@ -131,9 +182,20 @@ class DocumentText:
     def separate_layer_at(self, offset: int) -> Passage | None:
         """Return the layer of spans around an offset, if it stands outside any sentence."""
         around = list(self._regions_around(offset))
-        if around and around[0].name in LAYERS and all(each.name != "s" for each in around):
-            return self._passage(around[0])
+        layers = [region for region in around if region.name in LAYERS]
+        if layers and all(each.name != "s" for each in around):
+            return self._passage(layers[0])
         return None
+
+    def layers_after(self, passage: Passage) -> list[Passage]:
+        """Return the nearest layers outside a sentence that may refer to its words."""
+        layers: list[_Region] = []
+        holder: _Region | None = passage.region
+        while holder := holder and _unit_around(holder):
+            first = bisect_right(holder.layers, passage.region.start, key=lambda each: each.start)
+            after = holder.layers[first : first + MAX_LAYERS_AFTER]
+            layers += (each for each in after if each.start >= passage.region.end)
+        return [parsed for each in layers if (parsed := self._passage(each))]
 
     def _regions_around(self, offset: int) -> Iterator[_Region]:
         """Yield the regions that hold the offset, the innermost first."""
@@ -152,8 +214,12 @@ class DocumentText:
             if tag["name"] is None:
                 continue
             if not tag["slash"]:
-                current = _Region(tag["name"], tag.start(), current)
+                auth = "no" if "auth" in tag[0] and _NOT_AUTHORITATIVE.search(tag[0]) else None
+                state = (current and current.state) or state_given_by(tag["name"], auth)
+                current = _Region(tag["name"], tag.start(), current, state)
                 regions.append(current)
+                if current.name in LAYERS and (holder := _unit_around(current)):
+                    holder.layers.append(current)
             is_end = tag["slash"] or tag[0].endswith("/>")
             if is_end and current and current.name == tag["name"]:
                 current.end = tag.end()
@@ -190,4 +256,11 @@ class DocumentText:
         starts = [tag.start() for tag in tags if tag["name"]]
         if len(starts) != len(descendants):  # Some of the elements come from an entity.
             return None
-        return Passage(descendants[0], region.end, starts, descendants)
+        return Passage(descendants[0], region, starts, descendants)
+
+
+def _unit_around(region: _Region) -> _Region | None:
+    around = region.parent
+    while around and around.name not in _UNITS:
+        around = around.parent
+    return around

@@ -4,12 +4,12 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from foliavalidator.diagnostics import Comparison, Diagnostic
+from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.edits import Splice
 from foliavalidator.page.fault import marked_attribute
 from foliavalidator.page.sentence import Attribute, sentence_at
-from foliavalidator.page.sentence_model import Sentence
-from foliavalidator.page.sentence_runs import Alignment, Line, Mark, Stretch, aligned, xml_lines
+from foliavalidator.page.sentence_model import Mark, Sentence
+from foliavalidator.page.sentence_runs import Alignment, Line, Stretch, aligned, xml_lines
 from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.web.positions import Shift
 
@@ -62,8 +62,8 @@ class TextChange:
             return preview
         attribute = marked_attribute(self._before, offset, fault.excerpt)
         new_offset = self._new_offset(offset)
-        old = sentence_at(self._before, offset, {}, attribute)
-        new = sentence_at(self._after, new_offset, {}, attribute)
+        old = sentence_at(self._before, offset, {offset: None}, attribute)
+        new = sentence_at(self._after, new_offset, {new_offset: None}, attribute)
         if new and new != old:
             preview.changed_texts = _changed_texts(old, new) if old else []
             preview.sentence = self._repaired_sentence(new_offset, attribute)
@@ -80,7 +80,7 @@ class TextChange:
         )
 
     def _repaired_sentence(self, offset: int, attribute: Attribute | None) -> Sentence | None:
-        marks = {}
+        marks: dict[int, Mark | None] = {offset: None}
         for removed, added in zip(self._removed, self._added[:MAX_MARKED_CHANGES], strict=False):
             new_tag = self._after.text.find("<", added.start, added.end)
             is_element_gone = new_tag < 0 and "<" in self._before.text[removed.start : removed.end]
@@ -120,7 +120,7 @@ def _changed_texts(old: Sentence, new: Sentence) -> list[Alignment]:
 
     old_texts = texts(old)
     return [
-        aligned(Comparison("before", old_texts[key], "after", text, 0), Mark.REPAIRED)
+        aligned(("before", "after"), (old_texts[key], text), Mark.REPAIRED)
         for key, text in texts(new).items()
         if old_texts.get(key, text) != text
     ]

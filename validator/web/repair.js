@@ -35,7 +35,7 @@ function drawRepairedSentence({ sentence, changed_texts: texts, is_all_in_senten
   if (!showsWords && texts.length === 0) return null;
   return element(
     "div.sentence",
-    texts.map((text) => drawAlignment(text, sentence.direction)),
+    texts.map((text) => drawAlignment(text)),
     showsWords && drawWords(changed, "after"),
     !isAll && element("p.small.soft", "The repair also changes other places. The XML shows them."),
   );

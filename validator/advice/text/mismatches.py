@@ -6,6 +6,7 @@ from functools import partial
 
 from foliavalidator import Document, Finding, Place, Result, Severity, quote
 from foliavalidator.advice.text.choices import MismatchChoices
+from foliavalidator.advice.text.contrasts import contrast_at, contrast_of_starts
 from foliavalidator.advice.text.descriptions import CELL_SEPARATOR, Description, MismatchFormatter
 from foliavalidator.advice.text.doubts import DAMAGE_TO_TEXT, Doubts
 from foliavalidator.advice.text.kinship import Kinship, kinship_of
@@ -113,7 +114,9 @@ class Mismatch:
             group=self._group(difference, description),
             topic=description.topic,
         )._replace(
-            comparison=self._comparison(difference), what=f"{self._text_class} {description.what}"
+            comparison=self._comparison(difference),
+            contrast=contrast_at(difference, self._alignment, description.culprit),
+            what=f"{self._text_class} {description.what}",
         )
 
     def _unrelated(self, word_by_word: list[Finding]) -> Finding:
@@ -133,6 +136,7 @@ class Mismatch:
             topic=UNRELATED,
         )._replace(
             comparison=comparison(self._parent, alignment.key, joined),
+            contrast=contrast_of_starts(alignment),
             what=f"{self._text_class} {alignment.key[:40]} || {joined[:40]}",
             parts=tuple(word_by_word),
         )
