@@ -154,6 +154,25 @@ def test_keep_text_goes_down_through_the_levels():
     assert chosen(content, "text-mismatch", "keep-text") == (content.replace("hue", "colour"), "")
 
 
+@pytest.mark.parametrize(
+    ("in_text", "token"),
+    [
+        ("\u0645\u06cc\u200c\u062e\u064e\u0648\u0631", "\u0645\u06cc\u200c\u062e\u0648\u0631"),
+        ("\u0939\u093f\u0902\u0926\u0940", "\u0939\u093f\u0926\u0940"),
+        ("hy\u00adphen", "hy\u00adphan"),
+    ],
+    ids=["Persian", "Hindi", "soft hyphen"],
+)
+def test_a_word_keeps_its_combining_marks_and_invisible_characters(in_text, token):
+    def saying(in_text, token):
+        below = sentence(f"a {token} b", "a", token, "b")
+        return document(f"<p><t>a {in_text} b</t>{below}</p>")
+
+    content = saying(in_text, token)
+    assert chosen(content, "text-mismatch", "keep-text") == (saying(in_text, in_text), "")
+    assert chosen(content, "text-mismatch", "keep-parts") == (saying(token, token), "")
+
+
 def test_offsets_and_references_follow_a_changed_text():
     def body(word, offset):
         return (

@@ -6,12 +6,14 @@ Each changes one level. If that brings the next level into conflict, the same ch
 import re
 from bisect import bisect_left, bisect_right
 from itertools import accumulate
+from unicodedata import category
 
 from foliavalidator import Choice, Document, Edit, Fix, New, Remove, ReplaceWord, SetText
 from foliavalidator.choices import KEEP_PARTS, KEEP_TEXT
 from foliavalidator.document.text.alignment import Alignment, Change, Difference
 from foliavalidator.document.text.joining import NO_SPACE
 from foliavalidator.document.text.parts import CURRENT, Part, Text
+from foliavalidator.document.text_value import is_invisible, key_of
 from foliavalidator.edits import InsertAfter, InsertBefore
 
 _TOKEN = re.compile(r"\w+(?:['\u2019-]\w+)*|\S")
@@ -52,9 +54,8 @@ class MismatchChoices:
         )
         if not is_plain or self._alignment.joined.damaged or self._parent.is_in_correction:
             return ()
-        edit = SetText(
-            self._own.position, self._alignment.in_parts(range(len(self._alignment.words)))
-        )
+        spelt = self._alignment.in_parts(range(len(self._alignment.words)), as_written=True)
+        edit = SetText(self._own.position, spelt)
         return (KEEP_PARTS._replace(edits=(edit,), drops=self._own.value),)
 
     # The text follows its parts.
@@ -66,12 +67,12 @@ class MismatchChoices:
         end = difference.end + key.startswith(" ", difference.end)
         if difference.change in (Change.NO_SPACE, Change.EXTRA_SPACE):
             start, end = difference.start, difference.end
-        new = self._with_separators(words)
+        new = self._with_separators(words, as_written=True)
         return _replacement(
             self._own, start - bisect_left(self._spaces, start), key[start:end], new
         )
 
-    def _with_separators(self, words: range) -> str:
+    def _with_separators(self, words: range, *, as_written: bool = False) -> str:
         """Return what the parts spell, from the end of the word before to the start of the next."""
 
         def space_before(n: int) -> str:
@@ -80,16 +81,15 @@ class MismatchChoices:
 
         if not words:
             return space_before(words.start)
-        return (
-            space_before(words.start) + self._alignment.in_parts(words) + space_before(words.stop)
-        )
+        spelt = self._alignment.in_parts(words, as_written=as_written)
+        return space_before(words.start) + spelt + space_before(words.stop)
 
     # The parts follow their text.
 
     def _edits_of_parts(self, difference: Difference) -> list[Edit]:
         """Change the nearest texts below: that of a sentence, or else the tokens."""
         words = self._later_copy(difference) or difference.words
-        in_text = self._alignment.in_text(difference)
+        in_text = self._alignment.as_written(difference.start, difference.end)
         around = range(max(0, words.start - 1), min(words.stop + 1, len(self._alignment.words)))
         holders = list(dict.fromkeys(self._holder(n) for n in words or around))
         if any(each is None or each.is_in_correction for each in holders):
@@ -101,7 +101,7 @@ class MismatchChoices:
             is_child = self._words_of(child) == words
             return [Remove(each.position) for each in ([child] if is_child else parts)]
         if all(each.name == "w" for each in parts) and (is_whole or not words):
-            return self._retokenised(parts, words, _TOKEN.findall(in_text))
+            return self._retokenised(parts, words, _tokens_of(in_text))
         if len(parts) > 1:
             return []  # It is not known to which of them the words belong.
         return [self._edit_of_part(parts[0], words, difference)]
@@ -120,7 +120,9 @@ class MismatchChoices:
         key = self._alignment.key
         own = self._words_of(part)
         old = self._with_separators(words)
-        new = key[self._alignment.before_space(difference.start) : difference.end]
+        new = self._alignment.as_written(
+            self._alignment.before_space(difference.start), difference.end
+        )
         if key.startswith(" ", difference.end) and not new.endswith(" "):
             new += " "
         if words.start == own.start:
@@ -189,6 +191,13 @@ class MismatchChoices:
 
     def _is_all_of(self, parts: list[Part], words: range) -> bool:
         return range(self._words_of(parts[0]).start, self._words_of(parts[-1]).stop) == words
+
+
+def _tokens_of(text: str) -> list[str]:
+    """A combining mark or an invisible character, such as a non-joiner, counts as a letter."""
+    masked = "".join("a" if category(c).startswith("M") or is_invisible(c) else c for c in text)
+    tokens = (text[match.start() : match.end()] for match in _TOKEN.finditer(masked))
+    return [token for token in tokens if key_of(token)]
 
 
 def _child_towards(parent: Part, descendant: Part) -> Part:

@@ -6,7 +6,6 @@ from foliavalidator.diagnostics import Contrast
 from foliavalidator.document.text.alignment import Alignment, Change, Difference
 from foliavalidator.document.text.joining import NO_SPACE, SPACE, UNKNOWN_TEXT
 from foliavalidator.document.text.parts import Part
-from foliavalidator.document.text_value import key_of
 
 REACH = 120  # characters on either side
 MAX_WORDS = 40  # of the parts
@@ -30,7 +29,7 @@ def contrast_at(difference: Difference, alignment: Alignment, culprit: Part) -> 
     parts = separator(words.start, key[start : start + 1])
     if words:
         parts += _spelling(alignment, words) + separator(words.stop, key[end - 1 : end])
-    own = _as_written(alignment, start, min(end, start + 3 * REACH))
+    own = alignment.as_written(start, min(end, start + 3 * REACH))
     if end > start + 3 * REACH:
         own += f" {ELLIPSIS} "
     is_beside = difference.change is Change.ONLY_IN_TEXT and bool(alignment.joined.text_of(culprit))
@@ -59,25 +58,14 @@ def _agreeing_around(
     if last > end + REACH:
         space = key.rfind(" ", end, end + REACH)
         last = space if space > 0 else end + REACH
-    before = _as_written(alignment, first, start)
-    after = _as_written(alignment, end, last)
+    before = alignment.as_written(first, start)
+    after = alignment.as_written(end, last)
     return (
         f"{ELLIPSIS} {before}" if first or number else before,
         after if last == len(key) and is_last else f"{after} {ELLIPSIS}",
     )
 
 
-def _as_written(alignment: Alignment, start: int, end: int) -> str:
-    """Return a stretch of the key with its invisible characters, which may shape a word."""
-    return alignment.own[alignment.index_in_own(start) : alignment.index_in_own(end)]
-
-
 def _spelling(alignment: Alignment, words: range) -> str:
-    text = ""
-    for word in alignment.words[words.start : min(words.stop, words.start + MAX_WORDS)]:
-        piece = alignment.joined.pieces[word.piece]
-        spelt = "?" if word.text == UNKNOWN_TEXT else word.text
-        if not piece.isprintable():
-            spelt = next((each for each in piece.split() if key_of(each) == word.text), spelt)
-        text += spelt if word.separator == NO_SPACE else SPACE + spelt
-    return text.lstrip() + (f" {ELLIPSIS}" if len(words) > MAX_WORDS else "")
+    text = alignment.in_parts(words[:MAX_WORDS], as_written=True).replace(UNKNOWN_TEXT, "?")
+    return text + (f" {ELLIPSIS}" if len(words) > MAX_WORDS else "")

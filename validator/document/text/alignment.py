@@ -65,12 +65,18 @@ class Alignment:
         """Return what the own text has at a difference."""
         return self.key[difference.start : difference.end]
 
-    def in_parts(self, words: range) -> str:
+    def in_parts(self, words: range, *, as_written: bool = False) -> str:
         """Return what these words of the parts spell."""
+        spellings = self._spellings if as_written else {}
         text = ""
         for word in self.words[words.start : words.stop]:
-            text += word.text if word.separator == NO_SPACE else SPACE + word.text
+            spelt = spellings.get((word.piece, word.text), word.text)
+            text += spelt if word.separator == NO_SPACE else SPACE + spelt
         return text.lstrip()
+
+    def as_written(self, start: int, end: int) -> str:
+        """Return a stretch of the key with its invisible characters, which may shape a word."""
+        return re.sub(r"\s+", " ", self.own[self.index_in_own(start) : self.index_in_own(end)])
 
     def index_in_own(self, index: int) -> int:
         """Convert an index in `key` to one in `own`, which may have more white space."""
@@ -105,6 +111,16 @@ class Alignment:
             for each in self.differences
             if not disputed.isdisjoint(range(each.start, each.end + 1))
         ]
+
+    @cached_property
+    def _spellings(self) -> dict[tuple[int, str], str]:
+        """The words that may have invisible characters, by their piece and their key."""
+        return {
+            (number, key_of(word)): word
+            for number, piece in enumerate(self.joined.pieces)
+            if not piece.isprintable()
+            for word in piece.split()
+        }
 
     @cached_property
     def _ends_in_own(self) -> list[int]:
