@@ -15,7 +15,7 @@ from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.inspection import Inspection
 from foliavalidator.fixes.blame import culprits_of
 from foliavalidator.fixes.draft import Draft, FaultKey, Step
-from foliavalidator.fixes.guard import Harm, harms_of, unsettled
+from foliavalidator.fixes.guard import Harm, harms_of, not_spared, unsettled
 from foliavalidator.fixes.original import Original
 from foliavalidator.fixes.removal import with_all_that_goes
 from foliavalidator.fixes.renaming import Renaming
@@ -141,6 +141,7 @@ class _Rounds:
         self._request = request
         self._disabled = disabled
         self._stop = stop
+        self._spared = request.spared(file.inspection.findings)
         self.picked: set[int] = set()  # the `id` of each fault of the file that is asked for
 
     def attempt(self, left_out: Collection[FaultKey]) -> tuple[Draft, list[Harm]]:
@@ -154,7 +155,7 @@ class _Rounds:
             if any(following.text == earlier.text for earlier in draft.history):
                 return following, [Harm("they would undo each other")]
             draft = following
-        harms = harms_of(draft) if draft.previous else []
+        harms = harms_of(draft) + not_spared(draft, self._spared) if draft.previous else []
         if self._request.is_choice and not harms:
             file = self._file
             picked = [each for each in file.inspection.findings if id(each) in self.picked]

@@ -42,6 +42,7 @@ class Request(NamedTuple):
     follow_up: Callable[[RuleFinding], Step | None] = _nothing
     is_choice: bool = False  # Then it may remove things, and has to settle its faults.
     given: Sequence[Step] = ()  # steps for faults that only a check of the whole corpus finds
+    spared: Pick = lambda faults: []  # A step that would settle one of these too is left out.
 
 
 class Decision(NamedTuple):
@@ -62,26 +63,26 @@ def own_fix(fault: RuleFinding, unsafe: bool) -> Step | None:
     return Step(fault, fix) if fix and (fix.safe or unsafe) else None
 
 
-def _fixing_errors(unsafe: bool) -> Callable[[RuleFinding], Step | None]:
+def _fixing_errors(unsafe: bool, upgrades: bool) -> Callable[[RuleFinding], Step | None]:
     """Repairing such an error is part of the fix before it: new metadata needs its declarations."""
-    return lambda fault: own_fix(fault, unsafe) if fault.severity is Severity.ERROR else None
+
+    def follow_up(fault: RuleFinding) -> Step | None:
+        if upgrades and fault.rule in _AFTER_UPGRADE:
+            fix = fault.finding.fix or fault.finding.assumed
+            return Step(fault, fix) if fix else None
+        return own_fix(fault, unsafe) if fault.severity is Severity.ERROR else None
+
+    return follow_up
 
 
 def all_fixes(policy: Policy, *, unsafe: bool) -> Request:
     """Ask for the fixes of all rules that the user's options report."""
-    fixing_errors = _fixing_errors(unsafe)
 
     def step_for(fault: RuleFinding) -> Step | None:
         step = own_fix(fault, unsafe)
         return step if step and policy.enables(fault.rule) else None
 
-    def follow_up(fault: RuleFinding) -> Step | None:
-        if fault.rule in _AFTER_UPGRADE and policy.enables(UPGRADE):
-            fix = fault.finding.fix or fault.finding.assumed
-            return Step(fault, fix) if fix else None
-        return fixing_errors(fault)
-
-    return Request(step_for, follow_up=follow_up)
+    return Request(step_for, follow_up=_fixing_errors(unsafe, policy.enables(UPGRADE)))
 
 
 def fixes_of_cause(cause: str, policy: Policy, *, unsafe: bool) -> Request:
@@ -89,17 +90,17 @@ def fixes_of_cause(cause: str, policy: Policy, *, unsafe: bool) -> Request:
 
     def pick(faults: Findings) -> Findings:
         wanted = [each for each in reported(policy, cause)(faults) if own_fix(each, unsafe)]
-        return [*wanted, *_awaited_by(wanted, faults)]
+        return [*wanted, *awaited_by(wanted, faults)]
 
-    return Request(lambda fault: own_fix(fault, unsafe), pick, _fixing_errors(unsafe))
+    follow_up = _fixing_errors(unsafe, policy.enables(UPGRADE))
+    return Request(lambda fault: own_fix(fault, unsafe), pick, follow_up)
 
 
 def fixes_of(picked: Findings) -> Request:
     """Ask for the fixes of these faults, which an earlier check of the same text has found."""
     is_safe = all(own_fix(each, unsafe=False) for each in picked)
-    return Request(
-        lambda fault: own_fix(fault, True), the_same(picked), _fixing_errors(not is_safe)
-    )
+    follow_up = _fixing_errors(not is_safe, any(each.rule == UPGRADE for each in picked))
+    return Request(lambda fault: own_fix(fault, True), the_same(picked), follow_up)
 
 
 def choice_of(decision: Decision, pick: Pick) -> Request:
@@ -156,7 +157,7 @@ def _with_cause(faults: Findings, cause: str) -> Findings:
     return matching
 
 
-def _awaited_by(wanted: Findings, faults: Findings) -> Findings:
+def awaited_by(wanted: Findings, faults: Findings) -> Findings:
     """Return the faults that have to be repaired before the wanted ones can be."""
     elements: set[int] = set()
     for each in wanted:

@@ -4,11 +4,12 @@
 well-formed. From there on, `words` compares the texts of the two documents.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from foliavalidator.diagnostics import Severity
 from foliavalidator.edits import Recode
+from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.fixes.draft import Draft
 from foliavalidator.fixes.guard import broken_xml, words
 from foliavalidator.wording import quote
@@ -83,6 +84,16 @@ def _new_errors(result: Draft) -> list[Harm]:
             reason = f"they would bring a new error, {each.rule}: {each.finding.message}"
             harms.append(Harm(reason, range(offset, offset + 1), each.rule))
     return harms
+
+
+def not_spared(result: Draft, spared: Sequence[RuleFinding]) -> list[Harm]:
+    """Return the places of those faults of the file that were to stay, and are gone."""
+    if not spared:
+        return []
+    left = {id(result.in_file(each)) for each in result.inspection.findings}
+    offsets = [result.history[0].key_of(each).offset for each in spared if id(each) not in left]
+    reason = "they would also change a place that you have skipped, or that the baseline knows"
+    return [Harm(reason, range(offset, offset + 1)) for offset in offsets]
 
 
 def unsettled(result: Draft, chosen: Collection[int]) -> list[Harm]:
