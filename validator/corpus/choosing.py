@@ -28,11 +28,16 @@ from foliavalidator.engine.collector import RuleFinding
 from foliavalidator.engine.registry import observer
 from foliavalidator.findings import Finding, Place
 from foliavalidator.fixes.draft import Step
+from foliavalidator.fixes.original import require_writable
+from foliavalidator.fixes.repair import repair
+from foliavalidator.fixes.requests import given_choice
+from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.parsing.parser import Element, parse_whole
 from foliavalidator.schemas.model import FOLIA, XML_ID, lxml_attribute
 from foliavalidator.schemas.table import ELEMENTS
+from foliavalidator.wording import visible
 
 _FEATURE = f"{FOLIA}feat"
 
@@ -74,6 +79,34 @@ class Planner:
             if steps:
                 changes.append(Change(path, steps))
         return changes + self._renamed(renamings)
+
+    def feasible(
+        self, changes: list[Change], will_write: Callable[[Source], bool]
+    ) -> tuple[list[Change], list[tuple[str, str]]]:
+        """A document and the links to it change together, or else none of them does.
+
+        Return the changes that can be made, and the path of each other document with the reason.
+        """
+        linked = {path for change in changes for path in change.for_paths}
+        obstacles = []
+        for change in changes:
+            concerned = linked.intersection(change.for_paths or [change.path])
+            if concerned and (reason := self._obstacle(change, will_write)):
+                reason = f"the IDs were not changed, because of {visible(change.path)}: {reason}"
+                obstacles += [(path, reason) for path in concerned]
+        stuck = {path for path, _ in obstacles}
+        free = [each for each in changes if stuck.isdisjoint(each.for_paths or [each.path])]
+        return free, obstacles
+
+    def _obstacle(self, change: Change, will_write: Callable[[Source], bool]) -> str | None:
+        source = self._source_of(change.path)
+        try:
+            if will_write(source):
+                require_writable(source.path)
+            done = repair(source, self._options_for(change.path), given_choice(change.steps))
+        except InputError as error:
+            return error.message
+        return next(iter(done.refused.values()), None)
 
     def _read_elements(self, path: str) -> list[Element]:
         return list(parse_whole(self._source_of(path), self._options_for(path).limits).iter())

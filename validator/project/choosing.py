@@ -13,16 +13,14 @@ from foliavalidator.diagnostics import Diagnostic, Report, Status
 from foliavalidator.engine.registry import ACROSS_DOCUMENTS, RULES
 from foliavalidator.fixes.action import Fixed, carry_out, refusal_note
 from foliavalidator.fixes.draft import Step
-from foliavalidator.fixes.original import require_writable
-from foliavalidator.fixes.repair import repair
 from foliavalidator.fixes.requests import Decision, Findings, Request, choice_of, given_choice
-from foliavalidator.inputs.errors import InputError, Unwritable
+from foliavalidator.inputs.errors import Unwritable
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
 from foliavalidator.report.causes import key_of_cause
 from foliavalidator.run.job import FileResult
 from foliavalidator.settings.flags import Flags
-from foliavalidator.wording import cause_id, visible
+from foliavalidator.wording import cause_id
 
 _ABOUT_THE_REPAIR = ("fix-refused", Unwritable.rule)
 
@@ -54,7 +52,10 @@ class Choosing:
     def carry_out(self) -> None:
         planner = Planner(self._sources.__getitem__, self._options_for)
         changes = planner.changes(self._decision.name, self._faults)
-        for path, steps in self._in_order(self._that_can_be_made(changes)):
+        changes, obstacles = planner.feasible(changes, lambda source: self._writes)
+        for path, reason in obstacles:
+            self._done[path].append(Fixed(Report(path, (refusal_note(reason),))))
+        for path, steps in self._in_order(changes):
             self._make(given_choice(steps), path)
         for path, diagnostics in self._faults.items():
             own = [each for each in diagnostics if RULES[each.rule].family not in ACROSS_DOCUMENTS]
@@ -76,31 +77,6 @@ class Choosing:
             without_choice=self._without_choice[report.path],
         )
         return result._replace(report=report, printed=b"".join(each.patch for each in done))
-
-    def _that_can_be_made(self, changes: list[Change]) -> list[Change]:
-        """A document and the links to it change together, or else none of them does."""
-        linked = {path for change in changes for path in change.for_paths}
-        stuck = set()
-        for change in changes:
-            concerned = linked.intersection(change.for_paths or [change.path])
-            if concerned and (reason := self._obstacle(change)):
-                stuck |= concerned
-                for path in concerned:
-                    note = refusal_note(
-                        f"the IDs were not changed, because of {visible(change.path)}: {reason}"
-                    )
-                    self._done[path].append(Fixed(Report(path, (note,))))
-        return [each for each in changes if stuck.isdisjoint(each.for_paths or [each.path])]
-
-    def _obstacle(self, change: Change) -> str | None:
-        source = self._sources[change.path]
-        try:
-            if self._writes:
-                require_writable(source.path)
-            done = repair(source, self._options_for(change.path), given_choice(change.steps))
-        except InputError as error:
-            return error.message
-        return next(iter(done.refused.values()), None)
 
     def _in_order(self, changes: list[Change]) -> Iterable[tuple[str, list[Step]]]:
         """Join the changes to the links in one file. For a patch, join all of a file's changes."""
