@@ -35,11 +35,11 @@ ONE_PLACE = "file = ? AND position = ? AND attribute = ?"
 
 
 class CrossCheck:
-    def __init__(self, may_read: Callable[[str], bool]) -> None:
+    def __init__(self, may_read: Callable[[str], bool], folder: str = "") -> None:
         self._database = temporary_database()
         self._database.executescript(TABLES)
         self._files = Files(self._database)
-        self._ids_and_links = IdsAndLinks(self._database, self._files, may_read)
+        self._ids_and_links = IdsAndLinks(self._database, self._files, may_read, folder)
         self._consistency: ConsistencyIndex | None = None
 
     def add(

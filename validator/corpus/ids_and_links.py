@@ -62,11 +62,16 @@ def _stems_for(path: str) -> Iterator[str]:
 
 class IdsAndLinks:
     def __init__(
-        self, database: sqlite3.Connection, files: Files, may_read: Callable[[str], bool]
+        self,
+        database: sqlite3.Connection,
+        files: Files,
+        may_read: Callable[[str], bool],
+        folder: str,
     ) -> None:
         self._database = database
         self._files = files
         self._may_read = may_read
+        self._folder = folder
         database.executescript(TABLES)
 
     def add(self, file: int, path: str, facts: Facts, limits: Limits) -> None:
@@ -142,7 +147,7 @@ class IdsAndLinks:
         target_path = target_of(path, link.target)
         target = self._find_in_run(target_path)
         if target is None:
-            if not self._may_read(target_path):
+            if not self._may_read(os.path.join(self._folder, target_path)):
                 return None
             target = self._read_outside_run(target_path, limits)
         subject = f"{link.target} {link.id or ''}"
@@ -166,9 +171,10 @@ class IdsAndLinks:
         return file
 
     def _read_outside_run(self, path: str, limits: Limits) -> File | None:
-        if "\0" in path or not os.path.isfile(path):
+        on_disk = os.path.join(self._folder, path)
+        if "\0" in path or not os.path.isfile(on_disk):
             return None
-        source = Source(path, path)
+        source = Source(path, on_disk)
         with pipeline.check(source, Options(limits=limits)) as inspection:
             if inspection.document is None:
                 return self._files.add(source, FileKind.OTHER)

@@ -51,16 +51,19 @@ class Discovery:
         extension: str | None = None,
         finds_definitions: Callable[[str], bool] = lambda path: False,
         may_read: Callable[[str], bool] = lambda path: True,
+        folder: str = "",
     ) -> None:
         """With an `extension`, only such files are found in folders, and no archives.
 
         `finds_definitions` says whether a set definition at a given path is wanted too.
+        With a `folder`, the files lie there, but are named and matched as if they lay here.
         """
         self._limits = limits
         self._excludes = excludes
         self._extension = extension
         self._finds_definitions = finds_definitions
         self._may_read = may_read
+        self._on_disk = partial(os.path.join, folder)
         extensions = USUAL_EXTENSIONS if extension is None else [extension.strip(".")]
         self._document_name = _name_pattern(extensions)
         self.excluded_names = 0  # how many files were named and then excluded
@@ -70,11 +73,10 @@ class Discovery:
         """An entry in place of a path is a file that is not on disk, such as an upload."""
         for path in paths:
             if isinstance(path, Entry):
-                if path.is_named or self._is_wanted_member(path.name):
-                    yield path
+                yield path
             elif path == STANDARD_INPUT:
                 yield Entry(path, True, self._open_standard_input)
-            elif os.path.isdir(path):
+            elif os.path.isdir(self._on_disk(path)):
                 if not self._is_left_out(path, is_folder=True):
                     yield from self._folder_entries(path)
             elif self._is_left_out(path):
@@ -82,7 +84,7 @@ class Discovery:
             elif self._is_archive(path):
                 yield from self._archive_entries(path)
             else:
-                yield Entry(path, True, partial(Source.from_path, path, self._limits))
+                yield Entry(path, True, partial(self._open, path))
 
     def _open_standard_input(self) -> Source:
         if sys.stdin is None:
@@ -96,13 +98,9 @@ class Discovery:
     def _is_left_out(self, path: str, is_folder: bool = False) -> bool:
         if self.is_excluded(path, is_folder):
             return True
-        if not self._may_read(path):
+        if not self._may_read(self._on_disk(path)):
             self.not_read.add(path)
         return path in self.not_read
-
-    def _is_wanted_member(self, name: str) -> bool:
-        is_hidden = re.search(_HIDDEN_MEMBER, name)
-        return not is_hidden and self._is_wanted_file(name) and not self.is_excluded(name)
 
     def _is_wanted_file(self, path: str) -> bool:
         if self._document_name.search(path):
@@ -111,6 +109,7 @@ class Discovery:
         return is_definition and self._finds_definitions(path)
 
     def _is_archive(self, path: str) -> bool:
+        path = self._on_disk(path)
         if self._document_name.search(path) or not os.path.isfile(path):
             return False
         return bool(ARCHIVE_NAME.search(path)) or archives.has_archive_content(path, self._limits)
@@ -137,27 +136,30 @@ class Discovery:
                 yield from self._archive_entries(path)
 
     def _list_folder(self, folder: str, visited: set[tuple[int, int]]) -> list[_FolderItem]:
-        status = os.stat(folder)
+        status = os.stat(self._on_disk(folder))
         if (status.st_dev, status.st_ino) in visited:
             return []
         visited.add((status.st_dev, status.st_ino))
         items = []
-        for name in sorted(name for name in os.listdir(folder) if not name.startswith(".")):
+        for name in sorted(n for n in os.listdir(self._on_disk(folder)) if not n.startswith(".")):
             path = os.path.join(folder, name)
-            is_folder = os.path.isdir(path)
+            is_folder = os.path.isdir(self._on_disk(path))
             is_wanted = is_folder or self._is_wanted_file(path) or self._is_wanted_archive(path)
             if is_wanted and not self._is_left_out(path, is_folder):
                 items.append(_FolderItem(path, is_folder))
         return items
 
+    def _open(self, path: str) -> Source:
+        return Source.from_path(self._on_disk(path), self._limits, name=path)
+
     def _open_regular_file(self, path: str) -> Source:
-        if os.path.exists(path) and not os.path.isfile(path):
+        if not os.path.isfile(self._on_disk(path)) and os.path.exists(self._on_disk(path)):
             raise Unreadable("cannot read the file: it is a pipe (FIFO), device or socket")
-        return Source.from_path(path, self._limits)
+        return self._open(path)
 
     def _archive_entries(self, path: str) -> Iterator[Entry]:
         try:
-            for member in archives.members(path, self._limits):
+            for member in archives.members(self._on_disk(path), self._limits):
                 name = path + SEPARATOR + member.name.removeprefix("./")
                 if re.search(_HIDDEN_MEMBER, member.name) or self.is_excluded(name):
                     continue

@@ -29,6 +29,7 @@ class Needs(NamedTuple):
 
     adjust: Callable[[Options], Options] = lambda options: options  # the options of each file
     may_read: Callable[[str], bool] = lambda path: True  # Other paths are never opened.
+    folder: str = ""  # Relative paths lie there, and are named and matched as if they lay here.
     inventory: bool = False  # Each result has the file's checksum and the counts of its classes.
 
 
@@ -110,11 +111,11 @@ class Project:
 
     # What the settings mean for each part.
 
-    def _options_for(self, name: str) -> Options:
+    def options_for(self, name: str) -> Options:
         return self._needs.adjust(self.settings.options_for(name))
 
     def _options_for_one(self, source: Source) -> Options:
-        return replace(self._options_for(source.name), skip_unrelated=False)
+        return replace(self.options_for(source.name), skip_unrelated=False)
 
     def _discovery(self) -> Discovery:
         settings = self.settings
@@ -124,6 +125,7 @@ class Project:
             settings.flags.extension,
             settings.finds_definitions,
             self._needs.may_read,
+            self._needs.folder,
         )
 
     @property
@@ -147,11 +149,12 @@ class Project:
     def _runner(self, jobs: int | None) -> Runner:
         flags = self.settings.flags
         runner = Runner(
-            options_for=self._options_for,
+            options_for=self.options_for,
             action=self._action._replace(collect_facts=self.settings.corpus),
             jobs=jobs,
             scheduler=flags.scheduler,
             may_read=self._needs.may_read,
+            folder=self._needs.folder,
         )
         if flags.cache and not (flags.repairs or flags.prints_documents):
             from foliavalidator.run.cache import Cache

@@ -42,6 +42,7 @@ class Runner:
     is_known: Callable[[str], bool] = lambda path: False
     # Whether a file that is not part of the run may be opened to check a link to it.
     may_read: Callable[[str], bool] = lambda path: True
+    folder: str = ""  # where such a file lies, if its path is relative
 
     @cached_property
     def class_counts(self) -> "ClassCounts":
@@ -68,7 +69,7 @@ class Runner:
         from foliavalidator.corpus.crosscheck import CrossCheck
 
         waiting: Backlog[tuple[int | None, FileResult]] = Backlog()
-        with closing(CrossCheck(self.may_read)) as crosscheck:
+        with closing(CrossCheck(self.may_read, self.folder)) as crosscheck:
             for result in results:
                 file = None
                 if source := result.source:

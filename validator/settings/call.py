@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from foliavalidator.inputs.discovery import Entry
 from foliavalidator.report.causes import Call
 from foliavalidator.settings.flags import Flags
 from foliavalidator.settings.merging import Settings
@@ -9,8 +10,8 @@ from foliavalidator.settings.merging import Settings
 MAX_REPEATED_PATHS = 4
 
 
-def call_to_repeat(settings: Settings, named: Sequence[object]) -> Call:
-    """Of what was `named`, only paths can be repeated, and not a stream or an upload."""
+def call_to_repeat(settings: Settings, named: Sequence[str | Entry]) -> Call:
+    """Of what was `named`, only paths can be repeated, and not a stream."""
     flags = settings.flags
     # In these cases the summary may lack findings that --select would repair.
     may_hide_causes = bool(settings.baseline or flags.shard or settings.has_overrides)
@@ -19,7 +20,8 @@ def call_to_repeat(settings: Settings, named: Sequence[object]) -> Call:
         may_hide_causes=may_hide_causes,
         baseline=tuple(flags.as_written("baseline", "no_baseline")),
     )
-    paths = [path for path in named if isinstance(path, str) and path != "-"]
+    names = (path.name if isinstance(path, Entry) else path for path in named)
+    paths = [name for name in names if name != "-"]
     if len(paths) > MAX_REPEATED_PATHS or len(paths) < len(named):
         return call
     written = (f"./{path}" if path.startswith("-") else path for path in paths)
