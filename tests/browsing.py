@@ -26,7 +26,7 @@ def page(browser):
             problems.append(message.text)
 
     def on_request(request):
-        if not request.url.startswith(("file:", "http://127.0.0.1:")):
+        if not request.url.startswith(("file:", "blob:", "http://127.0.0.1:", "http://localhost:")):
             problems.append(request.url)
 
     with browser.new_context(viewport={"width": 1280, "height": 800}) as context:

@@ -37,11 +37,11 @@ class Client:
             response = connection.getresponse()
             return Answer(response.status, response.headers, response.read())
 
-    def drop(self, files):
+    def drop(self, files, **more):
         """Return a new tab with these files, which are given by name."""
         tab = Tab(self, self.call("POST", "/api/tabs").data["id"])
         for name, content in files.items():
-            assert tab.post("files", body=content, name=name).status == 200
+            assert tab.post("files", body=content, name=name, **more).status == 200
         tab.post("check")
         return tab
 
@@ -73,5 +73,5 @@ class Tab:
         answer = self.get("fault", **cursor).data
         return answer, {**cursor, "revision": answer["revision"], "index": answer["index"]}
 
-    def decide(self, decision, words, position=0):
-        return self.post(decision, **self.fault(words, position)[1])
+    def decide(self, decision, words, position=0, **more):
+        return self.post(decision, **self.fault(words, position)[1], **more)

@@ -1,10 +1,9 @@
 """What the decisions on the review page do to files."""
 
 import gzip
-import io
+import json
 import os
 import shutil
-import zipfile
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -103,12 +102,12 @@ def test_this_is_right_adds_one_place_to_the_baseline():
         # It stays known when the others are repaired, and is not repaired with them.
         tab.decide("accept-all", LACKS_GLUE)
         assert Path("corpus/ferry.xml").read_bytes().count(GLUE) == 2
-        assert tab.overview()["places"] == 0
+        assert tab.overview()["causes"] == []
         assert run_json("--baseline", "known.json", "corpus")[0] == 0
 
         tab.post("undo")
         tab.post("undo")
-        assert tab.overview()["places"] == 3
+        assert sum(cause["places"] for cause in tab.overview()["causes"]) == 3
         assert not Path("known.json").exists()
 
 
@@ -147,31 +146,6 @@ def test_a_job_of_the_page_can_start_workers_of_its_own():
     assert "internal-error" not in {cause["rule"] for cause in overview["causes"]}
 
 
-def test_the_excludes_apply_to_a_dropped_zip():
-    write("foliavalidator.toml", 'exclude = ["drafts/"]')
-    members = dict.fromkeys(["a.xml", "drafts/b.xml"], FERRY.decode())
-    with served() as address:
-        tab = Client(address).drop({"texts.zip": Path(pack("texts.zip", members)).read_bytes()})
-        assert tab.overview()["documents"] == 1
-
-
-def test_a_dropped_zip_comes_back_repaired_and_whole():
-    members = {"a/ferry.xml": FERRY.decode(), "notes.txt": "Keep me.", "../up.txt": "x"}
-    packed = Path(pack("texts.zip", members)).read_bytes()
-    before = files_in(".")
-    with served() as address:
-        tab = Client(address).drop({"texts.zip": packed})
-        assert tab.overview()["documents"] == 1
-        tab.decide("accept-all", LACKS_GLUE)
-        download = tab.get("download")
-    assert "texts-reviewed.zip" in download.headers["Content-Disposition"]
-    with zipfile.ZipFile(io.BytesIO(download.body)) as archive:
-        assert archive.namelist() == ["a/ferry.xml", "notes.txt", "up.txt"]
-        assert archive.read("a/ferry.xml").count(GLUE) == 3
-        assert archive.read("notes.txt") == b"Keep me."
-    assert files_in(".") == before
-
-
 def test_a_fault_across_documents_shows_the_other_one_and_outlasts_a_repair():
     for name in "ab":
         body = sentence(f"Text {name}.", "Text", name, ".").replace("<s>", '<s xml:id="same">')
@@ -190,7 +164,7 @@ def test_accept_all_counts_repairs_and_not_the_places_that_one_repair_mends():
     write("corpus/a.xml", document(f"<s>{words}</s>", declaration).replace(declaration, ""))
     with reviewing("corpus") as tab:
         answer, _ = tab.fault("pos-annotation is not declared")
-    assert (answer["total"], answer["fixes_of_cause"]) == (1, 1)
+    assert (answer["total"], answer["ways"][0]["count"]) == (1, 1)
 
 
 @pytest.mark.parametrize("line_end", ["\n", " "])
@@ -228,3 +202,84 @@ def test_requirements_are_shown_and_a_set_definition_is_repaired():
         assert [word.get("mark") for word in words] == [None, "fault"]
         assert tab.decide("accept", "type").status == 200
     assert path.read_text() == definition.replace("clossed", "closed")
+
+
+def test_a_choice_after_a_repair_changes_the_element_that_was_shown():
+    def saying(subject, lemma, more=""):
+        saw = f'<w><t>saw</t><pos class="V"/><lemma class="{lemma}"/></w>'
+        return f"<s>{more}<w><t>{subject}</t></w>{saw}</s>\n"
+
+    usual = "".join(saying(subject, "see") for subject in ("I", "We", "You", "They") * 3)
+    write("corpus/a.xml", document(saying("It", "see", "<t/>") + usual, id="a"))
+    odd = write(
+        "corpus/b.xml", document(saying("He", "see", "<t/>") + saying("She", "saw"), id="b")
+    )
+    with reviewing("--corpus", "--enable", "consistency", "corpus") as tab:
+        assert tab.decide("accept-all", "is empty", way="remove").status == 200
+        assert tab.decide("accept", "another lemma", way="usual").status == 200
+    assert odd.read_text() == document(saying("He", "see") + saying("She", "see"), id="b")
+
+
+def test_a_document_and_the_links_to_it_are_renamed_and_restored_together():
+    link = '<s><relation xlink:href="b.xml" xlink:type="simple" format="text/folia+xml"><xref id="doc.s" type="s"/></relation></s>'
+    for name in "ab":
+        write(f"corpus/{name}.xml", document('<s xml:id="doc.s"/>'))
+    linking = write("corpus/c.xml", document(link, id="c"))
+    before = files_in("corpus")
+    with reviewing("--corpus", "corpus") as tab:
+        linking.chmod(0o444)
+        assert "read-only" in tab.decide("accept", "share IDs", way="rename").data["error"]
+        assert files_in("corpus") == before
+        linking.chmod(0o644)
+        assert "links in 1 other" in tab.decide("accept", "share IDs", way="rename").data["message"]
+        assert run("--strict", "--corpus", "corpus").returncode == 0
+        tab.post("check")
+        assert tab.overview()["with_errors"] == 0
+        tab.post("undo")
+        assert (files_in("corpus"), tab.overview()["with_errors"]) == (before, 1)
+
+
+def test_a_repair_that_would_settle_a_skipped_place_too_is_left_out():
+    plugin = """
+from foliavalidator import Fix, SetAttribute, rule
+
+@rule("unnumbered", on="p", fix="safe: numbers them")
+def unnumbered(paragraphs, document):
+    "A sentence has no number."
+    for paragraph in paragraphs:
+        edits = tuple(SetAttribute(document.position(s), "n", "1") for s in paragraph)
+        for s in paragraph:
+            if s.get("n") is None:
+                yield document.finding(s, "no number", fix=Fix("number them", edits, safe=True))
+"""
+    path = write("a.xml", document("<p><s/><s/></p>\n<p><s/></p>"))
+    with reviewing("--plugin", write("plugin.py", plugin), path) as tab:
+        tab.decide("skip", "no number")
+        assert "skipped" in tab.decide("accept-all", "no number", 2).data["message"]
+        assert path.read_text() == document('<p><s/><s/></p>\n<p><s n="1"/></p>')
+        tab.decide("skip", "no number", back=1)
+        assert tab.decide("accept", "no number", 1).status == 200
+
+
+def test_a_skipped_place_stays_so_after_an_edit_by_hand():
+    alike = sentence("a.", "a", ".")
+    path = write("corpus/a.xml", document(alike * 3))
+    with reviewing("corpus") as tab:
+        tab.decide("skip", LACKS_GLUE, position=1)
+        write(path, document(sentence("b.", "b", ".") + alike * 3))
+        tab.post("check")
+        tab.decide("accept-all", LACKS_GLUE)
+    mended = sentence("a.", "a+", ".")
+    assert path.read_text() == document(sentence("b.", "b+", ".") + mended + alike + mended)
+
+
+def test_the_causes_counts_and_order_are_those_of_the_terminal():
+    arguments = ["--corpus", "--limit", "diagnostics=5", FIXTURES / "scenarios/cases"]
+    summary = json.loads(run("--format", "json", *arguments).stdout)["summary"]
+    with reviewing("--no-baseline", *arguments) as tab:
+        overview = tab.overview()
+    keys = ("rule", "severity", "places", "files", "fixable")
+    assert [[cause[key] for key in keys] for cause in overview["causes"]] == [
+        [cause[key] for key in keys] for cause in summary["causes"]
+    ]
+    assert f"{summary['errors']:,} errors, {summary['warnings']:,} warnings" in overview["sentence"]

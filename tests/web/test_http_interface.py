@@ -77,25 +77,35 @@ def test_validate_answers_as_the_command_does(client, body):
     answer = client.call("POST", "/api/validate", body, name="sent.xml")
     printed = json.loads(run("--format", "json", write("sent.xml", body)).stdout)
     assert answer.status == 200
-    assert answer.data["files"] == printed["files"]
-    assert answer.data["summary"]["errors"] == printed["summary"]["errors"]
+    assert answer.data == printed
 
 
 def test_validate_takes_a_zip_and_says_why_it_cannot_use_one(client):
     def send(members, cut=None):
-        return client.call("POST", "/api/validate", Path(pack("a.zip", members)).read_bytes()[:cut])
+        return client.call(
+            "POST", "/api/validate", Path(pack("a.zip", members)).read_bytes()[:cut], name="a.zip"
+        )
 
-    files = send({"good.xml": GOOD, "sub/bad.xml": BAD, "notes.txt": "x"}).data["files"]
-    assert {file["path"]: file["valid"] for file in files} == {
-        "good.xml": True,
-        "sub/bad.xml": False,
-    }
+    answer = send({"good.xml": GOOD, "sub/bad.xml": BAD, "notes.txt": "x", "inner.zip": "x"})
+    assert answer.data == json.loads(run("--format", "json", "a.zip").stdout)
     for answer, words in [
         (send({"notes.txt": "x"}), "no FoLiA document"),
-        (send({"good.xml": GOOD, "inner.zip": "x"}), "another archive"),
         (send({"good.xml": GOOD}, cut=100), "cannot be used"),
     ]:
         assert (answer.status, words in answer.data["error"]) == (400, True)
+
+
+@pytest.mark.parametrize("name", ["drafts/a.xml", "-", "long" * 100])
+def test_a_document_is_checked_whatever_it_is_called(name):
+    with served("--exclude", "drafts/") as address:
+        answer = Client(address).call("POST", "/api/validate", BAD.encode(), name=name)
+    assert [(file["path"], file["valid"]) for file in answer.data["files"]] == [(name, False)]
+
+
+def test_a_zip_is_opened_even_under_the_name_of_a_document(client):
+    body = Path(pack("a.zip", {"good.xml": GOOD})).read_bytes()
+    [file] = client.call("POST", "/api/validate", body, name="text.folia.xml").data["files"]
+    assert (file["path"], file["valid"]) == ("upload.zip!/good.xml", True)
 
 
 def test_an_upload_that_is_too_large_is_refused_before_it_is_sent(client):

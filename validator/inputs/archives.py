@@ -6,7 +6,6 @@ No member is written to disk, so a member's name is only text and cannot lead an
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import IO
 
 from foliavalidator.inputs.errors import InputError, Unreadable
 from foliavalidator.inputs.source import Member, Source, compression_of, reading_errors
@@ -48,27 +47,22 @@ def members(path: str, limits: Limits) -> Iterator[Member]:
     Damage to the archive as a whole is raised as an `InputError`, after the members before it.
     """
     with reading_errors(), open(path, "rb") as file:
-        yield from members_of(file, path, limits)
+        head = file.read(_HEAD_SIZE)
+        if is_zip(path, head):
+            from foliavalidator.inputs.zip_members import ZipReader
 
+            yield from ZipReader(file, limits).members()
+        else:
+            from foliavalidator.inputs.tar_members import TarReader
 
-def members_of(file: IO[bytes], name: str, limits: Limits) -> Iterator[Member]:
-    """Do the same as `members` for an archive that is open already, or is in memory."""
-    head = file.read(_HEAD_SIZE)
-    if _is_zip(name, head):
-        from foliavalidator.inputs.zip_members import ZipReader
-
-        yield from ZipReader(file, limits).members()
-    else:
-        from foliavalidator.inputs.tar_members import TarReader
-
-        yield from TarReader(file, _compression_of_tar(head), limits).members()
+            yield from TarReader(file, compression_of_tar(head), limits).members()
 
 
 def _is_plain_tar(head: bytes) -> bool:
     return head[257:262] == b"ustar"
 
 
-def _is_zip(name: str, head: bytes) -> bool:
+def is_zip(name: str, head: bytes) -> bool:
     """The content decides if it can, and otherwise the name. Other formats raise `Unreadable`."""
     if head.startswith((_ZIP_MAGIC, _EMPTY_ZIP_MAGIC)):
         return True
@@ -82,7 +76,7 @@ def _is_zip(name: str, head: bytes) -> bool:
     return ending == "zip"
 
 
-def _compression_of_tar(head: bytes) -> str | None:
+def compression_of_tar(head: bytes) -> str | None:
     if _is_plain_tar(head):  # The first member's name may look like a magic number.
         return None
     is_old_lzma = head.startswith(b"]\0\0")

@@ -49,7 +49,7 @@ class ZipReader:
                 check_member_count(number, self._limits)
                 is_link = entry.external_attr >> 28 == _SYMBOLIC_LINK
                 if not entry.filename.endswith("/") and not is_link:
-                    yield Member(_name_of(entry), partial(self._read, archive, entry))
+                    yield Member(name_of_member(entry), partial(self._read, archive, entry))
 
     def _read(self, archive: zipfile.ZipFile, entry: zipfile.ZipInfo, name: str) -> Source:
         check_size(entry.file_size, self._limits, entry.compress_size)
@@ -72,7 +72,7 @@ def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> Iterator[bytes]
         raise Unreadable(message, _ADVICE) from None
 
 
-def _name_of(entry: zipfile.ZipInfo) -> str:
+def name_of_member(entry: zipfile.ZipInfo) -> str:
     """Return the member's name as the user's own tools show it.
 
     By the standard, a name without the UTF-8 flag is in code page 437, and zipfile reads it so. But

@@ -1,15 +1,15 @@
 // Draws one fault that fault.py has described: its message, and its place.
 "use strict";
 
-// `actions` are shown beside the place, and `extra` under the fault and its related places.
-function drawFault(fault, { path = "", actions = [], extra = [] } = {}) {
+// `remark` is shown beside the rule, `actions` beside the place, and `extra` under the fault and its related places.
+function drawFault(fault, { path = "", remark = null, actions = [], extra = [] } = {}) {
   const { place } = fault;
   const header = element(
     "header",
     element("h2.message", prose(place.message)),
-    element("p.soft", element("span.pill", `${fault.severity} \u00b7 ${fault.rule}`), " ", prose(fault.help)),
+    element("p.soft", element("span.pill", `${fault.severity} \u00b7 ${fault.rule}`), remark, " ", prose(fault.help)),
   );
-  const caption = [element("bdi.name", path), path ? ", line " : "Line ", numeral(place.line)];
+  const caption = [element("bdi.name", withInvisibles(path)), path ? ", line " : "Line ", numeral(place.line)];
   if (fault.element_id) caption.push(" \u00b7 ", element("bdi.name", fault.element_id));
   const pictured = drawSentenceOf(fault);
   // A related place in the same sentence is marked there, so only its XML has to be added.

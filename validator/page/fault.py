@@ -140,7 +140,7 @@ def _place_view(
     for other in related:
         if (other_offset := document.offset_of(other.line, other.column)) is not None:
             marks.setdefault(other_offset, Mark.RELATED)
-    attribute = marked_attribute(document, offset, place.excerpt)
+    attribute = _marked_attribute(document, offset, place.excerpt)
     view.sentence = sentence_at(document, offset, marks, attribute)
     return view
 
@@ -149,7 +149,7 @@ def _marked_text(excerpt: Excerpt | None) -> str:
     return excerpt.text[excerpt.start : excerpt.end] if excerpt else ""
 
 
-def marked_attribute(
+def _marked_attribute(
     document: DocumentText, offset: int, excerpt: Excerpt | None
 ) -> Attribute | None:
     """Return the attribute that an excerpt marks in the start tag at an offset, if any."""

@@ -80,7 +80,7 @@ def sentence_at(
     if own_layer and all(each.element_at(offset) is None for each in (passage, *layers)):
         layers.append(own_layer)
     sentence = _Builder(document, passage, layers, marks, attribute).sentence
-    return sentence if sentence.words or sentence.texts else None
+    return sentence if sentence.words or any(text.runs for text in sentence.texts) else None
 
 
 def _sentence_referred_to(document: DocumentText, element: Element, offset: int) -> Passage | None:

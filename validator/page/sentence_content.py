@@ -12,8 +12,11 @@ from foliavalidator.document.text.common_runs import common_runs
 from foliavalidator.document.text_value import is_invisible
 from foliavalidator.page.sentence_model import State, state_given_by
 from foliavalidator.parsing.parser import Element
-from foliavalidator.schemas.model import FOLIA
+from foliavalidator.schemas.model import FOLIA, Kind
+from foliavalidator.schemas.table import names
 from foliavalidator.sets.library import last_segment
+
+_SUBTOKENS = names(Kind.SUBTOKEN)
 
 
 def elements_in(element: Element) -> Iterator[Element]:
@@ -56,11 +59,12 @@ class RowNames:
     def of(self, element: Element) -> str:
         annotation, set_name = self._type_and_set(element)
         sets = self._sets[annotation]
+        name = f"{name_of(element)}s" if name_of(element) in _SUBTOKENS else annotation
         if len(sets) < 2:
-            return annotation
+            return name
         are_ends_unlike = len({last_segment(each) for each in sets}) == len(sets)
         shown = last_segment(set_name) if are_ends_unlike else set_name
-        return f"{annotation} ({shown or 'no set'})"
+        return f"{name} ({shown or 'no set'})"
 
     def _type_and_set(self, element: Element) -> tuple[str, str]:
         element_type = type_of(element)

@@ -27,6 +27,7 @@ from foliavalidator.page.sentence_content import elements_in
 from foliavalidator.page.sentence_model import STATES, State, state_given_by
 from foliavalidator.parsing import syntax
 from foliavalidator.parsing.parser import Element, Malformed, TextTooLong, parse_whole
+from foliavalidator.parsing.scanner import find_elements
 from foliavalidator.schemas.model import Kind
 from foliavalidator.schemas.table import names
 
@@ -150,6 +151,13 @@ class DocumentText:
     @cached_property
     def start_tags(self) -> list[int]:
         return [tag.start() for tag in _START_TAG.finditer(self.text) if tag["name"]]
+
+    def element_number(self, line: int, column: int) -> int | None:
+        """Return how many elements come before the one that starts here, if that is certain."""
+        offset = self.offset_of(line, column) or 0
+        number = bisect_right(self.start_tags, offset) - 1
+        extent = find_elements([self.text], [number]).get(number)  # It knows of entities.
+        return number if extent and extent.start == offset else None
 
     @cached_property
     def declarations(self) -> Declarations:

@@ -47,12 +47,6 @@ class Tally:
             self.fixes += times
             self.safe_fixes += times * diagnostic.fix.safe
 
-    def merge(self, other: "Tally") -> None:
-        self.places += other.places
-        self.fixable += other.fixable
-        self.fixes += other.fixes
-        self.safe_fixes += other.safe_fixes
-
 
 def repeats_in(report: Report) -> Iterator[tuple[Diagnostic, int]]:
     """Yield each diagnostic with its number: those that are only counted are one object."""
@@ -114,22 +108,22 @@ class Cause(Tally):
     def is_safe(self) -> bool:
         return self.safe_fixes == self.fixes
 
-    def command(self, call: Call) -> str | None:
+    def command(self, call: Call, *, safe_only: bool = False) -> str | None:
         """Return the command that repairs this cause and what it waits for, and nothing else."""
         if not self.fixable or self.text == OTHERS:
             return None
-        words = [] if self.is_safe else ["--unsafe-fixes"]
+        words = [] if self.is_safe or safe_only else ["--unsafe-fixes"]
         needs_id = self.waits or self.needs_id or call.may_hide_causes
         return call.command(*words, *self._selection(needs_id))
 
-    def choice_command(self, choice: ChoiceCount, call: Call) -> str | None:
+    def choice_command(self, choice: ChoiceCount, call: Call, value: str = "VALUE") -> str | None:
         """Return the command that makes this choice for this cause, and for no other."""
         if self.text == OTHERS:
             return None
         words = self._selection(choice.needs_id or call.may_hide_causes)
         if RULES[self.rule].family in ACROSS_DOCUMENTS:
             words.append("--corpus")
-        return call.command(*words, "--choose", as_written(choice.offer), *call.baseline)
+        return call.command(*words, "--choose", as_written(choice.offer, value), *call.baseline)
 
     def _selection(self, needs_id: bool) -> list[str]:
         id_ = ["--cause", cause_id(self.rule, self.severity, self.text)] if needs_id else []
@@ -174,9 +168,9 @@ class Cause(Tally):
         }
 
 
-def as_written(choice: ChoiceOffer) -> str:
+def as_written(choice: ChoiceOffer, value: str = "VALUE") -> str:
     """Return a choice as --choose takes it."""
-    return "set=VALUE" if choice.name == "set" else choice.name
+    return f"set={value}" if choice.name == "set" else choice.name
 
 
 def _join_for_shell(words: list[str]) -> str:

@@ -1,7 +1,7 @@
 """The review page that `foliavalidator --serve` starts. docs/review.md describes it.
 
 A request passes `access`, and `routes` hands it to a `Review`, which holds the checked documents,
-or to `Decisions`, which makes every change to a file. `checking` and `repairing` run in worker
+or to `Decisions`, which changes them. `checking` and `repairing` run in worker
 processes, so that the page keeps answering while a slow document is being read.
 """
 

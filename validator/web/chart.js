@@ -3,19 +3,27 @@
 "use strict";
 
 const FIRST_CHART_ROWS = 8;
-const FAINTEST = 30; // percent; a single document in a long run is still to be seen
+// In percent. A single document in a long run is still to be seen, and so is a single gap.
+const FAINTEST = 30;
+const STRONGEST_WITH_GAP = 65;
 
-// `onChoose` gets the column that was clicked.
+// `onChoose` gets the `column` that was clicked, and the annotation that its documents `lack`.
 function drawChart({ chart, causes, documents }, onChoose) {
   const { columns } = chart;
 
   function drawRow(label, tone, counts) {
-    const cells = columns.map((column, index) => drawChartCell(column, counts[index], onChoose));
-    const total = sum(counts);
+    const lack = tone === "annotation" ? label : null;
+    const cells = columns.map((column, index) =>
+      drawChartCell(column, counts[index], () => onChoose({ column, lack: counts[index] < column.size ? lack : null })),
+    );
     const what = element("span.what", label);
     what.title = what.textContent;
-    const totalWords = total === documents ? "all" : numeral(total);
-    return [what, element(`div.cells.${tone}`, cells), element("span.total", totalWords)];
+    const others = documents - sum(counts);
+    const total =
+      lack && others
+        ? button("link.total", () => onChoose({ lack }), `${numeral(others)} without`)
+        : element("span.total", others ? numeral(sum(counts)) : "all");
+    return [what, element(`div.cells.${tone}`, cells), total];
   }
 
   const annotationRows = chart.annotations.map(({ name, counts }) => drawRow(name, "annotation", counts));
@@ -44,12 +52,12 @@ function drawChartPart(title, rows) {
   return [element("h3", title), rows.slice(0, FIRST_CHART_ROWS), more];
 }
 
-function drawChartCell(column, count, onChoose) {
+function drawChartCell(column, count, onClick) {
   const cell = element("span");
-  const strength = count === 0 ? 0 : FAINTEST + ((100 - FAINTEST) * count) / column.size;
+  const strength = count === 0 ? 0 : count === column.size ? 100 : FAINTEST + ((STRONGEST_WITH_GAP - FAINTEST) * count) / column.size;
   cell.style.setProperty("--strength", `${strength}%`);
   cell.title = column.size === 1 ? column.first_name : `${count} of ${describeColumn(column)}`;
-  cell.addEventListener("click", () => onChoose(column));
+  cell.addEventListener("click", onClick);
   return cell;
 }
 

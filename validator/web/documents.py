@@ -4,18 +4,18 @@ import os
 import pickle
 import secrets
 import zlib
-from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
 from typing import Self
 
-from foliavalidator.diagnostics import Diagnostic, Report, Severity
+from foliavalidator.diagnostics import Diagnostic, FixOffer, Report, Severity
 from foliavalidator.inputs.archives import SEPARATOR
 from foliavalidator.inputs.source import Source
-from foliavalidator.report.causes import Key, Tally, key_of_cause
+from foliavalidator.report.causes import Key, key_of_cause
 from foliavalidator.web.errors import Refused
-from foliavalidator.web.positions import Shift
+from foliavalidator.web.following import Shift, paired
+from foliavalidator.web.ways import ways_that_settle
 from foliavalidator.wording import visible
 
 FAULTS_PER_PAGE = 100
@@ -53,7 +53,7 @@ class Content:
 
     @classmethod
     def in_memory(cls, name: str, data: bytes) -> Self:
-        return cls(name, compressed=zlib.compress(data, 1))
+        return cls(name, None, sha256(data).hexdigest(), zlib.compress(data, 1))
 
     def read(self, given: GivenPaths) -> bytes:
         """Return the bytes that were checked, or refuse if they are no longer there."""
@@ -92,6 +92,9 @@ class Faults:
             for start in range(0, self._count, FAULTS_PER_PAGE)
         ]
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Faults) and self._pages == other._pages
+
     def __len__(self) -> int:
         return self._count
 
@@ -113,8 +116,9 @@ class Faults:
 
 
 @dataclass
-class CauseInDocument(Tally):
+class CauseInDocument:
     indexes: list[int] = field(default_factory=list)  # of its faults
+    by_way: dict[str, list[int]] = field(default_factory=dict)  # those that each way settles
 
 
 class CheckedFile:
@@ -126,33 +130,64 @@ class CheckedFile:
         self.annotations = frozenset(annotations)
         self.shifts: tuple[Shift, ...] = ()  # of its repairs since the check across documents
         self.faults = Faults(report.diagnostics)
-        self.report = replace(report, diagnostics=())
+        # Each fault has a token, which it keeps from one state to the next.
+        first_token = secrets.randbits(60)
+        self.tokens: Sequence[int] = range(first_token, first_token + len(self.faults))
+        self.look_alikes: list[set[int]] = []  # tokens that `follow` may have mixed up
+        self.report = replace(report, diagnostics=_as_counted(report.diagnostics), baselined=0)
+        self.baselined = report.baselined
         self.causes: dict[Key, CauseInDocument] = {}
-        self.places: Counter[Severity] = Counter()
         for index, fault in enumerate(report.diagnostics):
             cause = self.causes.setdefault(key_of_cause(fault), CauseInDocument())
             cause.indexes.append(index)
-            cause.count(fault)
-            self.places[fault.severity] += fault.places
-        for _, severity, count in report.omitted:
-            self.places[severity] += count
+            for way in ways_that_settle(fault):
+                cause.by_way.setdefault(way, []).append(index)
+        self.counts = [self.report.count(severity) for severity in Severity]
 
     @property
     def name(self) -> str:
         return self.content.name
 
-    def without_fault(self, index: int) -> "CheckedFile":
-        """Return the state in which one more fault is in the baseline."""
-        faults = list(self.faults)
-        del faults[index]
-        report = replace(
-            self.report, diagnostics=tuple(faults), baselined=self.report.baselined + 1
-        )
+    def follow(self, old: "CheckedFile", shift: Shift | None) -> None:
+        """Give each fault the token that it had in an earlier state."""
+        if self.faults == old.faults:
+            self.tokens = old.tokens
+            return
+        old_by_new, look_alikes = paired(list(old.faults), list(self.faults), shift)
+        self.tokens = tokens = list(self.tokens)
+        for index, old_index in old_by_new.items():
+            tokens[index] = old.tokens[old_index]
+        for olds, news in look_alikes:
+            self.look_alikes.append({old.tokens[n] for n in olds} | {tokens[n] for n in news})
+
+    def without(self, indexes: Collection[int]) -> "CheckedFile":
+        """Return the state in which these faults are in the baseline."""
+        kept = sorted(set(range(len(self.faults))).difference(indexes))
+        baselined = self.baselined + len(indexes)
+        report = replace(self.report, diagnostics=tuple(self.faults.at(kept)), baselined=baselined)
         document = CheckedFile(self.content, report, self.annotations)
         document.shifts = self.shifts
+        document.tokens = [self.tokens[index] for index in kept]
         return document
 
 
-def identity_of(fault: Diagnostic) -> object:
-    """Return what stays the same about a fault when another one in its document is repaired."""
-    return fault.rule, fault.identity, fault.message
+def _as_counted(faults: Sequence[Diagnostic]) -> tuple[Diagnostic, ...]:
+    """Return the diagnostics that the terminal has for these faults, with only what it counts."""
+    groups: dict[int, list[Diagnostic]] = {}
+    for index, fault in enumerate(faults):
+        number = -1 - index if fault.group_number is None else fault.group_number
+        groups.setdefault(number, []).append(fault)
+    counted: dict[Diagnostic, Diagnostic] = {}  # Those that count alike are one object.
+    result = []
+    for group in groups.values():
+        with_fix = next((each for each in group if each.fix), group[0])
+        diagnostic = Diagnostic(
+            *key_of_cause(group[0]),
+            fix=with_fix.fix and FixOffer("", with_fix.fix.safe),
+            fix_waits=with_fix.fix_waits,
+            places=sum(each.places for each in group),
+            places_without_fix=sum(each.places for each in group if not each.fix),
+            choices=tuple(each._replace(values=(), edits=()) for each in group[0].choices),
+        )
+        result.append(counted.setdefault(diagnostic, diagnostic))
+    return tuple(result)

@@ -4,4 +4,6 @@
 addEventListener("popstate", showRoute);
 addEventListener("keydown", pressButtonForKey);
 listenForFiles();
-loadTabs().then(showRoute);
+// The command may have been stopped while the user was in the terminal.
+addEventListener("focus", () => get("tabs").catch(() => {}));
+loadTabs().then(showRoute).then(tellOfBrokenUpload);

@@ -1,7 +1,8 @@
 // Keeps the user's place in the address, so that Back and Reload work, and shows the tabs.
 //
 // A route has a `tab`. With a `position` it is a fault, among those of a `cause`, of a `document`
-// or of the whole tab. Without one it is the overview.
+// or of the whole tab. Without one it is the text of a `document`, from its `first` sentence on, or
+// else the overview.
 "use strict";
 
 let site = { tabs: [] }; // what the server says about the open tabs and its limits
@@ -15,23 +16,25 @@ function currentRoute() {
     cause: parameters.get("cause"),
     document: numberOf("document"),
     position: numberOf("position"),
+    first: numberOf("first"),
   };
 }
 
 // Steps from fault to fault `replace` each other, so that Back leads to the overview.
 function go(route, { replace = false } = {}) {
   history[replace ? "replaceState" : "pushState"](null, "", `#${queryString(route)}`);
-  if (byId("status").className === "error") tell("");
   return showRoute();
 }
 
 async function showRoute() {
+  if (byId("status").className === "error") tell("");
   visit.abort();
   visit = new AbortController();
   const route = currentRoute();
   const tab = site.tabs.find(({ id }) => id === route.tab);
   fill(byId("tabs"), site.tabs.map((each) => drawTab(each, each === tab)));
   if (tab && route.position !== null) await showFault(tab, route, visit.signal);
+  else if (tab && route.document !== null) await showText(tab, route, visit.signal);
   else if (tab) await showOverview(tab, visit.signal);
   else if (site.tabs.length > 0) await go({ tab: site.tabs[0].id }, { replace: true });
   else showScreen(drawWelcome());
@@ -56,6 +59,10 @@ function drawTab(tab, isCurrent) {
   return addClasses(element("div.tab", title, close), isCurrent && "current");
 }
 
+function drawOverviewLink(tab) {
+  return withKey(button("link", () => go({ tab: tab.id }), "\u2190 Overview"), "Escape", { label: "" });
+}
+
 async function closeTab(tab) {
   const { has_unsaved_repairs: isUnsaved } = await get(`tabs/${tab.id}/overview`);
   if (isUnsaved && !confirm("The repairs have not been downloaded. Close these files anyway?")) return;
@@ -75,7 +82,8 @@ function withKey(target, key, { label = key, repeats = false } = {}) {
 function pressButtonForKey(event) {
   if (event.ctrlKey || event.metaKey || event.altKey || event.target.matches("input")) return;
   const name = event.key.length === 1 ? event.key.toUpperCase() : event.key;
-  const key = event.shiftKey ? `Shift+${name}` : name;
+  // Some keyboards need Shift for a digit.
+  const key = event.shiftKey && !/\d/.test(name) ? `Shift+${name}` : name;
   const buttons = [...document.querySelectorAll("[aria-keyshortcuts]")];
   const target = buttons.find((each) => each.ariaKeyShortcuts === key);
   if (key === "X") switchAllCards();

@@ -1,15 +1,17 @@
 """Counts the faults of a corpus by cause and by document, for the first screen."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from hashlib import sha256
+from itertools import compress, islice
 from typing import NamedTuple
 
-from foliavalidator.diagnostics import Severity
-from foliavalidator.report.causes import Key, Tally
+from foliavalidator.diagnostics import Severity, Status
+from foliavalidator.report.causes import Cause, Key
+from foliavalidator.report.overview import cause_data, verdict_data
+from foliavalidator.report.summary import Summary
 from foliavalidator.web.documents import CheckedFile
 from foliavalidator.wording import visible
 
@@ -34,12 +36,6 @@ class Step(NamedTuple):
     indexes: Sequence[int]  # in the list of all faults of that document
 
 
-@dataclass
-class CauseInCorpus(Tally):
-    key: Key
-    steps: list[Step] = field(default_factory=list)
-
-
 def id_of_cause(key: Key) -> str:
     return sha256(ascii(tuple(key)).encode()).hexdigest()[:12]
 
@@ -47,26 +43,33 @@ def id_of_cause(key: Key) -> str:
 class Overview:
     """A snapshot of the corpus. The review makes a new one after each change."""
 
-    def __init__(self, documents: list[CheckedFile]) -> None:
+    def __init__(self, documents: list[CheckedFile], is_strict: bool, unrelated: int) -> None:
         self.documents = documents
-        by_key: dict[Key, CauseInCorpus] = {}
+        self._is_strict = is_strict
+        self._unrelated = unrelated
+        self._steps: defaultdict[Key, list[Step]] = defaultdict(list)
         for number, document in enumerate(documents):
             for key, share in document.causes.items():
-                if key not in by_key:
-                    by_key[key] = CauseInCorpus(key)
-                cause = by_key[key]
-                cause.merge(share)
-                cause.steps.append(Step(number, share.indexes))
-        ranked = sorted(by_key.values(), key=lambda cause: cause.key.rank(cause.places))
-        self.causes = {id_of_cause(cause.key): cause for cause in ranked}
+                self._steps[key].append(Step(number, share.indexes))
+        self._keys = {id_of_cause(key): key for key in self._steps}
+        self.count_settled = cache(self._count_settled)
 
     def steps(self, selection: Selection) -> list[Step]:
         if selection.cause is None:
             steps = self._all_steps
         else:
-            cause = self.causes.get(selection.cause)
-            steps = cause.steps if cause else []
+            key = self._keys.get(selection.cause)
+            steps = self._steps[key] if key else []
         return [step for step in steps if selection.document in (None, step.document_number)]
+
+    def _count_settled(self, cause: Key, way: str) -> int:
+        """Return how many faults of a cause can be settled in this way."""
+        documents = (self.documents[step.document_number] for step in self._steps[cause])
+        return sum(len(document.causes[cause].by_way.get(way, ())) for document in documents)
+
+    @cached_property
+    def numbers(self) -> dict[str, int]:
+        return {document.name: number for number, document in enumerate(self.documents)}
 
     @cached_property
     def _all_steps(self) -> list[Step]:
@@ -77,18 +80,32 @@ class Overview:
         ]
 
     @cached_property
-    def summary(self) -> dict[str, object]:
-        worst = Counter(_worst_severity(document) for document in self.documents)
-        listed = list(self.causes.items())[:MAX_CAUSES_LISTED]
+    def _summary(self) -> Summary:
+        """The terminal's own, so that the two cannot differ."""
+        summary = Summary(strict=self._is_strict)
+        for document in self.documents:
+            summary.add(document.report)
+        summary.statuses[Status.SKIPPED] = self._unrelated
+        return summary
+
+    @cached_property
+    def counted_causes(self) -> dict[Key, Cause]:
+        ranked = self._summary.causes.ranked()
+        return {Key(cause.rule, cause.severity, cause.text): cause for cause in ranked}
+
+    @cached_property
+    def data(self) -> dict[str, object]:
+        causes = self.counted_causes
         return {
-            "documents": len(self.documents),
-            "with_errors": worst[Severity.ERROR],
-            "with_warnings": worst[Severity.WARNING],
-            "baselined": sum(document.report.baselined for document in self.documents),
-            "cause_count": len(self.causes),
-            "places": sum(cause.places for cause in self.causes.values()),
-            "fixable": sum(cause.fixable for cause in self.causes.values()),
-            "causes": [_describe_cause(id_, cause) for id_, cause in listed],
+            **verdict_data(self._summary),
+            "outdated": self._summary.outdated,
+            "baselined": sum(document.baselined for document in self.documents),
+            "cause_count": len(causes),
+            "causes": [
+                # Findings past the limit are only counted, so there is nothing to step through.
+                cause_data(cause) | {"id": id_of_cause(key) if key in self._steps else None}
+                for key, cause in islice(causes.items(), MAX_CAUSES_LISTED)
+            ],
             "chart": self._chart(),
         }
 
@@ -105,11 +122,12 @@ class Overview:
         for number, document in enumerate(self.documents):
             for annotation in document.annotations:
                 annotations[annotation][number // per_column] += 1
-            for severity in document.places:
+            for severity in compress(_SEVERITIES, document.counts):
                 severities[severity][number // per_column] += 1
         causes: defaultdict[str, list[int]] = defaultdict(lambda: [0] * len(starts))
-        for id_, cause in list(self.causes.items())[:MAX_CAUSES_CHARTED]:
-            for step in cause.steps:
+        for key in islice(self.counted_causes, MAX_CAUSES_CHARTED):
+            id_ = id_of_cause(key)
+            for step in self._steps.get(key, ()):
                 causes[id_][step.document_number // per_column] += 1
         return {
             "columns": [
@@ -129,46 +147,35 @@ class Overview:
             "causes": [{"id": id_, "counts": counts} for id_, counts in causes.items()],
         }
 
-    def document_list(self, search: str, numbers: range, skip: int) -> dict[str, object]:
-        """Return one page of the documents whose name has `search` in it, the worst first."""
+    def document_list(
+        self, search: str, lacks: str | None, numbers: range, skip: int
+    ) -> dict[str, object]:
+        """Return one page of the documents whose name has `search` in it, the worst first.
+
+        With `lacks`, only those are listed that have no annotation of this type.
+        """
         search = search.casefold()
         matches = [
             number
             for number in self._worst_first
             if number in numbers and search in self.documents[number].name.casefold()
+            if lacks not in self.documents[number].annotations
         ]
         page = matches[skip : skip + DOCUMENTS_PER_PAGE]
-        return {"total": len(matches), "documents": [self._describe(number) for number in page]}
+        return {"total": len(matches), "documents": [self.describe(number) for number in page]}
 
     @cached_property
     def _worst_first(self) -> list[int]:
         def badness(number: int) -> list[int]:
-            return [-self.documents[number].places[severity] for severity in _SEVERITIES]
+            return [-count for count in self.documents[number].counts]
 
         return sorted(range(len(self.documents)), key=badness)
 
-    def _describe(self, number: int) -> dict[str, object]:
+    def describe(self, number: int) -> dict[str, object]:
         document = self.documents[number]
         return {
             "number": number,
             "name": visible(document.name),
-            "counts": [document.places[severity] for severity in _SEVERITIES],
+            "counts": document.counts,
             "annotations": sorted(document.annotations),
         }
-
-
-def _worst_severity(document: CheckedFile) -> Severity | None:
-    return next((severity for severity in _SEVERITIES if document.places[severity]), None)
-
-
-def _describe_cause(id_: str, cause: CauseInCorpus) -> dict[str, object]:
-    rule, severity, text = cause.key
-    return {
-        "id": id_,
-        "rule": rule,
-        "severity": severity,
-        "cause": visible(text),
-        "places": cause.places,
-        "files": len(cause.steps),
-        "fixable": cause.fixable,
-    }

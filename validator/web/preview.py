@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 
 from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.edits import Splice
-from foliavalidator.page.fault import marked_attribute
-from foliavalidator.page.sentence import Attribute, sentence_at
+from foliavalidator.page.sentence import sentence_at
 from foliavalidator.page.sentence_model import Mark, Sentence
 from foliavalidator.page.sentence_runs import Alignment, Line, Stretch, aligned, xml_lines
 from foliavalidator.page.sentence_source import DocumentText
-from foliavalidator.web.positions import Shift
+from foliavalidator.web.following import Shift
 
 MAX_HUNKS = 6
 MAX_LINES_IN_HUNK = 30
@@ -60,13 +59,13 @@ class TextChange:
         offset = self._before.offset_of(fault.line, fault.column)
         if offset is None:
             return preview
-        attribute = marked_attribute(self._before, offset, fault.excerpt)
+        # An attribute that is not drawn by itself, such as an offset, is clearer in the XML.
         new_offset = self._new_offset(offset)
-        old = sentence_at(self._before, offset, {offset: None}, attribute)
-        new = sentence_at(self._after, new_offset, {new_offset: None}, attribute)
+        old = sentence_at(self._before, offset, {offset: None})
+        new = sentence_at(self._after, new_offset, {new_offset: None})
         if new and new != old:
             preview.changed_texts = _changed_texts(old, new) if old else []
-            preview.sentence = self._repaired_sentence(new_offset, attribute)
+            preview.sentence = self._repaired_sentence(new_offset)
             passage = self._after.sentence_at(new_offset)
             preview.is_all_in_sentence = passage is not None and all(
                 passage.element_at(each.start) is not None for each in self._added
@@ -75,18 +74,19 @@ class TextChange:
 
     def shift(self) -> Shift:
         return Shift(
-            [self._before.position_of(removed.end) for removed in self._removed],
-            [self._after.position_of(added.end) for added in self._added],
+            tuple(self._before.position_of(removed.start) for removed in self._removed),
+            tuple(self._before.position_of(removed.end) for removed in self._removed),
+            tuple(self._after.position_of(added.end) for added in self._added),
         )
 
-    def _repaired_sentence(self, offset: int, attribute: Attribute | None) -> Sentence | None:
+    def _repaired_sentence(self, offset: int) -> Sentence | None:
         marks: dict[int, Mark | None] = {offset: None}
         for removed, added in zip(self._removed, self._added[:MAX_MARKED_CHANGES], strict=False):
             new_tag = self._after.text.find("<", added.start, added.end)
             is_element_gone = new_tag < 0 and "<" in self._before.text[removed.start : removed.end]
             if not is_element_gone:  # Its neighbour would get the mark.
                 marks[max(added.start, new_tag)] = Mark.REPAIRED
-        return sentence_at(self._after, offset, marks, attribute)
+        return sentence_at(self._after, offset, marks)
 
     def _changes_by_lines(self) -> list[slice]:
         """Group the changes that are close together, as slices of the list of changes."""

@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 from collections.abc import Callable
+from contextlib import closing
 from http import HTTPStatus
 from itertools import count
 from urllib.parse import quote
@@ -14,12 +15,14 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import HTMLResponse, Response
 from starlette.routing import Route
 
+from foliavalidator.inputs.discovery import DOCUMENT_NAME
+from foliavalidator.inputs.source import Source
 from foliavalidator.page.assembly import assemble
 from foliavalidator.settings.merging import Settings
 from foliavalidator.web import checking, uploads
 from foliavalidator.web.errors import Refused
 from foliavalidator.web.review import Review, UploadReview, corpus_setup, upload_setup
-from foliavalidator.web.tab import Data, Query, Tab
+from foliavalidator.web.tab import Data, Query, Tab, number_in
 from foliavalidator.web.workers import Workers
 from foliavalidator.wording import listing, visible
 
@@ -31,8 +34,10 @@ SCRIPTS = [
     "api.js",
     "navigation.js",
     "chart.js",
+    "news.js",
     "overview.js",
-    "repair.js",
+    "reading.js",
+    "ways.js",
     "stepper.js",
     "drop.js",
     "main.js",
@@ -49,7 +54,7 @@ class Site:
         self._tabs: dict[str, Tab] = {}
         if paths := settings.flags.paths:
             title = visible(listing(paths, most=2))
-            corpus = Review(title, corpus_setup(settings), workers)
+            corpus = Review(title, corpus_setup(settings), settings, workers)
             self._tabs[CORPUS] = Tab(corpus, settings)
 
         routes = [
@@ -62,6 +67,7 @@ class Site:
             Route("/api/tabs/{tab}/download", self._download),
             self._tab_route("GET", "overview", Tab.overview),
             self._tab_route("GET", "documents", Tab.documents),
+            self._tab_route("GET", "sentences", Tab.sentences),
             self._tab_route("GET", "fault", Tab.fault),
             self._tab_route("GET", "preview", Tab.preview),
             self._tab_route("POST", "check", Tab.check),
@@ -77,6 +83,11 @@ class Site:
         if CORPUS in self._tabs:
             self._tabs[CORPUS].review.start_checking()
 
+    def close(self) -> None:
+        for tab in list(self._tabs.values()):
+            if isinstance(tab.review, UploadReview):
+                tab.review.drop.close()
+
     def _tab_route(self, method: str, name: str, answer: Callable[[Tab, Query], Data]) -> Route:
         # Starlette runs a plain function in a thread, so it may wait for a worker.
         def endpoint(request: Request) -> Response:
@@ -89,49 +100,83 @@ class Site:
         return HTMLResponse(self._page.html, headers={"Content-Security-Policy": policy})
 
     async def _validate(self, request: Request) -> Response:
-        name = request.query_params.get("name", uploads.USUAL_NAME)
-        setup = upload_setup(self._settings.flags)
         body = await _body(request)
+        name = request.query_params.get("name", "")
+        # A zip is opened whatever it is called.
+        if uploads.may_be_archive("", body) and (not name or DOCUMENT_NAME.search(name)):
+            name = "upload.zip"
         async with self._upload_slots:
-            report = await run_in_threadpool(
-                self._workers.result, checking.validate_upload, setup, name, body
-            )
+            report = await run_in_threadpool(self._report_on, name, body)
         return Response(report, media_type="application/json")
 
+    def _report_on(self, name: str, body: bytes) -> str:
+        with closing(uploads.Drop()) as drop:
+            document = None
+            if not uploads.may_be_archive(name, body):  # Its name need not be one for a file.
+                document = Source(uploads.safe_name(name), data=body)
+            elif damage := self._damage(drop.add(name, body), body):
+                raise Refused(f"{visible(name)} cannot be used: {damage}.", HTTPStatus.BAD_REQUEST)
+            setup = upload_setup(self._settings, drop)
+            if report := self._workers.result(checking.validate_upload, setup, document):
+                return report
+        message = " ".join(["The upload holds no FoLiA document.", *drop.notices])
+        raise Refused(message, HTTPStatus.BAD_REQUEST)
+
+    def _damage(self, path: str, body: bytes) -> str | None:
+        if not uploads.may_be_archive(path, body):
+            return None
+        return self._workers.result(uploads.damage_of_archive, path, self._settings.options.limits)
+
     def _list_tabs(self, request: Request) -> Response:
+        """Dropped files are listed only once they have all arrived, which their check shows."""
         tabs = [
             {"id": id_, "title": tab.review.title, "is_upload": tab.review.setup.is_upload}
             for id_, tab in list(self._tabs.items())
+            if tab.review.checks
         ]
         return _json({"tabs": tabs, "largest_upload": uploads.LARGEST_UPLOAD})
 
     def _add_tab(self, request: Request) -> Response:
         if len(self._tabs) >= MAX_TABS:
-            raise Refused("Close some of the dropped files before you drop more.")
+            for id_, tab in list(self._tabs.items()):
+                if isinstance(tab.review, UploadReview) and not tab.review.checks:
+                    tab.review.drop.close()  # Its upload was broken off.
+                    del self._tabs[id_]
+                    break
+            else:
+                raise Refused("Close some of the dropped files before you drop more.")
         id_ = f"drop{next(self._drop_numbers)}"
-        self._tabs[id_] = Tab(UploadReview(self._settings.flags, self._workers), self._settings)
+        self._tabs[id_] = Tab(UploadReview(self._settings, self._workers), self._settings)
         return _json({"id": id_})
 
     def _close_tab(self, request: Request) -> Response:
-        self._upload_review(request)  # The corpus cannot be closed.
+        self._upload_review(request).drop.close()  # The corpus cannot be closed.
         del self._tabs[request.path_params["tab"]]
         return _json({})
 
     async def _add_file(self, request: Request) -> Response:
-        review = self._upload_review(request)
-        name = request.query_params.get("name", uploads.USUAL_NAME)
+        query = request.query_params
         body = await _body(request)
+        review = self._upload_review(request)
+        name = query.get("name", "")
+
+        def add() -> None:
+            if "too_large" in query:
+                review.drop.notices.insert(
+                    0, f"{visible(name)} was left out. {uploads.too_large().message}"
+                )
+                return
+            time = number_in(query, "time") or 0
+            path = review.drop.add(name, body, in_folder="in_folder" in query, time=time)
+            review.title = review.drop.title
+            self._damage(path, body)  # The check reports that, as it does in the terminal.
+
         async with self._upload_slots:
-            files = await run_in_threadpool(
-                self._workers.result, uploads.unpack, name, body, self._settings.options.limits
-            )
-        if "in_folder" in request.query_params:
-            files = [file._replace(is_member=True) for file in files]
-        review.add_files(uploads.safe_name(name).partition("/")[0], files)
+            await run_in_threadpool(add)
         return _json({})
 
     def _download(self, request: Request) -> Response:
-        name, data = self._upload_review(request).download()
+        name, data = self._upload_review(request).drop.download()
         headers = {"Content-Disposition": f"attachment; filename*=UTF-8''{quote(name, safe='')}"}
         return Response(data, headers=headers, media_type="application/octet-stream")
 
@@ -166,4 +211,4 @@ def _json(data: Data, status: HTTPStatus = HTTPStatus.OK) -> Response:
 
 def _refusal(request: Request, error: Exception) -> Response:
     assert isinstance(error, Refused)
-    return _json({"error": error.message}, error.status)
+    return _json({"error": error.message, **error.more}, error.status)

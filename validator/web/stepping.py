@@ -1,21 +1,25 @@
 """Steps through the selected faults, and describes the one that is shown."""
 
-from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import takewhile
 from typing import NamedTuple
 
-from foliavalidator.diagnostics import Diagnostic, Related
+from foliavalidator.diagnostics import Diagnostic
 from foliavalidator.options import MEGABYTE, Limits
 from foliavalidator.page.fault import FaultView, fault_view
+from foliavalidator.page.sentence import sentence_at
+from foliavalidator.page.sentence_model import Sentence
 from foliavalidator.page.sentence_source import DocumentText
-from foliavalidator.web.documents import CheckedFile, Content, GivenPaths, identity_of
+from foliavalidator.web.documents import CheckedFile, Content, GivenPaths
 from foliavalidator.web.errors import Refused
+from foliavalidator.web.following import with_related_moved
 from foliavalidator.web.overview import Overview, Selection
 from foliavalidator.web.review import Review
 
-LINES_AROUND = 6
+LINES_AROUND = 3
+SENTENCES_PER_PAGE = 10
 MAX_CHARACTERS = 200 * MEGABYTE  # A fault further into a document is shown by its line alone.
 TEXTS_CACHED = 6  # for two faults, each with evidence in two other documents
 
@@ -33,6 +37,10 @@ class Stop:
     document: CheckedFile
     index: int  # in the list of all faults of the document
 
+    @cached_property
+    def fault(self) -> Diagnostic:
+        return self.document.faults[self.index]
+
 
 def fault_at(overview: Overview, cursor: Cursor) -> tuple[Stop | None, int]:
     """Return the fault at a cursor, or None past the last, and the number of selected faults."""
@@ -46,27 +54,23 @@ def fault_at(overview: Overview, cursor: Cursor) -> tuple[Stop | None, int]:
     return stop, count
 
 
-def next_unseen(before: Overview, after: Overview, cursor: Cursor, stop: Stop) -> Cursor:
+def next_unseen(
+    before: Overview, after: Overview, cursor: Cursor, stop: Stop, skipped: set[int]
+) -> Cursor:
     """Return where to go on after a decision: at the first fault that the user has not passed.
 
     One repair can remove several faults, also earlier ones, so the old position will not do.
     """
-    passed: Counter[object] = Counter()
-    for step in before.steps(cursor.selection):
-        if step.document_number == stop.document_number:
-            earlier = (index for index in step.indexes if index < stop.index)
-            passed.update(identity_of(fault) for fault in stop.document.faults.at(earlier))
-
+    own = cursor.selection._replace(document=stop.document_number)
+    earlier = (index for step in before.steps(own) for index in step.indexes if index < stop.index)
+    passed = {stop.document.tokens[index] for index in (*earlier, *skipped)}
     position = 0
     for step in after.steps(cursor.selection):
         if step.document_number < stop.document_number:
             position += len(step.indexes)
         elif step.document_number == stop.document_number:
-            for fault in after.documents[step.document_number].faults.at(step.indexes):
-                if passed[identity_of(fault)] <= 0:
-                    break
-                passed[identity_of(fault)] -= 1
-                position += 1
+            tokens = after.documents[step.document_number].tokens
+            position += len(list(takewhile(passed.__contains__, (tokens[n] for n in step.indexes))))
     return cursor._replace(position=position)
 
 
@@ -82,18 +86,26 @@ def describe(
                 return _text_of(other.content, given, limits)
         return None
 
-    def as_it_is_now(place: Related) -> Related:
-        if other := review.named(place.path or ""):
-            for shift in other.shifts:
-                place = shift.moved_place(place)
-        return place
-
-    fault = replace(fault, related=tuple(as_it_is_now(place) for place in fault.related))
+    others = filter(None, (review.named(place.path) for place in fault.related if place.path))
+    fault = with_related_moved(fault, {other.name: other.shifts for other in others})
     try:
         text = _text_of(document.content, given, limits)
     except Refused as refusal:
         return fault_view(fault, None, LINES_AROUND), refusal.message
     return fault_view(fault, text, LINES_AROUND, other_document), None
+
+
+def sentences(
+    review: Review, document: CheckedFile, first: int, limits: Limits
+) -> tuple[list[Sentence], int | None]:
+    """Return some sentences of a document, and the number of the next one if there is any."""
+    text = _text_of(document.content, review.setup.given, limits)
+    starts = text.sentence_starts
+    found: list[Sentence] = []
+    while first < len(starts) and len(found) < SENTENCES_PER_PAGE:
+        found += filter(None, [sentence_at(text, starts[first], {})])
+        first += 1
+    return found, first if first < len(starts) else None
 
 
 @lru_cache(maxsize=TEXTS_CACHED)

@@ -1,31 +1,31 @@
-"""Unpacks what is uploaded, and packs it again for download. All of it stays in memory."""
+"""Keeps uploaded files in a temporary folder, where they are checked like any others."""
 
 import io
+import os
 import re
+import threading
 import zipfile
-from collections.abc import Container, Iterable
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from http import HTTPStatus
-from typing import NamedTuple
+from itertools import chain, count
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from foliavalidator.inputs import archives
-from foliavalidator.inputs.errors import InputError, Unreadable
-from foliavalidator.inputs.source import Source, compression_of
+from foliavalidator.inputs.errors import InputError
 from foliavalidator.options import MEGABYTE, Limits
-from foliavalidator.web.documents import Content, GivenPaths
+from foliavalidator.web.documents import GivenPaths
 from foliavalidator.web.errors import Refused
+from foliavalidator.web.other_files import what_it_is
+from foliavalidator.web.repacking import repacked
 from foliavalidator.wording import visible
 
 LARGEST_UPLOAD = 100 * MEGABYTE
 LARGEST_UNPACKED = 1024 * MEGABYTE  # of one upload
-USUAL_NAME = "upload.xml"  # for an upload that comes without a name
-NO_PATHS = GivenPaths(())
-_COMPRESSED_NAME = re.compile(r"\.(gz|tgz|bz2|xz|zst)\Z", re.IGNORECASE)
-
-
-class UploadedFile(NamedTuple):
-    content: Content
-    is_member: bool  # of an archive or a folder, which may hold other files than documents
+MAX_NOTICES = 5
 
 
 def too_large() -> Refused:
@@ -37,57 +37,125 @@ def upload_limits(limits: Limits) -> Limits:
     return replace(limits, size=min(limits.size, LARGEST_UNPACKED))
 
 
-def unpack(name: str, data: bytes, limits: Limits) -> list[UploadedFile]:
-    """Return the members of an archive, or else the file itself."""
-    if not (data.startswith(b"PK\x03\x04") or archives.ARCHIVE_NAME.search(name)):
-        return [UploadedFile(Content.in_memory(safe_name(name), data), is_member=False)]
-    limits = upload_limits(limits)
-    members = []
-    size = 0
+class Drop:
+    """The files that were dropped together. An archive stays whole, with its own bytes."""
+
+    def __init__(self) -> None:
+        with _storing("The upload"):
+            self._temporary = TemporaryDirectory(
+                prefix="foliavalidator-", ignore_cleanup_errors=True
+            )
+        self.folder = os.path.realpath(self._temporary.name)
+        self.paths: list[str] = []  # as one would name them in the terminal
+        self.notices: list[str] = []
+        self.has_unsaved_repairs = False
+        self._lock = threading.RLock()
+        self._files: list[str] = []
+        # For each archive with repairs: its bytes as they came, and the old and new of each member.
+        self._originals: dict[str, bytes] = {}
+        self._members: defaultdict[str, dict[str, tuple[bytes, bytes]]] = defaultdict(dict)
+
+    def close(self) -> None:
+        self._temporary.cleanup()
+
+    @property
+    def title(self) -> str:
+        return visible(self.paths[0]) if len(self.paths) == 1 else "Dropped files"
+
+    def add(self, name: str, data: bytes, *, in_folder: bool = False, time: int = 0) -> str:
+        """Store a file, and return its path. `time` is when it was last changed, in seconds."""
+        with self._lock, _storing(name):
+            name = safe_name(name)
+            named = name.partition("/")[0] if in_folder else name
+            # A second file of the same name goes into a numbered folder.
+            folders = chain([""], (f"{number}/" for number in count(2)))
+            folder = next(f for f in folders if not os.path.lexists(Path(self.folder, f + name)))
+            name, named = folder + name, folder + named
+            path = Path(self.folder, name)
+            if not GivenPaths([self.folder]).include(str(path)):
+                raise ValueError("its name is not allowed")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+            with suppress(OverflowError):
+                os.utime(path, (time, time) if time else None)
+            self._files.append(name)
+            named = "./-" if named == "-" else named
+            if named not in self.paths:
+                self.paths.append(named)
+            if len(self.notices) < MAX_NOTICES:
+                self.notices += filter(None, [what_it_is(name, data)])
+        return str(path)
+
+    def replace_member(self, name: str, old: bytes, new: bytes) -> None:
+        """Packing takes long, so it waits until the archive is needed."""
+        with self._lock:
+            archive = next(
+                each for each in self._files if name.startswith(each + archives.SEPARATOR)
+            )
+            member = name.removeprefix(archive + archives.SEPARATOR)
+            first, _ = self._members[archive].pop(member, (old, b""))
+            if new != first:
+                self._members[archive][member] = (first, new)
+
+    def pack(self) -> None:
+        """Write the repaired members into their archives."""
+        with self._lock:
+            for archive, members in self._members.items():
+                with _storing(archive):
+                    path = Path(self.folder, archive)
+                    original = self._originals.setdefault(archive, path.read_bytes())
+                    new = {name: data for name, (_, data) in members.items()}
+                    path.write_bytes(repacked(archive, original, new) if new else original)
+
+    def download(self) -> tuple[str, bytes]:
+        """Return the name and bytes of the one file that was dropped, or of a zip of them all."""
+        with self._lock, _storing("The download"):
+            self.pack()
+            self.has_unsaved_repairs = False
+            if len(self._files) == 1 and self._files == self.paths:
+                name = archives.ARCHIVE_NAME.sub(r"-reviewed\g<0>", self._files[0])
+                return name, Path(self.folder, self._files[0]).read_bytes()
+            packed = io.BytesIO()
+            with zipfile.ZipFile(
+                packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False
+            ) as zip_:
+                for name in self._files:
+                    zip_.write(Path(self.folder, name), name)
+            stem = self.paths[0] if len(self.paths) == 1 else "files"
+            return f"{stem}-reviewed.zip", packed.getvalue()
+
+
+@contextmanager
+def _storing(name: str) -> Iterator[None]:
     try:
-        for member in archives.members_of(io.BytesIO(data), name, limits):
-            if archives.ARCHIVE_NAME.search(member.name):
-                raise Unreadable(f"it holds another archive, {visible(member.name)}")
-            member_data = _bytes_of(member.read(member.name), limits)
-            size += len(member_data)
-            if size > LARGEST_UNPACKED:
-                message = f"An archive may unpack to at most {LARGEST_UNPACKED // MEGABYTE:,} MB."
-                raise Refused(message, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
-            content = Content.in_memory(safe_name(member.name), member_data)
-            members.append(UploadedFile(content, is_member=True))
-    except InputError as error:
-        message = f"{visible(name)} cannot be used: {error.message}."
+        yield
+    except (OSError, ValueError, InputError) as error:
+        reason = getattr(error, "strerror", None) or error
+        message = f"{visible(name)} cannot be stored in the temporary folder: {reason}."
         raise Refused(message, HTTPStatus.BAD_REQUEST) from None
-    return members
-
-
-def _bytes_of(member: Source, limits: Limits) -> bytes:
-    """A large member is compressed while it is read. Undo that, as its name promises plain text."""
-    data = member.data or b""
-    if compression_of(data) and not _COMPRESSED_NAME.search(member.name):
-        return b"".join(member.chunks(MEGABYTE, limits))
-    return data
 
 
 def safe_name(name: str) -> str:
-    """Return a relative path that cannot lead out of the folder in which a download is unpacked."""
-    parts = re.split(r"[/\\]", re.sub(r"^[A-Za-z]:", "", visible(name)))
-    return "/".join(part for part in parts if part not in ("", ".", "..")) or USUAL_NAME
+    """Return a relative path that leads out of no folder. An ordinary name stays as it is."""
+    parts = re.split(r"[/\\]", re.sub(r"^[A-Za-z]:[/\\]", "", name))
+    return "/".join(part for part in parts if part not in ("", ".", "..")) or "upload.xml"
 
 
-def unused_name(name: str, taken: Container[str]) -> str:
-    """Put a second file of the same name in a numbered folder."""
-    candidate = name
-    number = 1
-    while candidate in taken:
-        number += 1
-        candidate = f"{number}/{name}"
-    return candidate
+def may_be_archive(name: str, data: bytes) -> bool:
+    return data.startswith(b"PK\x03\x04") or bool(archives.ARCHIVE_NAME.search(name))
 
 
-def zipped(contents: Iterable[Content]) -> bytes:
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for content in contents:
-            archive.writestr(content.name, content.read(NO_PATHS))
-    return packed.getvalue()
+def damage_of_archive(path: str, limits: Limits) -> str | None:
+    """Refuse an archive that unpacks to too much. Return why it cannot be read, if it cannot."""
+    size = 0
+    limits = upload_limits(limits)
+    try:
+        for member in archives.members(path, limits):
+            with suppress(InputError):  # The check reports it, if the member is wanted.
+                size += sum(map(len, member.read(member.name).chunks(MEGABYTE, limits)))
+            if size > LARGEST_UNPACKED:
+                message = f"An archive may unpack to at most {LARGEST_UNPACKED // MEGABYTE:,} MB."
+                raise Refused(message, HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+    except InputError as error:
+        return error.message
+    return None

@@ -141,14 +141,14 @@ class Baseline:
         record.entries -= stale
 
 
-def add_to_baseline(path: StrPath, report: Report, diagnostic: Diagnostic) -> None:
-    """Make one diagnostic of a report known, with all its places, and keep all other entries.
+def add_to_baseline(path: StrPath, report: Report, *diagnostics: Diagnostic) -> None:
+    """Make some diagnostics of a report known, with all their places, and keep all other entries.
 
     The baseline file is created if it does not exist.
     """
     records = Records(path, may_be_new=True)
     record = records.find(report) or FileRecord(report.document_id)
-    record.entries += entries_of(Report(report.path, (diagnostic,)))
+    record.entries += entries_of(Report(report.path, diagnostics))
     records.put(report.path, record)
     records.write(keeps_missing=True)
 
