@@ -39,5 +39,7 @@ def isolated(tmp_path, tmp_path_factory, monkeypatch):
         monkeypatch.setenv(name, cache)
     for name in ("NO_COLOR", "FORCE_COLOR", "GITHUB_ACTIONS", "FOLIAPY_FORCE_LOCALSETDIR"):
         monkeypatch.delenv(name, raising=False)
+    for name in ("SSH_CONNECTION", "SSH_TTY"):
+        monkeypatch.delenv(name, raising=False)
     for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
         monkeypatch.delenv(name)

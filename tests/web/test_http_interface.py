@@ -46,18 +46,22 @@ def test_every_request_needs_the_token(client, method, path):
 
 
 @pytest.mark.parametrize(
-    ("header", "value", "status"),
+    ("host", "origin", "status"),
     [
-        ("Host", "example.org:{port}", 403),
-        ("Host", "localhost:{port}", 200),
-        ("Origin", "http://example.org", 403),
-        ("Origin", "http://127.0.0.1:1", 403),
-        ("Origin", "null", 403),
-        ("Origin", "http://127.0.0.1:{port}", 200),
+        ("example.org:8642", None, 403),
+        ("localhost.example.org", None, 403),
+        ("127.0.0.1.example.org:80", None, 403),
+        ("localhost:9000", "http://localhost:9000", 200),
+        ("[::1]:9000", "http://[::1]:9000", 200),
+        ("127.0.0.1", None, 200),
+        ("localhost:9000", "http://example.org", 403),
+        ("localhost:9000", "http://localhost:9001", 403),
+        ("localhost:9000", "http://127.0.0.1:9000", 403),
+        ("localhost:9000", "null", 403),
     ],
 )
-def test_a_foreign_host_or_origin_is_refused(client, header, value, status):
-    headers = {header: value.format(port=client.port)}
+def test_only_a_loopback_host_with_its_own_origin_is_answered(client, host, origin, status):
+    headers = {"Host": host} | ({"Origin": origin} if origin else {})
     assert client.call("GET", "/", headers=headers, token=client.token).status == status
 
 
@@ -175,6 +179,20 @@ def slow_check(notes, document):
         finally:
             write("go-on", "")
             slow.join()
+
+
+@pytest.mark.posix
+def test_over_ssh_the_forward_is_printed_and_no_browser_is_opened(monkeypatch, capfd):
+    browser = write("browser", "#!/bin/sh\ntouch opened\n")
+    browser.chmod(0o755)
+    monkeypatch.setenv("BROWSER", str(browser.resolve()))
+    monkeypatch.setenv("SSH_CONNECTION", "192.0.2.1 50000 192.0.2.7 2222")
+    with served(opens_browser=True) as address:
+        client = Client(address)
+        assert client.call("GET", "/").status == 200
+    printed = capfd.readouterr().err
+    assert f"ssh -N -L {client.port}:localhost:{client.port} -p 2222 " in printed
+    assert not Path("opened").exists()
 
 
 @pytest.mark.posix

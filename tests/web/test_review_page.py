@@ -2,8 +2,12 @@
 
 import shlex
 import shutil
+import threading
 import zipfile
+from http.client import HTTPConnection
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 from browsing import browser, page  # noqa: F401
@@ -458,3 +462,54 @@ def test_a_tag_set_that_is_dropped_beside_its_document_is_used(page):
         page.goto(address)
         page.set_input_files("#file-input", [path, FIXTURES / "sets/tags.ttl"])
         expect(page.locator(".cause")).to_contain_text(["unheard"])
+
+
+# Where people run it.
+
+
+def test_the_page_works_through_another_port_and_under_a_prefix(page, sample_address):
+    server = urlsplit(sample_address)
+
+    class Forward(BaseHTTPRequestHandler):
+        def forward(self):
+            connection = HTTPConnection("127.0.0.1", server.port)
+            path = "/" + self.path.removeprefix("/me/review").removeprefix("/")
+            is_ours = self.path.startswith("/me/review")
+            connection.request(self.command, path if is_ours else "/none", headers=self.headers)
+            answer = connection.getresponse()
+            self.send_response(answer.status)
+            self.send_header("Content-Type", answer.headers["Content-Type"])
+            self.end_headers()
+            self.wfile.write(answer.read())
+            connection.close()
+
+        do_GET = do_POST = forward
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Forward) as proxy:
+        threading.Thread(target=proxy.serve_forever, daemon=True).start()
+        try:
+            open_cause(
+                page,
+                f"http://localhost:{proxy.server_port}/me/review?{server.query}",
+                "lacks space",
+            )
+            page.click("text=check again")
+            expect(page.locator(".news")).to_contain_text("no fault is new")
+            page.close()
+        finally:
+            proxy.shutdown()
+
+
+def test_an_old_tab_says_that_the_command_was_stopped_or_started_again(page):
+    path = write("ferry.xml", FERRY)
+    with served(path) as address:
+        open_cause(page, address, "lacks space")
+        page.wait_for_selector(".repair.ready")
+    page.keyboard.press("a")
+    expect(page.locator("#connection")).to_contain_text("start it again")
+    with served("--port", urlsplit(address).port, path):
+        page.keyboard.press("a")
+        expect(page.locator("#connection")).to_contain_text("has been started again")
+        page.reload()
+        expect(page.locator("p")).to_contain_text("open the address that the command has printed")
+    assert path.read_bytes() == FERRY

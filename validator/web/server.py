@@ -1,7 +1,10 @@
 """Listens on loopback, says where, and stops the workers when the user stops the command."""
 
 import gc
+import getpass
+import os
 import secrets
+import signal
 import socket
 import sys
 import threading
@@ -25,10 +28,10 @@ class ReviewServer(uvicorn.Server):
         self._workers = Workers()
         self._site = Site(settings, self._workers)
         self._socket = _listen(settings.flags.port)
-        port = self._socket.getsockname()[1]
+        self.port = port = self._socket.getsockname()[1]
         token = secrets.token_urlsafe(32)
         self.url = f"http://{HOST}:{port}/?token={token}"
-        application = AccessControl(self._site.application, token, port)
+        application = AccessControl(self._site.application, token)
         super().__init__(
             uvicorn.Config(
                 application,
@@ -43,13 +46,14 @@ class ReviewServer(uvicorn.Server):
         )
 
     def run_until_stopped(self) -> None:
-        with closing(self._socket), closing(self._workers):
+        with closing(self._socket), closing(self._site), closing(self._workers):
             self._site.start_checking()
             self.run(sockets=[self._socket])
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
         self._workers.close()  # This ends the requests that are waiting for a worker.
         await super().shutdown(sockets)
+        self._site.close()  # After most signals, nothing runs any more once this has returned.
 
 
 def run(settings: Settings) -> int:
@@ -58,10 +62,35 @@ def run(settings: Settings) -> int:
     with suppress(KeyboardInterrupt):
         print(server.url, flush=True)
         print("The review page is at the address above. Ctrl+C stops it.", file=sys.stderr)
-        if not settings.flags.no_browser:
+        if advice := _forwarding_advice(server.port):
+            print(advice, file=sys.stderr)
+        elif not settings.flags.no_browser and _has_own_browser():
             threading.Thread(target=webbrowser.open, args=[server.url], daemon=True).start()
+        if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+            signal.signal(signal.SIGHUP, server.handle_exit)  # The connection has been lost.
         server.run_until_stopped()
     return 0
+
+
+def _forwarding_advice(port: int) -> str | None:
+    """Return how to reach the page from the user's own computer, if this is another one."""
+    if not (os.environ.get("SSH_CONNECTION") or os.environ.get("SSH_TTY")):
+        return None
+    connection = os.environ.get("SSH_CONNECTION", "").split()
+    host, ssh_port = connection[2:] if len(connection) == 4 else (socket.gethostname(), "22")
+    with suppress(KeyError, OSError):  # The user may have no name.
+        host = f"{getpass.getuser()}@{host}"
+    option = "" if ssh_port == "22" else f" -p {ssh_port}"
+    return (
+        "You are logged in over SSH. Run this on your own computer, and open the address there:\n"
+        f"    ssh -N -L {port}:localhost:{port}{option} {host}"
+    )
+
+
+def _has_own_browser() -> bool:
+    """Without a screen, Python would start a text browser, which cannot show the page."""
+    names = ("BROWSER", "DISPLAY", "WAYLAND_DISPLAY")
+    return sys.platform in ("win32", "darwin") or any(map(os.environ.get, names))
 
 
 def _listen(port: int | None) -> socket.socket:
