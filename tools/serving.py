@@ -11,8 +11,24 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from playwright.sync_api import Browser
+    from selenium.webdriver import Firefox
 
 CHROMIUM = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
+FIREFOX = shutil.which("firefox-esr") or shutil.which("firefox")
+GECKODRIVER = shutil.which("geckodriver")
+# geckodriver switches off the rest of Firefox's background networking.
+QUIET_FIREFOX = {
+    "app.update.disabledForTesting": True,
+    "network.captive-portal-service.enabled": False,
+    "network.connectivity-service.enabled": False,
+    "network.dns.disablePrefetch": True,
+    "network.trr.mode": 5,
+    "dom.push.connection.enabled": False,
+    "extensions.update.enabled": False,
+    "extensions.systemAddon.update.enabled": False,
+    "media.gmp-manager.updateEnabled": False,
+    "services.settings.server": "data:,#remote-settings-dummy/v1",
+}
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -57,3 +73,19 @@ def chromium() -> Iterator["Browser"]:
             yield browser
         finally:
             browser.close()
+
+
+@contextmanager
+def firefox(downloads: str) -> Iterator["Firefox"]:
+    """Playwright drives only a Firefox of its own, so Selenium drives the system's."""
+    from selenium import webdriver
+
+    options = webdriver.FirefoxOptions()
+    options.binary_location = FIREFOX or ""
+    options.add_argument("--headless")
+    saving = {"browser.download.folderList": 2, "browser.download.dir": downloads}
+    for name, value in (QUIET_FIREFOX | saving).items():
+        options.set_preference(name, value)
+    # With the path of the driver, Selenium does not look for one on the network.
+    with webdriver.Firefox(options, webdriver.FirefoxService(GECKODRIVER)) as browser:
+        yield browser
