@@ -18,7 +18,7 @@ def main() -> None:
         shutil.copytree(CORPUS, Path(folder, "corpus"))
         with served("corpus", cwd=folder) as address, chromium() as browser:
             page = browser.new_page(
-                viewport={"width": 1080, "height": 790}, device_scale_factor=1.5
+                viewport={"width": 1080, "height": 1010}, device_scale_factor=1.5
             )
             page.goto(address)
             page.click(".cause:has-text('different words')")
