@@ -5,7 +5,8 @@ import sys
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, repeat
+from operator import attrgetter
 from typing import NamedTuple
 
 from foliavalidator.api.policy import ALWAYS_ON
@@ -18,6 +19,9 @@ FILES_PER_CAUSE = 3  # in how many files a folded report shows a cause
 MAX_WIDESPREAD = 100  # They are sent to a worker with every task.
 OTHERS = "other causes"
 PAST_THE_LIMIT = "past the diagnostics limit"
+_what_is_counted = attrgetter(
+    "rule", "severity", "cause", "places", "places_without_fix", "fix", "fix_waits", "choices"
+)
 
 
 class Key(NamedTuple):
@@ -49,9 +53,13 @@ class Tally:
 
 
 def repeats_in(report: Report) -> Iterator[tuple[Diagnostic, int]]:
-    """Yield each diagnostic with its number: those that are only counted are one object."""
-    for _, (first, *others) in groupby(report.diagnostics, id):
-        yield first, 1 + len(others)
+    """Yield the first of each run of diagnostics that count alike, with the length of the run."""
+    for _, run in groupby(report.diagnostics, _what_is_counted):
+        alike = list(run)
+        if alike[0].cause:
+            yield alike[0], len(alike)
+        else:  # Each message is a cause.
+            yield from zip(alike, repeat(1))
 
 
 def key_of_cause(diagnostic: Diagnostic) -> Key:
