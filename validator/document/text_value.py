@@ -44,7 +44,7 @@ def key_of(text: str) -> str:
 
 def letters_of(text: str) -> str:
     """Return only the letters and digits."""
-    return "".join(char for char in text if char.isalnum())
+    return "".join(filter(str.isalnum, text))
 
 
 def plain_value(characters: str) -> str:

@@ -6,6 +6,7 @@ Each changes one level. If that brings the next level into conflict, the same ch
 import re
 from bisect import bisect_left, bisect_right
 from itertools import accumulate
+from operator import attrgetter
 from unicodedata import category
 
 from foliavalidator import Choice, Document, Edit, Fix, New, Remove, ReplaceWord, SetText
@@ -17,6 +18,8 @@ from foliavalidator.document.text_value import is_invisible, key_of
 from foliavalidator.edits import InsertAfter, InsertBefore
 
 _TOKEN = re.compile(r"\w+(?:['\u2019-]\w+)*|\S")
+_SIGN = re.compile(r"[^\w ]")
+_position = attrgetter("position")
 
 
 class MismatchChoices:
@@ -169,7 +172,7 @@ class MismatchChoices:
     def _holder(self, n: int) -> Part | None:
         """Return the outermost part below the parent that has a text with this word in it."""
         owner = self._alignment.owner(n)
-        part = self._child(n)
+        part = _child_towards(self._parent, owner)
         while self._text_key not in part.texts:
             if part is owner or not part.children:
                 return None
@@ -195,13 +198,17 @@ class MismatchChoices:
 
 def _tokens_of(text: str) -> list[str]:
     """A combining mark or an invisible character, such as a non-joiner, counts as a letter."""
-    masked = "".join("a" if category(c).startswith("M") or is_invisible(c) else c for c in text)
+    masked = _SIGN.sub(lambda sign: "a" if _joins_letters(sign[0]) else sign[0], text)
     tokens = (text[match.start() : match.end()] for match in _TOKEN.finditer(masked))
-    return [token for token in tokens if key_of(token)]
+    return [token for token in tokens if token.isalpha() or key_of(token)]
+
+
+def _joins_letters(character: str) -> bool:
+    return category(character).startswith("M") or is_invisible(character)
 
 
 def _child_towards(parent: Part, descendant: Part) -> Part:
-    number = bisect_right(parent.children, descendant.position, key=lambda child: child.position)
+    number = bisect_right(parent.children, descendant.position, key=_position)
     return parent.children[number - 1]
 
 

@@ -70,12 +70,14 @@ class Alignment:
         spellings = self._spellings if as_written else {}
         text = ""
         for word in self.words[words.start : words.stop]:
-            spelt = spellings.get((word.piece, word.text), word.text)
+            spelt = spellings.get((word.piece, word.text), word.text) if spellings else word.text
             text += spelt if word.separator == NO_SPACE else SPACE + spelt
         return text.lstrip()
 
     def as_written(self, start: int, end: int) -> str:
         """Return a stretch of the key with its invisible characters, which may shape a word."""
+        if self.key == self.own:
+            return self.key[start:end]
         return re.sub(r"\s+", " ", self.own[self.index_in_own(start) : self.index_in_own(end)])
 
     def index_in_own(self, index: int) -> int:
@@ -96,7 +98,7 @@ class Alignment:
         words = difference.words
         if difference.change is Change.NO_SPACE:
             return self._is_separator(words.start - 1) or self._is_separator(words.start)
-        if not any(self._is_separator(n) for n in words):
+        if not any(map(self._is_separator, words)):
             return False
         return letters_of(self.in_text(difference)) == letters_of(self.in_parts(words))
 

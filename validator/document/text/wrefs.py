@@ -88,7 +88,7 @@ class WrefCollector:
                     # Most words have one plain text, which the index keeps as a string.
                     elif hint is None or hint == texts or hint == stored_value(texts):
                         continue
-                suspects.append(self._suspect(wref, target, document))
+                suspects.append(self._suspect(wref, target, hint, document))
         self.suspects += suspects
         self._spans.clear()
         self._layer_by_element.clear()
@@ -96,7 +96,9 @@ class WrefCollector:
             self._extend_scopes(document)
         return suspects
 
-    def _suspect(self, wref: Element, target: Target | None, document: Document) -> Wref:
+    def _suspect(
+        self, wref: Element, target: Target | None, hint: str | None, document: Document
+    ) -> Wref:
         parent = wref.getparent()
         assert parent is not None
         if parent not in self._spans:
@@ -107,7 +109,6 @@ class WrefCollector:
                 self._layer_of(wref, document),
             )
         word = IdEntry(*target) if target else None
-        hint = wref.get("t")
         if word and hint:
             document.state(TextState).hints[word.position] = hint
         return Wref(document.place(wref, "id"), wref.get("id", ""), hint, word, self._spans[parent])
