@@ -6,6 +6,7 @@ No member is written to disk, so a member's name is only text and cannot lead an
 import re
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import IO
 
 from foliavalidator.inputs.errors import InputError, Unreadable
 from foliavalidator.inputs.source import Member, Source, compression_of, reading_errors
@@ -47,15 +48,20 @@ def members(path: str, limits: Limits) -> Iterator[Member]:
     Damage to the archive as a whole is raised as an `InputError`, after the members before it.
     """
     with reading_errors(), open(path, "rb") as file:
-        head = file.read(_HEAD_SIZE)
-        if is_zip(path, head):
-            from foliavalidator.inputs.zip_members import ZipReader
+        yield from members_of(file, path, limits)
 
-            yield from ZipReader(file, limits).members()
-        else:
-            from foliavalidator.inputs.tar_members import TarReader
 
-            yield from TarReader(file, compression_of_tar(head), limits).members()
+def members_of(file: IO[bytes], name: str, limits: Limits) -> Iterator[Member]:
+    """Do the same as `members` for an archive that is open already, or is in memory."""
+    head = file.read(_HEAD_SIZE)
+    if is_zip(name, head):
+        from foliavalidator.inputs.zip_members import ZipReader
+
+        yield from ZipReader(file, limits).members()
+    else:
+        from foliavalidator.inputs.tar_members import TarReader
+
+        yield from TarReader(file, compression_of_tar(head), limits).members()
 
 
 def _is_plain_tar(head: bytes) -> bool:
