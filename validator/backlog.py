@@ -17,9 +17,19 @@ class Backlog(Generic[Item]):
         self._database = temporary_database()
         self._database.execute("CREATE TABLE items (item BLOB)")
 
-    def add(self, item: Item) -> None:
+    def add(self, item: Item) -> int:
+        """Return the number under which the item can be asked for."""
         with temporary_space():
-            self._database.execute("INSERT INTO items VALUES (?)", (pickle.dumps(item),))
+            cursor = self._database.execute("INSERT INTO items VALUES (?)", (pickle.dumps(item),))
+        return cursor.lastrowid or 0
+
+    def __getitem__(self, number: int) -> Item:
+        query = "SELECT item FROM items WHERE rowid = ?"
+        item: Item = pickle.loads(self._database.execute(query, (number,)).fetchone()[0])
+        return item
+
+    def close(self) -> None:
+        self._database.close()
 
     def drain(self) -> Iterator[Item]:
         """Yield the items in the order in which they were added. This works once."""
