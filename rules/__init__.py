@@ -35,6 +35,7 @@ OPTIONAL_FAMILIES = (
     "coverage",
     "consistency",
     "definitions",
+    "changes",
 )
 
 for family in FAMILIES:

@@ -5,13 +5,15 @@ import pytest
 from foliavalidator import Options
 from foliavalidator.api.examples import diagnostics_of, failures_of
 from foliavalidator.api.plugins import load_rules
-from foliavalidator.engine.registry import RULES
+from foliavalidator.engine.registry import CHANGES, RULES
 
 import generate
 from support import FIXTURES
 
 load_rules()
-WITH_EXAMPLES = [rule for rule in RULES.values() if rule.explanation.bad and rule.explanation.good]
+# The examples that have an earlier version are run in corpus/test_changes.py.
+ON_ONE_VERSION = [rule for rule in RULES.values() if rule.family != CHANGES]
+WITH_EXAMPLES = [rule for rule in ON_ONE_VERSION if rule.explanation.bad and rule.explanation.good]
 
 
 def case(rule):
@@ -28,7 +30,7 @@ def test_the_bad_example_has_this_fault_and_the_good_one_passes(rule):
 
 
 def test_every_rule_about_one_document_has_examples():
-    without = {rule.family for rule in RULES.values() if rule not in WITH_EXAMPLES}
+    without = {rule.family for rule in ON_ONE_VERSION if rule not in WITH_EXAMPLES}
     # What these report depends on a file's bytes, on other documents, or on the configuration.
     needing_more = {"input", "corpus", "consistency", "user-schemas", "requirements", "schema"}
     assert without - {"plugin"} <= needing_more

@@ -20,6 +20,7 @@ SPECIFICATION = "https://folia.readthedocs.io/en/latest/{}.html"
 BUILT_IN = "foliavalidator.rules."  # The names of the built-in rules' modules start with this.
 PLUGIN = "plugin"  # the family of all other rules
 DEFINITIONS = "definitions"  # the family that checks set definitions instead of documents
+CHANGES = "changes"  # the family that needs an earlier version
 ACROSS_DOCUMENTS = ("corpus", "consistency")  # the families that need the whole corpus
 ROOT = "/FoLiA"  # the value of `on` that selects the root element
 
@@ -34,6 +35,7 @@ class Explanation(NamedTuple):
     reason: str
     bad: str
     good: str
+    before: str = ""  # the earlier version of both
 
 
 class Rule(NamedTuple):
@@ -67,11 +69,11 @@ class Rule(NamedTuple):
         from textwrap import dedent
 
         summary, _, rest = self.text.strip().partition("\n")
-        reason, *labelled = re.split(r"(?m)^(Bad|Good):$", dedent(rest))
-        examples = {"Bad": "", "Good": ""}
+        reason, *labelled = re.split(r"(?m)^(Before|Bad|Good):$", dedent(rest))
+        examples = {"Bad": "", "Good": "", "Before": ""}
         for label, example in zip(labelled[::2], labelled[1::2], strict=True):
             examples[label] = dedent(example).strip("\n")
-        return Explanation(summary or self.id, reason.strip(), examples["Bad"], examples["Good"])
+        return Explanation(summary or self.id, reason.strip(), *examples.values())
 
 
 @cache

@@ -44,7 +44,8 @@ def _as_written(choice: Choice) -> str:
 
 
 def _examples(rule: Rule) -> dict[str, str]:
-    examples = {"Bad": rule.explanation.bad, "Good": rule.explanation.good}
+    explanation = rule.explanation
+    examples = {"Before": explanation.before, "Bad": explanation.bad, "Good": explanation.good}
     return {label: example for label, example in examples.items() if example}
 
 
