@@ -1,11 +1,11 @@
 """The way of one document: read it, validate it against the schema, run the rules, advise."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from foliavalidator.advice import advise, read_as_meant, skip_symptoms
 from foliavalidator.diagnostics import Status
-from foliavalidator.document.document import ReadingPlan
+from foliavalidator.document.document import Document, ReadingPlan
 from foliavalidator.document.reader import DocumentReader, index_block
 from foliavalidator.engine import definitions
 from foliavalidator.engine.attempts import run_until_done
@@ -33,6 +33,23 @@ def check(
             # It starts again if broken XML was mended, or if a rule needs more to be kept.
             attempt = partial(_check_document, inspection)
             run_until_done(attempt, inspection, rules.with_observers(observers))
+    return inspection
+
+
+def read(source: Source, options: Options, look: Callable[[Document], None]) -> Inspection:
+    """Only read a file as `check` would, and call `look` for each block. Nothing is indexed."""
+    inspection = Inspection(source, options)
+
+    def attempt(plan: ReadingPlan, collector: Collector) -> None:
+        plan.keeps_blanks = True  # Only the indexes would tell whether they matter.
+        reader = DocumentReader(inspection.well_formed_source, inspection.source, options, plan)
+        if not reader.is_skipped():
+            for document in reader.blocks(read_as_meant):
+                inspection.document = document
+                look(document)
+
+    with no_garbage_collection():
+        run_until_done(attempt, inspection, NO_RULES)
     return inspection
 
 
