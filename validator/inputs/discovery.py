@@ -30,12 +30,24 @@ DOCUMENT_NAME = _name_pattern(USUAL_EXTENSIONS)
 DEFINITION_NAME = _name_pattern(["ttl", "n3", "nt", "rdf", "foliaset"])
 
 
+class Earlier(NamedTuple):
+    """What --against knows of a file's earlier version. A new file has no source and no problem."""
+
+    label: str  # the revision or the path, as the user gave it
+    source: Source | None = None
+    problem: str = ""  # why it cannot be opened
+    is_same: bool = False
+    has_moved: bool = False
+    is_gone: bool = False  # There is no present version.
+
+
 class Entry(NamedTuple):
     """A file to check. Call `open` before asking for the next entry; it may raise `InputError`."""
 
     name: str
     is_named: bool  # the user named it, and it was not just found in a folder or archive
     open: Callable[[], Source]
+    earlier: Earlier | None = None
 
 
 class _FolderItem(NamedTuple):
@@ -91,6 +103,17 @@ class Discovery:
             raise Unreadable("standard input is closed")
         with reading_errors():
             return Source.from_stream(STANDARD_INPUT, sys.stdin.buffer, self._limits)
+
+    def would_find(self, path: str, below: str) -> bool:
+        """Return whether a file is wanted. `below` is its path from what was named."""
+        is_hidden = re.search(_HIDDEN_MEMBER, below)
+        return not is_hidden and self._is_wanted_file(path) and not self.is_excluded(path)
+
+    def is_document_name(self, path: str) -> bool:
+        return bool(self._document_name.search(path))
+
+    def without_excludes(self) -> "Discovery":
+        return Discovery(self._limits, extension=self._extension)
 
     def is_excluded(self, path: str, is_folder: bool = False) -> bool:
         return any(patterns.match(path, is_folder=is_folder) for patterns in self._excludes)

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from types import ModuleType
-from typing import IO, NamedTuple, Self
+from typing import IO, Any, NamedTuple, Self
 
 from foliavalidator.inputs.errors import Damaged, LimitExceeded, Unreadable
 from foliavalidator.options import MEGABYTE, Limits
@@ -44,6 +44,7 @@ class Source:
     path: str | None = None
     data: bytes | None = None
     is_decoded_text: bool = False  # If so, its bytes say nothing about how a file was saved.
+    is_repacked: bool = False  # `data` was compressed here, to save memory.
 
     @classmethod
     def from_text(cls, name: str, text: str, path: str | None = None) -> Self:
@@ -83,7 +84,7 @@ class Source:
                 gzip = zlib.compressobj(level=1, wbits=31)
                 parts = [gzip.compress(data)]
                 parts += [gzip.compress(rest) for rest in chunks]
-                return cls(name, data=b"".join([*parts, gzip.flush()]))
+                return cls(name, data=b"".join([*parts, gzip.flush()]), is_repacked=True)
         return cls(name, data=bytes(data))
 
     @property
@@ -92,6 +93,14 @@ class Source:
 
     def open_raw(self) -> IO[bytes]:
         return open(self.path or "", "rb") if self.data is None else io.BytesIO(self.data)
+
+    def checksum(self) -> str:
+        """Return the SHA-256 of the file as it is stored."""
+        from hashlib import file_digest
+
+        with self.open_raw() as raw:
+            stored: Any = packer_module("gzip").open(raw) if self.is_repacked else raw
+            return file_digest(stored, "sha256").hexdigest()
 
     def chunks(self, size: int, limits: Limits) -> Iterator[bytes]:
         """Yield the bytes, decompressed if the file is compressed."""
