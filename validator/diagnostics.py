@@ -85,6 +85,13 @@ class Fingerprint(NamedTuple):
     replaces: tuple["Fingerprint", ...] = ()  # It is also known if all of these are.
 
 
+class Contents(NamedTuple):
+    """What an inventory says of a file."""
+
+    sha256: str
+    annotations: tuple[tuple[str, str | None, int], ...]  # each type and set, with its count
+
+
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
     """One fault. Lines and columns count from 1, and columns count code points."""
@@ -139,6 +146,7 @@ class Report:
     document_id: str | None = None  # the xml:id of the root
     version: tuple[int, int, int] | None = None  # of FoLiA, if the document states one
     without_choice: int = 0  # how many places were left because they lack the choice that was made
+    contents: Contents | None = None  # if an inventory was asked for
 
     @property
     def valid(self) -> bool:

@@ -11,24 +11,28 @@ from foliavalidator.wording import listing
 AS_FLAGS = {
     "deep": "--deep",
     "corpus": "--corpus",
+    "against": "--against",
     "schemas": "--schema",
     "require": "a table [require] in the configuration",
 }
 AS_OPTIONS = {
     "deep": "deep=True",
     "corpus": "several documents, which Project(corpus=True) checks",
+    "against": "an earlier version, which Project(against=...) compares with",
     "schemas": "the option schemas",
     "require": "the option require",
 }
 
 
-def lacking(rule: str, options: Options, *, corpus: bool) -> str:
+def lacking(rule: str, options: Options, *, corpus: bool, against: bool) -> str:
     """Return the setting that the rule cannot do without, or "" if it has all it needs."""
     match RULES[rule].family:
         case "sets" if not options.deep:
             return "deep"
         case "corpus" | "consistency" if not corpus:
             return "corpus"
+        case "changes" if not against:
+            return "against"
         case "user-schemas" if not options.schemas:
             return "schemas"
         case "requirements" if not options.require:
@@ -40,7 +44,12 @@ class Selection:
     """The rules that are chosen in any of the `variants`, which are the options of some paths."""
 
     def __init__(
-        self, variants: Collection[Options], words: Mapping[str, str], *, corpus: bool
+        self,
+        variants: Collection[Options],
+        words: Mapping[str, str],
+        *,
+        corpus: bool,
+        against: bool = False,
     ) -> None:
         has_selection = any(options.select for options in variants)
         self._needs: dict[str, str] = {}  # by rule; "" if it can run for some path
@@ -48,7 +57,8 @@ class Selection:
             for rule in policy_for(options).rules:
                 is_chosen = has_selection or rule.family != ALWAYS_ON
                 if is_chosen and self._needs.get(rule.id) != "":
-                    self._needs[rule.id] = words.get(lacking(rule.id, options, corpus=corpus), "")
+                    need = lacking(rule.id, options, corpus=corpus, against=against)
+                    self._needs[rule.id] = words.get(need, "")
 
     def refuse_if_idle(self) -> None:
         if not self._needs:

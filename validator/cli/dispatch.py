@@ -41,6 +41,9 @@ def dispatch(flags: Flags) -> int:
         return web.serve(settings)
     if not (flags.paths or flags.tracked or flags.files_from is not None):
         raise UsageError("name a file, folder or archive to validate (see --help)")
+    formats = {flags.format, *(each.partition("=")[0] for each in flags.report or ())}
+    if flags.inventory and formats.isdisjoint(("json", "html")):
+        raise UsageError("--inventory is part of a report in JSON or HTML: add --report html=FILE")
     try:
         return run(settings)
     except UnreadableList as error:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Generator, Iterable
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -14,11 +14,13 @@ from foliavalidator.report.summary import Summary
 from foliavalidator.run.job import FileResult
 from foliavalidator.run.runner import Runner
 from foliavalidator.settings.call import call_to_repeat
+from foliavalidator.settings.coverage import coverage_of
 from foliavalidator.settings.merging import Settings
 from foliavalidator.wording import listing
 
 if TYPE_CHECKING:
     from foliavalidator.corpus.baseline import Baseline
+    from foliavalidator.corpus.changes.documents import Documents
 
 
 def read_baseline(settings: Settings) -> "Baseline | None":
@@ -49,6 +51,8 @@ class CorpusCheck:
         self.discovery = new_discovery()
         self.runner = runner
         self.summary = Summary(strict=settings.strict, call=call_to_repeat(settings, self._named))
+        self.summary.coverage = coverage_of(settings)
+        self._documents = self._with_earlier_versions() if self._flags.against else None
         self.baseline = read_baseline(settings)
         if self.baseline:
             runner.is_known = self.baseline.knows
@@ -64,18 +68,42 @@ class CorpusCheck:
         checked = self._after_choosing(on_done) if needs_all else self._checked(on_done)
         with closing(checked) as results:
             for result in results:
+                self.summary.changes.update(result.changes)
+                if result.is_absent and not (result.report.diagnostics or result.report.baselined):
+                    continue
                 self.summary.add(result.report)
                 yield result
+        if self._documents:
+            self.summary.changes.update(documents_unchanged=self._documents.left_out)
         if self.baseline and not self._flags.write_baseline:
             self._find_stale_entries(self.baseline)
 
     def _checked(self, on_done: Callable[[], None]) -> Generator[FileResult, None, None]:
         entries = self._shard.of(self.discovery.entries(self._paths))
-        with closing(self.runner.results(entries, on_done)) as results:
-            for result in results:
+        with ExitStack() as stack:
+            if self._documents:
+                entries = stack.enter_context(closing(self._documents.paired(entries)))
+            for result in stack.enter_context(closing(self.runner.results(entries, on_done))):
                 if self.baseline:
                     result = result._replace(report=self._new_faults(result, self.baseline))
                 yield result
+
+    def _with_earlier_versions(self) -> "Documents":
+        from foliavalidator.corpus.changes.documents import Documents
+
+        flags = self._flags
+        self._paths = list(self._paths)
+        named = self._named or ["."] if flags.tracked else self._paths
+        return Documents(
+            against=flags.against or "",
+            named=[path for path in named if isinstance(path, str)],
+            discovery=self.discovery,
+            limits=self.settings.options.limits,
+            is_tracked=flags.tracked,
+            may_be_fixed=flags.fix,
+            leaves_out_same=self.settings.only_compares,
+            warn=self.settings.warn,
+        )
 
     def _after_choosing(self, on_done: Callable[[], None]) -> Generator[FileResult, None, None]:
         """Check the corpus, make the choice, and check it again if that has written any file."""
@@ -98,14 +126,14 @@ class CorpusCheck:
 
     def count_files(self) -> int | None:
         """Return None where counting would use up a pipe or unpack an archive."""
-        if self._flags.files_from or self._flags.tracked:
+        if self._flags.files_from or self._flags.tracked or self._flags.against:
             return None
         return count_entries(self._shard.of(self._new_discovery().entries(self._named)))
 
     @property
     def has_found_nothing(self) -> bool:
         """It is no mistake if a shard gets no file, or a hook gets only other XML."""
-        if self.summary.files or self._shard.has_left_out_entries:
+        if self.summary.files or self.summary.changes.total() or self._shard.has_left_out_entries:
             return False
         had_files = self.summary.statuses or self.discovery.excluded_names or self._flags.tracked
         return not (self._flags.skip_unrelated and had_files)
@@ -114,6 +142,8 @@ class CorpusCheck:
         cache = self.runner.cache
         if cache and cache.problem:
             self.settings.warn(f"the cache {cache.path} is not used: {cache.problem}")
+        if self._documents and self.summary.files and not self.summary.has_compared:
+            self.settings.warn(self._documents.why_nothing_was_compared(self.summary.changes))
         if self.baseline and self.baseline.unguarded:
             files = listing(self.baseline.unguarded, most=3)
             self.settings.warn(

@@ -139,6 +139,7 @@ class Project:
             choice=flags.choose,
             count_classes=self._needs.inventory or bool(flags.write_sets),
             take_checksum=self._needs.inventory,
+            take_inventory=flags.inventory,
             output=flags.prints_documents,
             explicit=flags.explicit,
             keep_version=flags.keep_version,

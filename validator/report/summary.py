@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from foliavalidator.diagnostics import Report, Severity, Status
 from foliavalidator.report.causes import Call, Causes
@@ -35,9 +35,14 @@ class Summary:
     without_choice: int = 0  # places that do not offer the choice that was made
     outdated: int = 0  # documents that --upgrade would change
     stale: int = 0  # entries of the baseline whose fault is gone
+    coverage: dict[str, Any] = field(default_factory=dict)  # the settings that are not the default
+    skipped: list[str] = field(default_factory=list)  # the paths of other XML
+    changes: Counter[str] = field(default_factory=Counter)  # under --against, such as words_added
 
     def add(self, report: Report) -> None:
         self.statuses[report.status] += 1
+        if report.status is Status.SKIPPED:
+            self.skipped.append(report.path)
         self.causes.add(report)
         counts = report.counts()
         self.findings.update(counts)
@@ -68,6 +73,12 @@ class Summary:
     @property
     def unchecked(self) -> int:
         return self.files - self.statuses[Status.CHECKED]
+
+    @property
+    def has_compared(self) -> bool:
+        """Whether --against has found the earlier version of any document."""
+        fates = ("changed", "unchanged", "moved", "removed")
+        return any(self.changes[f"documents_{fate}"] for fate in fates)
 
     def count(self, severity: Severity) -> int:
         return sum(count for (_, level), count in self.findings.items() if level is severity)

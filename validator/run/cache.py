@@ -15,7 +15,7 @@ from foliavalidator.diagnostics import Status
 from foliavalidator.engine.registry import BUILT_IN, RULES
 from foliavalidator.options import MEGABYTE, Options, StrPath
 from foliavalidator.run.cache_format import decode, encode
-from foliavalidator.run.job import CacheKey, FileResult, Job, Task, checksum_of
+from foliavalidator.run.job import CacheKey, FileResult, Job, Task
 from foliavalidator.storage import cache_folder
 from foliavalidator.version import __version__
 
@@ -36,7 +36,7 @@ class Cache:
 
     def job_for(self, task: Task) -> Job:
         """Return a job with the cached result, or else with the key to store a new one under."""
-        if self._database is None:
+        if self._database is None or task.is_compared:
             return Job(task)
         try:
             return self._look_up(task, self._database)
@@ -53,7 +53,7 @@ class Cache:
             with suppress(OSError, UnicodeEncodeError):
                 has_same_status = key.file_status and key.file_status == _file_status(task)
                 # The file may have changed while it was being checked.
-                if has_same_status or key.content_hash == checksum_of(task.source):
+                if has_same_status or key.content_hash == task.source.checksum():
                     self._add_row(key, encode(result))
 
     def close(self) -> None:
@@ -83,7 +83,7 @@ class Cache:
         old_status, old_hash, encoded = row or ("", "", b"")
         status = _file_status(task)
         # A file whose size and times are the same need not be read.
-        content_hash = old_hash if status and status == old_status else checksum_of(task.source)
+        content_hash = old_hash if status and status == old_status else task.source.checksum()
         key = CacheKey(location, settings, status, content_hash)
         result = decode(encoded) if content_hash == old_hash else None
         if result is None or not _sets_are_unchanged(result, task.options):

@@ -86,4 +86,6 @@ def _may_follow(job: Job, earlier: deque[Job]) -> bool:
 
 
 def _is_small(task: Task | None) -> bool:
-    return task is not None and task.source.data is None and task.size < MEGABYTE
+    if task is None or (task.earlier and task.earlier.source and task.earlier.source.data):
+        return False
+    return task.source.data is None and task.size < MEGABYTE

@@ -2,15 +2,17 @@
 
 import gc
 import os
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from io import BufferedReader
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, NamedTuple
 
 from foliavalidator.api import inspect
-from foliavalidator.diagnostics import Diagnostic, Report, Severity, Status
+from foliavalidator.diagnostics import Contents, Diagnostic, Report, Severity, Status
+from foliavalidator.document.document import Document
 from foliavalidator.engine.inspection import failure_report
-from foliavalidator.engine.registry import observer
+from foliavalidator.engine.registry import CHANGES, RULES, observer
+from foliavalidator.inputs.discovery import Earlier
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import Options
@@ -20,6 +22,7 @@ from foliavalidator.wording import shorten
 if TYPE_CHECKING:
     from foliavalidator.corpus.facts import Facts
     from foliavalidator.document.class_counts import ClassCounts
+    from foliavalidator.run.comparing import Comparing
 
 FULL_COLLECTION_EVERY = 100  # documents
 
@@ -35,6 +38,7 @@ class Action(NamedTuple):
     collect_facts: bool = False  # for the checks across documents, as --corpus asks
     count_classes: bool = False
     take_checksum: bool = False
+    take_inventory: bool = False
     output: bool = False
     explicit: bool = False
     keep_version: bool = False
@@ -46,6 +50,11 @@ class Task(NamedTuple):
     source: Source
     options: Options
     action: Action
+    earlier: Earlier | None = None
+
+    @property
+    def is_compared(self) -> bool:
+        return self.earlier is not None and not self.earlier.is_same
 
     @property
     def size(self) -> int:
@@ -75,6 +84,8 @@ class FileResult(NamedTuple):
     used_sets: tuple[UsedSet, ...] = ()
     checksum: str = ""  # the SHA-256 of the file, taken before it was checked
     traceback: str = ""
+    changes: Mapping[str, int] = {}  # what --against has counted
+    is_absent: bool = False  # The report is about a document that is gone.
     source: Source | None = None  # the runner adds it, so that workers need not send it back
 
 
@@ -119,21 +130,18 @@ def perform(task: Task) -> FileResult:
         return _attempt(task)
     checksum = ""
     with suppress(OSError):  # The check reports it.
-        checksum = checksum_of(task.source)
+        checksum = task.source.checksum()
     return _attempt(task)._replace(checksum=checksum)
-
-
-def checksum_of(source: Source) -> str:
-    from hashlib import file_digest
-
-    with source.open_raw() as file:
-        return file_digest(cast(BufferedReader, file), "sha256").hexdigest()
 
 
 def _attempt(task: Task) -> FileResult:
     try:
         with temporary_space():
+            if task.earlier and task.earlier.is_gone:
+                return _of_absent(task) or FileResult(Report(task.source.name), is_absent=True)
             result = _fix(task) if task.action.fix or task.action.diff else _check(task)
+            if task.is_compared and result.report.status is Status.SKIPPED:
+                return _of_absent(task) or result
             report = result.report
             if task.action.output and report.status is Status.CHECKED and report.valid:
                 return _with_output(result, task)
@@ -155,7 +163,7 @@ def internal_error(task: Task, cause: str) -> FileResult:
 
 
 def _check(task: Task) -> FileResult:
-    source, options, action = task
+    source, options, action, _ = task
     observers = []
     if action.collect_facts:
         from foliavalidator.corpus.facts import facts_of, observers_for
@@ -165,13 +173,25 @@ def _check(task: Task) -> FileResult:
         from foliavalidator.document.class_counts import count_block, counts_of
 
         observers.append(observer(count_block))
+    if action.take_inventory:
+        from foliavalidator.document.census import take_census
+
+        observers.append(observer(take_census))
+    comparing = _comparing(task) if task.is_compared else None
+    if comparing:
+        observers.append(observer(comparing.observe))
     with inspect(source, options, observers) as inspection:
+        changes = comparing.conclude(inspection) if comparing else {}
+        report = inspection.report()
         document = inspection.document
+        if action.take_inventory:
+            report = replace(report, contents=_contents_of(source, document))
         if document is None:
-            return FileResult(inspection.report())
+            return FileResult(report, changes=changes)
         is_mended = inspection.mended is not None
         return FileResult(
-            inspection.report(),
+            report,
+            changes=changes,
             facts=facts_of(document, is_mended=is_mended) if action.collect_facts else None,
             class_counts=counts_of(document) if action.count_classes else None,
             used_sets=tuple(
@@ -181,11 +201,33 @@ def _check(task: Task) -> FileResult:
         )
 
 
+def _contents_of(source: Source, document: Document | None) -> Contents | None:
+    from foliavalidator.document.census import counts_in
+
+    try:
+        return Contents(source.checksum(), counts_in(document) if document else ())
+    except OSError:  # The check has reported it.
+        return None
+
+
+def _comparing(task: Task) -> "Comparing":
+    from foliavalidator.run.comparing import Comparing
+
+    assert task.earlier
+    return Comparing(task.earlier, task.options)
+
+
+def _of_absent(task: Task) -> FileResult | None:
+    """Return the result for a file that is gone or is other XML now, if it was a document."""
+    found = _comparing(task).absence(task.source.name)
+    return found and FileResult(found[0], changes=found[1], is_absent=True)
+
+
 def _fix(task: Task) -> FileResult:
     from foliavalidator.fixes.action import fix
     from foliavalidator.fixes.requests import Decision
 
-    source, options, action = task
+    source, options, action, earlier = task
     decision = Decision.parse(action.choice) if action.choice else None
     fixed = fix(
         source,
@@ -195,9 +237,20 @@ def _fix(task: Task) -> FileResult:
         cause=action.cause,
         decision=decision,
     )
-    if action.collect_facts or action.count_classes:  # of the file as it is now
-        return _check(task)._replace(report=fixed.report, printed=fixed.patch)
-    return FileResult(fixed.report, fixed.patch)
+    if earlier and fixed.report.fixed and not action.diff:
+        task = task._replace(earlier=earlier._replace(is_same=False))
+    if not (
+        action.collect_facts or action.count_classes or action.take_inventory or task.is_compared
+    ):
+        return FileResult(fixed.report, fixed.patch)
+    result = _check(task)  # of the file as it is now
+    losses = [each for each in result.report.diagnostics if RULES[each.rule].family == CHANGES]
+    report = replace(
+        fixed.report,
+        diagnostics=(*fixed.report.diagnostics, *losses),
+        contents=result.report.contents,
+    )
+    return result._replace(report=report, printed=fixed.patch)
 
 
 def _with_output(result: FileResult, task: Task) -> FileResult:

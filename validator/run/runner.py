@@ -5,15 +5,16 @@ a Dask cluster produces it. Under --corpus the results then wait for the checks 
 """
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from foliavalidator.diagnostics import Status
 from foliavalidator.engine.inspection import failure_report
-from foliavalidator.inputs.discovery import Entry
+from foliavalidator.inputs.discovery import Earlier, Entry
 from foliavalidator.inputs.errors import InputError
 from foliavalidator.inputs.source import Source
 from foliavalidator.options import MEGABYTE, Options
@@ -94,7 +95,7 @@ class Runner:
         may_be_skipped = self._may_be_skipped(entry, source, options)
         if may_be_skipped != options.skip_unrelated:
             options = replace(options, skip_unrelated=may_be_skipped)
-        task = Task(source, options, self.action)
+        task = Task(source, options, self.action, entry.earlier)
         return self.cache.job_for(task) if self.cache else Job(task)
 
     def _may_be_skipped(self, entry: Entry, source: Source, options: Options) -> bool:
@@ -136,7 +137,17 @@ class Runner:
         if job.result.class_counts:
             self.class_counts.merge(job.result.class_counts)
         on_done()
-        return job.result._replace(source=job.task.source if job.task else None)
+        result, task = job.result, job.task
+        if task and task.earlier and result.report.status is Status.CHECKED:
+            result = result._replace(changes=_with_its_fate(result.changes, task.earlier))
+        return result._replace(source=task.source if task and not result.is_absent else None)
+
+
+def _with_its_fate(changes: Mapping[str, int], earlier: Earlier) -> Mapping[str, int]:
+    """Count a document that has moved or is the same. The cache could not tell that."""
+    if earlier.has_moved:
+        return {**changes, "documents_moved": 1}
+    return changes or {"documents_unchanged": int(earlier.is_same)}
 
 
 def _cores() -> int:

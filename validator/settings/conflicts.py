@@ -14,6 +14,7 @@ from foliavalidator.wording import describe_character, quote, suggestion, visibl
 HIGHEST_PORT = 65_535
 REPAIRING = ("fix", "diff", "unsafe_fixes", "cause", "choose", "upgrade")
 WRITING = ("write_baseline", "prune_baseline", "write_sets", "report", "output", "explicit")
+ABOUT_A_RUN = ("against", "inventory")
 FOR_THE_TERMINAL = ("format", "statistics", "shard", "test_rules")
 
 
@@ -52,6 +53,10 @@ def check_run(settings: Settings) -> None:
         raise UsageError("--fix cannot write to standard input; --diff shows the repairs")
     if flags.shard and settings.corpus:
         raise UsageError("--corpus has to see all documents, so it does not go with --shard")
+    if flags.against == "":
+        raise UsageError("--against needs a git revision, or the path of an earlier version")
+    if flags.shard and flags.against:
+        raise UsageError("--against has to see all documents, so it does not go with --shard")
     if flags.shard and flags.write_sets:
         raise UsageError("--write-sets has to see all documents, so it does not go with --shard")
     if flags.prune_baseline and not settings.baseline:
@@ -87,7 +92,7 @@ def _check_language_server(flags: Flags) -> None:
         raise UsageError("--lsp takes no paths: the editor sends the documents")
     if flags.serve:
         raise UsageError("--lsp does not go with --serve")
-    if name := _first_given(flags, *REPAIRING, *WRITING):
+    if name := _first_given(flags, *REPAIRING, *WRITING, *ABOUT_A_RUN):
         raise UsageError(f"--lsp writes no files or reports, so it does not go with {name}")
 
 
@@ -98,7 +103,7 @@ def _check_review_page(flags: Flags) -> None:
         raise UsageError("--serve cannot read a document from standard input; name a file")
     if flags.tracked or flags.files_from is not None:
         raise UsageError("--serve does not go with --tracked or --files-from; name a folder")
-    if name := _first_given(flags, *REPAIRING, *WRITING, *FOR_THE_TERMINAL):
+    if name := _first_given(flags, *REPAIRING, *WRITING, *ABOUT_A_RUN, *FOR_THE_TERMINAL):
         raise UsageError(f"--serve reports and repairs on its page, so it does not go with {name}")
 
 

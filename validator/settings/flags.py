@@ -84,6 +84,9 @@ class Flags:
     enable: Repeatable = _flag(RULES, "--enable RULES", "Turn on more rules, such as quality.")
     disable: Repeatable = _flag(RULES, "--disable RULES", "Turn these rules or families off.")
     corpus: bool = _flag(RULES, "--corpus", "Also check the documents against each other.")
+    against: str | None = _flag(
+        RULES, "--against REV|PATH", "Also find what was lost since a git revision or a release."
+    )
     schema: Repeatable = _flag(
         RULES, "--schema FILE", "Also apply your own RelaxNG, XSD or Schematron schema."
     )
@@ -145,6 +148,9 @@ class Flags:
     )
     report: Repeatable = _flag(
         REPORTS, "--report FORMAT=PATH", "Also write a file, as in html=report.html."
+    )
+    inventory: bool = _flag(
+        REPORTS, "--inventory", "Add each file's checksum and counts to JSON and HTML."
     )
     statistics: bool = _flag(REPORTS, "--statistics", "Count the findings by rule.")
     show_all: bool = _flag(REPORTS, "--show-all", "Show every finding, repeated ones too.")

@@ -16,7 +16,8 @@ _RULES = ("select", "enable", "disable", "strict", "corpus", "schema", "schema_l
 _SETS = ("deep", "set_dir", "offline", "allow_host")
 _FILES = ("exclude", "extension", "tracked", "skip_unrelated", "limit")
 _SCALE = ("jobs", "cache", "cache_dir", "shard", "scheduler")
-KEYWORDS = (*_RULES, *_SETS, *_FILES, *_SCALE, "baseline", "no_baseline", "no_config")
+_OTHERS = ("against", "inventory", "baseline", "no_baseline", "no_config")
+KEYWORDS = (*_RULES, *_SETS, *_FILES, *_SCALE, *_OTHERS)
 
 
 def settings_from(config: StrPath | None, keywords: Mapping[str, object]) -> Settings:

@@ -12,7 +12,7 @@ from foliavalidator.api.plugins import load_family, load_rules
 from foliavalidator.api.policy import families_first, policy_for, rules_named
 from foliavalidator.api.selection import AS_FLAGS, Selection, lacking
 from foliavalidator.diagnostics import Severity
-from foliavalidator.engine.registry import DEFINITIONS, RULES
+from foliavalidator.engine.registry import CHANGES, DEFINITIONS, RULES
 from foliavalidator.inputs.patterns import Patterns
 from foliavalidator.options import Limits, Options, UsageError
 from foliavalidator.settings import foliatools_flags
@@ -68,6 +68,8 @@ class Settings:
         self._overrides = {each: Patterns(each.paths, folder) for each in config.overrides}
         self._common = self._common_options()
         load_rules(self._common.plugins, optional=False)
+        if flags.against:
+            load_family(CHANGES)
         self._options_by_overrides: dict[tuple[Config, ...], Options] = {}
         self._rules_run_by_options: dict[int, set[str]] = {}
         self.options = self._options_under(())
@@ -77,6 +79,14 @@ class Settings:
     @property
     def has_overrides(self) -> bool:
         return bool(self._overrides)
+
+    @property
+    def overridden_paths(self) -> list[str]:
+        return [path for override in self._overrides for path in override.paths]
+
+    @property
+    def excluded_paths(self) -> list[str]:
+        return [*self._config.exclude, *(self.flags.exclude or ())]
 
     def options_for(self, path: str) -> Options:
         matching = (each for each, patterns in self._overrides.items() if patterns.match(path))
@@ -92,13 +102,29 @@ class Settings:
         if id(options) not in self._rules_run_by_options:
             load_family(DEFINITIONS)  # its rules run on a named definition without being asked for
             reported = policy_for(options).rule_set.reported
-            ready = {rule for rule in reported if not lacking(rule, options, corpus=self.corpus)}
+            ready = {rule for rule in reported if not lacking(rule, options, **self._across)}
             self._rules_run_by_options[id(options)] = ready
         return self._rules_run_by_options[id(options)].__contains__
 
     @cached_property
     def selection(self) -> Selection:
-        return Selection(self._options_by_overrides.values(), AS_FLAGS, corpus=self.corpus)
+        return Selection(self._options_by_overrides.values(), AS_FLAGS, **self._across)
+
+    @property
+    def _across(self) -> dict[str, bool]:
+        """What the run compares a document with."""
+        return {"corpus": self.corpus, "against": bool(self.flags.against)}
+
+    @property
+    def only_compares(self) -> bool:
+        """Whether only changes are asked for, so that an unchanged file need not be read."""
+        flags = self.flags
+        if flags.inventory or flags.write_sets or flags.prints_documents:
+            return False
+        return not flags.repairs and all(
+            options.select and {rule.family for rule in policy_for(options).rules} <= {CHANGES}
+            for options in self._options_by_overrides.values()
+        )
 
     def warn_of_idle_rules(self) -> None:
         """Warn of the rules that the user asked for, but that cannot run."""
@@ -176,9 +202,12 @@ class Settings:
         severities = {
             rule: Severity(level) for rule, level in configured.severities.items() if level != OFF
         }
+        selected = select or configured.select
+        if flags.against and selected and all(r.family != CHANGES for r in rules_named(selected)):
+            selected = [*selected, CHANGES]
         return replace(
             options,
-            select=tuple(select or configured.select),
+            select=tuple(selected),
             enable=tuple(enable if select else configured.enable + enable),
             disable=(*disable, *_split(flags.disable)),
             severities=severities | foliatools_flags.severities(flags),
