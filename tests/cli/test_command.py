@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from foliavalidator import __version__
 from foliavalidator.cli import command
 from foliavalidator.settings.flags import FLAGS
 
@@ -107,6 +108,7 @@ def test_a_diagnostic_shows_its_place_what_is_related_and_what_to_do():
         "        foliavalidator --fix --select text-mismatch --choose keep-text news.xml\n"
         "    keep-parts: let the text follow its parts, and drop what only it has, at 1 place in 1 file\n"
         "        foliavalidator --fix --select text-mismatch --choose keep-parts news.xml\n\n"
+        f"foliavalidator {__version__}: only text-mismatch.\n"
         "Checked 1 file: 1 invalid; 1 error.\n"
         "1 fixable with --fix --unsafe-fixes.\n"
     )

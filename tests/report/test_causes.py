@@ -9,6 +9,7 @@ from dataclasses import replace
 
 import pytest
 
+from foliavalidator import __version__
 from foliavalidator.report import Format, reporter_for
 from foliavalidator.report.base import Style
 from foliavalidator.report.folding import MAX_LOCATED
@@ -101,7 +102,7 @@ def test_the_whole_output_is_as_reviewed(name):
     """To renew them, run with SNAPSHOTS=renew, and read the diff."""
     write("a.xml", BAD), write("b.xml", document(BYTES + '<s n="&" spcae="no"/>'))
     printed, path = (
-        run("--format", name, "a.xml", "b.xml").stdout,
+        run("--format", name, "a.xml", "b.xml").stdout.replace(__version__, "VERSION"),
         FIXTURES / f"snapshots/{name}.txt",
     )
     if os.environ.get("SNAPSHOTS") == "renew":

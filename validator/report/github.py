@@ -2,6 +2,7 @@
 
 from foliavalidator.diagnostics import Diagnostic, Report, Severity
 from foliavalidator.report.base import Reporter, with_help
+from foliavalidator.report.coverage import lines_about
 from foliavalidator.report.repository import RepositoryPaths
 from foliavalidator.report.summary import Summary
 from foliavalidator.wording import visible
@@ -24,7 +25,8 @@ class GithubReporter(Reporter):
             self.stream.write(_annotation(diagnostic, visible(path), file))
 
     def finish(self, summary: Summary) -> None:
-        self.stream.write(summary.sentence() + "\n")
+        lines = lines_about(summary) if summary.coverage else []
+        self.stream.writelines(f"{line}\n" for line in (*lines, summary.sentence()))
 
 
 def _annotation(diagnostic: Diagnostic, path: str, file: str) -> str:

@@ -6,6 +6,8 @@ from json.encoder import encode_basestring_ascii as _string
 
 from foliavalidator.diagnostics import ChoiceOffer, Diagnostic, FixOffer, Related, Report, Status
 from foliavalidator.report.base import JsonItems, Reporter, escape_log_commands, to_json
+from foliavalidator.report.coverage import about_the_run
+from foliavalidator.report.inventory import Inventory
 from foliavalidator.report.summary import Summary
 
 BATCH_SIZE = 1_000  # diagnostics that are encoded at a time
@@ -15,6 +17,7 @@ class JsonReporter(Reporter):
     def start(self) -> None:
         self.stream.write('{"version": 1, "files": [')
         self._files = JsonItems(self.stream)
+        self._inventory = Inventory()
 
     def add(self, report: Report) -> None:
         if report.status is Status.SKIPPED:
@@ -26,6 +29,7 @@ class JsonReporter(Reporter):
             "omitted": sum(count for _, _, count in report.omitted),
             "baselined": report.baselined,
             "fixed": report.fixed,
+            **self._inventory.add(report),
         }
         self._files.write(to_json(head).removesuffix("}") + ', "diagnostics": [')
         items = JsonItems(self.stream)
@@ -35,7 +39,8 @@ class JsonReporter(Reporter):
         self.stream.write("]}")
 
     def finish(self, summary: Summary) -> None:
-        self.stream.write(f'\n], "summary": {to_json(summary.as_dict())}}}\n')
+        rest = {"summary": summary.as_dict(), **about_the_run(summary), **self._inventory.totals()}
+        self.stream.write(f"\n], {to_json(rest).removeprefix('{')}\n")
 
 
 def _diagnostic(each: Diagnostic) -> str:

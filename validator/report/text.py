@@ -60,7 +60,15 @@ class TextReporter(Reporter):
 
     def finish(self, summary: Summary) -> None:
         spans = list(self._causes(summary) if summary.files > 1 else self._decisions(summary))
-        is_good = summary.files and not summary.failing and not summary.unchecked
+        if summary.coverage:
+            from foliavalidator.report.coverage import lines_about
+
+            spans += (Span(self._wrap(line, 0, INDENT) + "\n") for line in lines_about(summary))
+        is_good = (
+            (summary.files or summary.has_compared)
+            and not summary.failing
+            and not summary.unchecked
+        )
         verdict = self._wrap(summary.sentence(), 0, 0)
         spans += [Span(verdict, "bold green" if is_good else "bold red"), Span("\n")]
         if advice := summary.fix_advice():
