@@ -41,6 +41,20 @@ def test_a_cluster_gives_the_same_output():
     assert tasks == 30
 
 
+def test_a_cluster_compares_with_a_release():
+    os.mkdir("elsewhere"), os.chdir("elsewhere")
+    with new_cluster(1) as cluster:
+        os.chdir("..")
+        write("old/a.xml", GOOD), write("old/b.xml", document(id="b"))
+        write("corpus/a.xml", GOOD.replace("closed", "shut"))
+        for release in ("old", pack("old.zip", {"a.xml": GOOD, "b.xml": document(id="b")})):
+            flags = ("--against", release, "--scheduler", cluster.scheduler_address)
+            assert run_json(*flags, "--select", "changes", "corpus") == (
+                1,
+                {"corpus/a.xml": ["changed-text"], "corpus/b.xml": ["lost-document"]},
+            )
+
+
 def test_relative_paths_to_sets_reach_workers_in_another_folder():
     os.mkdir("elsewhere"), os.chdir("elsewhere")
     with new_cluster(1) as cluster:
