@@ -1,11 +1,13 @@
 """The HTML report, in a real browser."""
 
 from dataclasses import replace
+from hashlib import sha256
 from pathlib import Path
 
 from browsing import browser, page  # noqa: F401
 from playwright.sync_api import expect
 
+from foliavalidator import __version__
 from foliavalidator.report import Format, reporter_for
 from foliavalidator.report.base import Style
 from foliavalidator.report.summary import Summary
@@ -85,3 +87,33 @@ def test_a_foreign_element_with_the_name_of_a_paragraph_is_shown(page):
     page.goto(Path("report.html").resolve().as_uri())
     page.locator("#files summary").first.click()
     expect(page.locator(".fault-view.error")).to_contain_text("Hello")
+
+
+def test_the_report_says_what_it_covers_and_has_the_inventory(page):
+    content = document("<s><w><t>a</t></w></s>", '<token-annotation set="&lt;img src=x>"/>')
+    write("corpus/a.xml", content), write("corpus/b.xml", GOOD), write("corpus/pom.xml", "<a/>")
+    run("--select", "invalid-id", "--inventory", "--report", "html=report.html", "corpus")
+    page.goto(Path("report.html").resolve().as_uri())
+    expect(page.locator(".coverage")).to_contain_text(f"{__version__}: only invalid-id; skipping")
+    expect(page.locator("#skipped")).to_contain_text("pom.xml")
+    expect(page.locator(".totals")).to_contain_text("In all 2 files")
+    file = page.locator("#inventory details").first
+    expect(file).to_contain_text(f"{sha256(content.encode()).hexdigest()}FoLiA 2.5.3, 1 word, 1 s")
+    expect(file.locator("tr").last.locator("td")).to_have_text(["token", "<img src=x>", "1"])
+
+
+def test_a_comparison_shows_its_losses_and_what_has_changed(page):
+    write("old/a.xml", GOOD), write("old/b.xml", document(id="b")), write("new/a.xml", GOOD)
+    flags = ("--against", "old", "--select", "changes", "--report", "html=report.html")
+    run(*flags, "new")
+    page.goto(Path("report.html").resolve().as_uri())
+    expect(page.locator(".coverage").last).to_have_text(
+        "Since old: 1 document removed, 1 unchanged."
+    )
+    expect(page.locator(".fault-view")).to_contain_text('The document "b" is gone')
+    run(*flags, "new/a.xml")
+    page.reload()
+    expect(page.locator("h1")).to_have_text("No document had to be checked again.")
+    run(*flags, write("new/a.xml", GOOD.replace("closed", "shut")))
+    page.reload()
+    expect(page.locator(".differs")).to_have_text(["closed", "shut"])

@@ -14,6 +14,8 @@ from foliavalidator.page.fault import as_data, fault_view
 from foliavalidator.page.sentence_source import DocumentText
 from foliavalidator.report.base import JsonItems, Reporter, to_json
 from foliavalidator.report.causes import PAST_THE_LIMIT, Key, key_of_cause
+from foliavalidator.report.coverage import coverage_data
+from foliavalidator.report.inventory import Inventory
 from foliavalidator.report.overview import cause_data, commands_data, verdict_data
 from foliavalidator.report.summary import Summary
 from foliavalidator.wording import visible
@@ -25,11 +27,14 @@ MAX_SENTENCES_PER_CAUSE = 20
 MAX_SENTENCES = 2_000
 MAX_CHARACTERS = 20 * MEGABYTE  # A fault further into a document is shown by its line alone.
 LINES_AROUND = 2
+_STYLES = ("page_report.css", "coverage.css")
+_SCRIPTS = ("page_report.js", "coverage.js")
 
 
 class HtmlReporter(Reporter):
     def start(self) -> None:
-        page = assemble(__package__, "page_report.html", ["page_report.css"], ["page_report.js"])
+        self._inventory = Inventory()
+        page = assemble(__package__, "page_report.html", _STYLES, _SCRIPTS)
         head, self._foot = page.html.split("$DATA")
         self.stream.write(head + '{"files": [')
         self._files = JsonItems(self.stream)
@@ -51,7 +56,7 @@ class HtmlReporter(Reporter):
                 view = fault_view(diagnostic, None, LINES_AROUND)
             findings.append(as_data(view))
         entry = {"path": visible(report.path), "causes": _causes_in(report), "findings": findings}
-        self._files.write(_embedded(entry))
+        self._files.write(_embedded(entry | self._inventory.add(report)))
 
     def _gets_sentence(self, diagnostic: Diagnostic) -> bool:
         """Count one more sentence, and return True, if there is still room for it."""
@@ -73,6 +78,8 @@ class HtmlReporter(Reporter):
             "fix_advice": summary.fix_advice(),
             "causes": causes,
             "rules": {rule: RULES[rule].explanation.summary for rule, _ in summary.findings},
+            "coverage": coverage_data(summary),
+            **self._inventory.totals(),
         }
         self.stream.write(f"], {_embedded(rest).removeprefix('{')}{self._foot}")
 
