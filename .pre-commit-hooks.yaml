@@ -22,3 +22,11 @@
   language: python
   pass_filenames: false
   always_run: true # deleting a document can break a link
+
+- id: foliavalidator-changes
+  name: Guard the FoLiA corpus against losses
+  description: Compares what is staged with HEAD, and refuses to lose documents, IDs, words or corrections.
+  entry: foliavalidator --tracked --against HEAD --select changes --skip-unrelated
+  language: python
+  pass_filenames: false
+  always_run: true # pre-commit does not name deleted files

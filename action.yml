@@ -9,6 +9,11 @@ inputs:
       More flags, separated by spaces or lines, such as --exclude "old drafts/*.xml".
       Quotes work as in a shell, but variables, wildcards and commands are not expanded.
     default: ""
+  against:
+    description: >-
+      A git revision or the path of a release, to report what was lost since. For the base of a
+      pull request, give HEAD^ and check out with fetch-depth 2.
+    default: ""
   python:
     description: The Python to install with. By default, one of the runner's that is 3.11 or later.
     default: ""
@@ -50,6 +55,7 @@ runs:
       env:
         FOLIA_PATHS: ${{ inputs.paths }}
         FOLIA_ARGS: ${{ inputs.args }}
+        FOLIA_AGAINST: ${{ inputs.against }}
       run: |
         bin=("$RUNNER_TEMP"/foliavalidator/[bS]*)
         # Each use of the action has a folder of its own, so that it keeps its report.
@@ -82,6 +88,7 @@ runs:
         PYTHON
         args=()
         while IFS= read -r -d '' word; do args+=("$word"); done < "$folder/args"
+        [ -z "$FOLIA_AGAINST" ] || args+=("--against=$FOLIA_AGAINST")
 
         status=0
         "${bin[0]}/foliavalidator" --format github --report "sarif=$sarif" \

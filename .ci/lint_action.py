@@ -15,7 +15,11 @@ import yaml
 
 ACTION = Path(__file__).resolve().parent.parent / "action.yml"
 USING_STEPS = [
-    {"uses": "./", "id": "folia", "with": {"paths": "corpus", "args": "--strict", "python": ""}},
+    {
+        "uses": "./",
+        "id": "folia",
+        "with": {"paths": "corpus", "args": "--strict", "against": "HEAD^", "python": ""},
+    },
     {
         "if": "always() && steps.folia.outputs.sarif != ''",
         "run": 'echo "$STATUS"',

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -112,6 +113,18 @@ def test_the_hooks_on_real_commits(repository):
     status, shown, _ = commit("second.xml", GOOD)
     assert (status, "is also used in good.xml" in shown) == (1, True)
 
+    configure("foliavalidator-changes")
+    status, shown, _ = commit("good.xml", GOOD.replace("closed", "shut"))
+    assert (status, '"closed" has become "shut"' in shown) == (1, True)
+    git("mv", "good.xml", "moved.xml", check=True)
+    write("moved.xml", GOOD.replace("closed", "shut"))  # What is not staged does not count.
+    git("commit", "-m", "Move", check=True)
+    git("rm", "--force", "moved.xml", check=True)
+    done = git("commit", "-m", "Remove")
+    assert (done.returncode, "moved.xml:1:1: error[lost-document]" in done.stderr) == (1, True)
+    (skipped,) = re.findall(r"SKIP=(\S+)", done.stderr)
+    git("commit", "-m", "Remove", env=os.environ | {"SKIP": skipped}, check=True)
+
 
 @pytest.fixture
 def step(repository, tmp_path):
@@ -164,6 +177,13 @@ def test_the_steps_of_the_action(step, tmp_path):
     for wrong in ("--no-such-flag", "--schema none.xsd", '--exclude "a'):
         assert step(1, paths="my corpus", args=wrong).returncode == 2
         assert outputs() == {"status": "2", "sarif": ""}
+
+    git("init", check=True), git("add", "my corpus", check=True), git("commit", "-m", "Base")
+    git("rm", "my corpus/*ran*", check=True), git("commit", "-m", "Pull request", check=True)
+    assert step(1, paths="my corpus").returncode == 0
+    assert step(1, paths="my corpus", against="HEAD^").returncode == 1
+    assert [each["ruleId"] for each in results(outputs()["sarif"])] == ["lost-document"]
+    assert step(1, paths="my corpus", against="--ignore").returncode == 2
 
 
 def outputs():
