@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import count
 from pathlib import Path
 from statistics import median
@@ -42,9 +43,10 @@ class Cost(NamedTuple):
 
 
 def measure(command: Command, statuses: tuple[int, ...]) -> Cost:
+    isolation = [] if "--scheduler" in command else peers.offline()  # It needs the loopback.
     with tempfile.NamedTemporaryFile("r") as usage:
         # GNU time, because a child of this process would inherit its peak memory.
-        timed = [*peers.offline(), "time", "-f", "%M", "-o", usage.name, *command]
+        timed = [*isolation, "time", "-f", "%M", "-o", usage.name, *command]
         start = time.perf_counter()
         process = subprocess.Popen(timed, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, used = os.wait4(process.pid, 0)
@@ -63,6 +65,25 @@ def median_cost(rounds: list[Cost]) -> Cost:
         wall=median(cost.wall for cost in rounds),
         memory=median(cost.memory for cost in rounds),
     )
+
+
+def respelt(after: bytes, content: bytes) -> bytes:
+    """Put a c for each k that has this after it, in all texts, so that they still agree."""
+    texts = rb'<t\b[^>]*>[^<]*| t="[^"]*'
+    return re.sub(texts, lambda text: re.sub(b"k(?=%b)" % after, b"c", text[0]), content)
+
+
+# What may have happened to a document since its earlier version. The first is honest work.
+CHANGES: dict[str, Callable[[bytes], bytes]] = {
+    "Other lemmas": lambda text: text.replace(b'<lemma class="', b'<lemma class="x') + b"\n",
+    "A few words": partial(respelt, b"a[nr]"),
+    "Many words": partial(respelt, b"a"),
+    "All IDs": lambda text: re.sub(rb'(xml:id|wref id)="', rb'\1="x', text),
+}
+CHANGED_HEAD = (
+    f"| A changed document | Plain check | {' | '.join(CHANGES)} | Peak memory |\n"
+    f"{'|---' * (len(CHANGES) + 3)}|"
+)
 
 
 class Benchmark:
@@ -279,6 +300,84 @@ class Benchmark:
         (second,) = self.costs(cached)
         yield _speed_up("`--cache`, first and second run", first, second)
 
+    def changed(self) -> Iterator[str]:
+        yield CHANGED_HEAD
+        book = self._folder / "book.xml"
+        book.write_text(real_shapes.book(7_500), "utf-8")
+        for name, original in (
+            *((path.name.removesuffix(".gz"), path) for path in self._arguments.books),
+            ("a generated book", book),
+            ("annotated", self.corpus("annotated", 30_000)),
+            ("corrected", self.corpus("corrected", 30_000)),
+            ("tokenised", self.corpus("tokenised", 100_000)),
+        ):
+            yield self._changed(name, original)
+
+    def changed_large(self) -> Iterator[str]:
+        yield CHANGED_HEAD
+        yield self._changed("annotated", self.corpus("annotated", 300_000))
+
+    def _changed(self, name: str, original: Path) -> str:
+        content = original.read_bytes()
+        content = gzip.decompress(content) if original.suffix == ".gz" else content
+        file = self._committed({"a.xml": content}) / "a.xml"
+        rounds = []
+        for change in CHANGES.values():
+            file.write_bytes(change(content))
+            commands = [*OURS, file], [*OURS, "--against", "HEAD", file]
+            rounds.append(self.costs(*commands, statuses=(0, 1)))
+        ratios = " | ".join(f"{more.cpu / plain.cpu:.2f} times" for plain, more in rounds)
+        return (
+            f"| {name}, {len(content) / MEGABYTE:.0f} MB | {rounds[0][0].cpu:.2f} s "
+            f"| {ratios} | {max(more.memory for _, more in rounds):.0f} MB |"
+        )
+
+    def against(self) -> Iterator[str]:
+        from distributed import LocalCluster
+
+        yield "| 200 documents of 400 tokens | CPU time | Wall time |\n|---|---|---|"
+        release = self.corpus("annotated", 400, 200)
+        contents = {file.name: file.read_bytes() for file in release.iterdir()}
+        folder = self._committed(contents)
+
+        def rows(state: str, *flags: str) -> Iterator[str]:
+            places = {"RELEASE": release, "ADDRESS": cluster.scheduler_address}
+            commands = [[*OURS, *(places.get(w, w) for w in f.split()), folder] for f in flags]
+            for each, cost in zip(flags, self.costs(*commands), strict=True):
+                yield f"| {state}, `{each}` | {cost.cpu:.2f} s | {cost.wall:.2f} s |"
+
+        # The CPU time of the cluster's workers is not counted.
+        with LocalCluster(
+            n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+        ) as cluster:
+            yield from rows(
+                "unchanged",
+                "-j1",
+                "-j1 --against HEAD",
+                "--select changes --against HEAD",
+                "--select changes --against RELEASE",
+            )
+            for name, content in contents.items():
+                (folder / name).write_bytes(CHANGES["Other lemmas"](content))
+            yield from rows(
+                "changed",
+                "-j1",
+                "-j1 --against HEAD",
+                "-j2 --against HEAD",
+                "--scheduler ADDRESS --against HEAD",
+            )
+
+    def _committed(self, contents: dict[str, bytes]) -> Path:
+        """Return a new git repository with these files."""
+        folder = Path(tempfile.mkdtemp(dir=self._folder))
+        for name, content in contents.items():
+            (folder / name).write_bytes(content)
+        identity = ["-c", "user.name=Benchmark", "-c", "user.email=benchmark@example.org"]
+        for arguments in (["init"], ["add", "."], ["commit", "-m", "Earlier"]):
+            command = ["git", *identity, *arguments]
+            subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        return folder
+
 
 def _speed_up(name: str, slow: Cost, fast: Cost) -> str:
     return f"| {name} | {slow.wall:.2f} s, {fast.wall:.2f} s | {slow.wall / fast.wall:.2f} |"
@@ -294,6 +393,9 @@ def main() -> None:
         "broken",
         "fixing",
         "corpus_runs",
+        "changed",
+        "changed_large",
+        "against",
         "consistency",
         "editor",
         "page",
