@@ -6,11 +6,10 @@ have to be read by the same one.
 """
 
 import marshal
-import zlib
 from array import array
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import cached_property, lru_cache, partial
 from itertools import groupby, pairwise
 from operator import itemgetter
@@ -36,11 +35,14 @@ from foliavalidator.document.block import name_of
 from foliavalidator.document.census import annotations_of
 from foliavalidator.document.class_counts import SetKey
 from foliavalidator.document.document import Document
-from foliavalidator.document.text_value import key_of, nfc
+from foliavalidator.document.text_value import is_plain, key_of, nfc
+from foliavalidator.inputs.source import packer_module
 
 END = 2**31 - 1  # a position past the last element
 IDS_PER_BUCKET = 8
+MAX_ROWS_KEPT_UNPACKED = 120_000  # Of a larger document, only the last few packs are.
 _FASTEST_MARSHAL_VERSION = 2
+_zstd = packer_module("zstd")
 _ID_RECORD = Struct("=qi")  # the hash of an ID, and its position
 _pack_hash = Struct("q").pack
 _position = itemgetter(0)
@@ -71,7 +73,7 @@ class Digest:
         self._above: list[tuple[tuple[int, int], ...]] = []
         self._packs: list[bytes] = []
         self._ends: list[int] = []  # the last position in each pack
-        self._unpacked = lru_cache(maxsize=4)(_unpack)
+        self._row_count = 0
 
     def add(self, document: Document, offered: Collection[str]) -> None:
         items = BlockItems(document, offered)
@@ -87,6 +89,7 @@ class Digest:
 
     def _store(self, rows: list[Row]) -> None:
         """A large element comes with its last block, and has to be put back where it starts."""
+        self._row_count += len(rows)
         late = bisect_right(rows, self._ends[-1], key=_position) if self._ends else 0
         for number, added in groupby(rows[:late], lambda row: bisect_left(self._ends, row[0])):
             merged = sorted([*_unpack(self._packs[number]), *added], key=_position)
@@ -188,6 +191,10 @@ class Digest:
                     buckets[key % count] += _ID_RECORD.pack(key, row[0])
         return buckets
 
+    @cached_property
+    def _unpacked(self) -> Callable[[bytes], list[Row]]:
+        return lru_cache(None if self._row_count <= MAX_ROWS_KEPT_UNPACKED else 4)(_unpack)
+
     def _rows(self, start: int, end: int) -> list[Row]:
         found: list[Row] = []
         for number in range(bisect_left(self._ends, start), len(self._packs)):
@@ -202,15 +209,15 @@ class Digest:
 def _normalised(rows: list[Row]) -> list[Row]:
     """White space and Unicode's normal forms make no difference. Most blocks need no change."""
     joined = " ".join([row[5] for row in rows if row[5]])
-    if nfc(key_of(joined)) == joined:
+    if is_plain(joined):
         return rows
     return [(*row[:5], nfc(key_of(row[5])), *row[6:]) for row in rows]
 
 
 def _pack(rows: list[Row]) -> bytes:
-    return zlib.compress(marshal.dumps(rows, _FASTEST_MARSHAL_VERSION), level=1)
+    return bytes(_zstd.compress(marshal.dumps(rows, _FASTEST_MARSHAL_VERSION), level=1))
 
 
 def _unpack(pack: bytes) -> list[Row]:
-    rows: list[Row] = marshal.loads(zlib.decompress(pack))
+    rows: list[Row] = marshal.loads(_zstd.decompress(pack))
     return rows

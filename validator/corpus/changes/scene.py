@@ -121,10 +121,9 @@ class Scene:
         now = stretch.new[0] if stretch.new else stretch.neighbour
         text_class = stretch.old[0].text_class
         is_class_gone = text_class not in self._new_digest.classes
-        wording = rules.changed_text(*stretch[-4:], stretch.words, text_class, is_class_gone)
-        return losses.new(
-            rules.CHANGED_TEXT, place_of(now) if now else self.place, lambda _: wording
-        )
+        about = (*stretch[-4:], stretch.words, text_class, is_class_gone)
+        place = place_of(now) if now else self.place
+        return losses.new(rules.CHANGED_TEXT, place, lambda _: rules.changed_text(*about))
 
 
 def _start(lost: LostText) -> int:
