@@ -10,10 +10,12 @@ from lxml import etree
 from foliavalidator.api.plugins import load_rules
 from foliavalidator.engine.registry import RULES
 from foliavalidator.report.rule_text import markdown_of
+from foliavalidator.rules import OPTIONAL_FAMILIES
 from foliavalidator.schemas.rng import generate_rng
 from foliavalidator.schemas.xsd import generate_xsd
 
 ROOT = Path(__file__).resolve().parent.parent
+_RANK_OF_OPTIONAL = {family: rank for rank, family in enumerate(OPTIONAL_FAMILIES)}
 INTRODUCTION = """\
 # Rules
 
@@ -35,6 +37,8 @@ def indented(xml: str) -> str:
 def rule_reference() -> str:
     load_rules()
     rules = [rule for rule in RULES.values() if rule.family != "plugin"]
+    # An optional family is registered when it is first imported, which can be in any order.
+    rules.sort(key=lambda rule: _RANK_OF_OPTIONAL.get(rule.family, -1))
     table = ["| Family | Rules |", "|---|---|"]
     sections = []
     for family in dict.fromkeys(rule.family for rule in rules):
