@@ -13,7 +13,7 @@ import os
 import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from enum import StrEnum
 from typing import NamedTuple, TypeAlias
 
@@ -382,14 +382,6 @@ def _numbers(pieces: Pieces) -> Pieces:
 
 def _letters(pieces: Pieces) -> Pieces:
     return tuple(piece for piece in pieces if not piece.isdigit())
-
-
-def numbered_next_to(id_: str) -> Iterator[str]:
-    """Yield the IDs in which one number is one less or one more."""
-    for number in list(re.finditer(r"[0-9]{1,9}", id_))[:20]:
-        width = len(number[0]) if number[0].startswith("0") else 1
-        for other in (int(number[0]) - 1, int(number[0]) + 1):
-            yield f"{id_[: number.start()]}{other:0{width}}{id_[number.end() :]}"
 
 
 def form_of(id_: str) -> str:

@@ -11,10 +11,9 @@ from foliavalidator.advice.references.id_mistakes import (
     WrongReference,
     explain_references,
     form_of,
-    numbered_next_to,
 )
 from foliavalidator.advice.references.words import with_wrefs
-from foliavalidator.advice.references.words_by_text import WordsByText, has_text
+from foliavalidator.advice.references.words_by_text import WordsByText, has_text, numbered_next_to
 from foliavalidator.advice.remedy import Remedy, advised, refer_to
 from foliavalidator.document.text.parts import stored_value
 from foliavalidator.document.text.wrefs import Wref, WrefCollector

@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from foliavalidator import Document, Finding, Fix, SetAttribute
-from foliavalidator.advice.references.id_mistakes import numbered_next_to
-from foliavalidator.advice.references.words_by_text import WordsByText, has_text
+from foliavalidator.advice.references.words_by_text import WordsByText, has_text, numbered_next_to
 from foliavalidator.advice.remedy import Remedy, advised
 from foliavalidator.advice.text.doubts import DAMAGE_TO_TEXT, Doubts
 from foliavalidator.document.text.state import TextState

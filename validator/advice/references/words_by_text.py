@@ -1,8 +1,9 @@
-"""Finds the words that a faulty word reference may be meant for, by their text."""
+"""Finds the words that a faulty word reference may be meant for, by their text or their number."""
 
+import re
 from array import array
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from foliavalidator.document.ids import IdIndex
 from foliavalidator.document.text.parts import stored_value, stored_values
@@ -59,3 +60,11 @@ def _texts_in(hint: str) -> list[str]:
     """Return the hint and its words, since several words may show that references are missing."""
     value = plain_value(hint)
     return list(dict.fromkeys([value, *value.split()]))
+
+
+def numbered_next_to(id_: str) -> Iterator[str]:
+    """Yield the IDs in which one number is one less or one more."""
+    for number in list(re.finditer(r"[0-9]{1,9}", id_))[:20]:
+        width = len(number[0]) if number[0].startswith("0") else 1
+        for other in (int(number[0]) - 1, int(number[0]) + 1):
+            yield f"{id_[: number.start()]}{other:0{width}}{id_[number.end() :]}"
