@@ -184,7 +184,7 @@ def as_written(choice: ChoiceOffer, value: str = "VALUE") -> str:
 def _join_for_shell(words: list[str]) -> str:
     if sys.platform == "win32":
         return " ".join(
-            word if re.fullmatch(r"[\w.:/\\-]+", word) else f'"{word}"' for word in words
+            word if re.fullmatch(r"[\w.:/=\\-]+", word) else f'"{word}"' for word in words
         )
     import shlex
 
