@@ -37,10 +37,11 @@ from foliavalidator.document.class_counts import SetKey
 from foliavalidator.document.document import Document
 from foliavalidator.document.text_value import is_plain, key_of, nfc
 from foliavalidator.inputs.source import packer_module
+from foliavalidator.options import MEGABYTE
 
 END = 2**31 - 1  # a position past the last element
 IDS_PER_BUCKET = 8
-MAX_ROWS_KEPT_UNPACKED = 120_000  # Of a larger document, only the last few packs are.
+MAX_KEPT_UNPACKED = 10 * MEGABYTE  # Of a larger digest, only the last few packs stay unpacked.
 _FASTEST_MARSHAL_VERSION = 2
 _zstd = packer_module("zstd")
 _ID_RECORD = Struct("=qi")  # the hash of an ID, and its position
@@ -73,7 +74,6 @@ class Digest:
         self._above: list[tuple[tuple[int, int], ...]] = []
         self._packs: list[bytes] = []
         self._ends: list[int] = []  # the last position in each pack
-        self._row_count = 0
 
     def add(self, document: Document, offered: Collection[str]) -> None:
         items = BlockItems(document, offered)
@@ -89,7 +89,6 @@ class Digest:
 
     def _store(self, rows: list[Row]) -> None:
         """A large element comes with its last block, and has to be put back where it starts."""
-        self._row_count += len(rows)
         late = bisect_right(rows, self._ends[-1], key=_position) if self._ends else 0
         for number, added in groupby(rows[:late], lambda row: bisect_left(self._ends, row[0])):
             merged = sorted([*_unpack(self._packs[number]), *added], key=_position)
@@ -193,7 +192,8 @@ class Digest:
 
     @cached_property
     def _unpacked(self) -> Callable[[bytes], list[Row]]:
-        return lru_cache(None if self._row_count <= MAX_ROWS_KEPT_UNPACKED else 4)(_unpack)
+        size = sum(_zstd.get_frame_info(pack).decompressed_size for pack in self._packs)
+        return lru_cache(None if size <= MAX_KEPT_UNPACKED else 4)(_unpack)
 
     def _rows(self, start: int, end: int) -> list[Row]:
         found: list[Row] = []
