@@ -181,8 +181,10 @@ def _as_counted(faults: Sequence[Diagnostic]) -> tuple[Diagnostic, ...]:
     result = []
     for group in groups.values():
         with_fix = next((each for each in group if each.fix), group[0])
+        key = key_of_cause(group[0])
         diagnostic = Diagnostic(
-            *key_of_cause(group[0]),
+            *key,
+            cause=key.text,
             fix=with_fix.fix and FixOffer("", with_fix.fix.safe),
             fix_waits=with_fix.fix_waits,
             places=sum(each.places for each in group),

@@ -2,7 +2,7 @@
 // the documents.
 "use strict";
 
-const POLL_MILLISECONDS = 200;
+const POLL_MILLISECONDS = 100;
 
 async function showOverview(tab, signal) {
   let overview = await get(`tabs/${tab.id}/overview`);
