@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 
 import pytest
 
@@ -54,3 +55,18 @@ def test_a_run_that_finds_no_room_ends_with_the_cause(call):
     done = without_room(*call())
     assert done.returncode == 3
     assert done.stderr.startswith(f"foliavalidator: error: {the_cause()}; make room")
+
+
+def test_the_texts_of_a_large_comparison_move_to_a_temporary_file():
+    noise = random.Random(1)  # It cannot be compressed enough to stay in memory.
+    texts = (f"<p><t>{noise.randbytes(500).hex()} word{n}</t></p>" for n in range(8_000))
+    earlier = document("".join(texts))
+    call = ["--format", "json", "--against", write("old.xml", earlier)]
+    call.append(write("new.xml", earlier.replace(" word7<", "<")))
+
+    [loss] = json.loads(run(*call).stdout)["files"][0]["diagnostics"]
+    assert loss["rule"] == "changed-text" and "word7" in loss["message"]
+
+    done = without_room(*call)
+    [fault] = json.loads(done.stdout)["files"][0]["diagnostics"]
+    assert (done.returncode, fault["message"]) == (3, the_cause())

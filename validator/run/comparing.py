@@ -57,6 +57,8 @@ class Comparing:
         elif new:
             counts = _counts_of(new, "added")
         inspection.findings += self._reported(findings)
+        for digest in filter(None, (self._old, new)):
+            digest.close()
         return counts
 
     def absence(self, name: str) -> tuple[Report, Counter[str]] | None:
@@ -71,6 +73,7 @@ class Comparing:
             counts = _counts_of(old, "removed")
             lost = rules.lost_document(self._earlier.label, self._old_id, old.words)
             findings = [(rules.LOST_DOCUMENT, lost)]
+            old.close()
         diagnostics = tuple(map(unplaced_diagnostic, self._reported(findings)))
         return Report(name, diagnostics, document_id=self._old_id), counts
 

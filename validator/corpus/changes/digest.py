@@ -5,13 +5,12 @@ passage only some hashes stay at hand. Hashes differ from one process to the nex
 have to be read by the same one.
 """
 
-import marshal
 from array import array
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable
-from functools import cached_property, lru_cache, partial
-from itertools import groupby, pairwise
+from collections.abc import Collection, Iterable
+from functools import cached_property, partial
+from itertools import pairwise
 from operator import itemgetter
 from struct import Struct
 from typing import TypeAlias
@@ -30,23 +29,18 @@ from foliavalidator.corpus.changes.items import (
     as_items,
     is_label,
 )
+from foliavalidator.corpus.changes.packs import Packs
 from foliavalidator.corpus.changes.texts import atoms_of
 from foliavalidator.document.block import name_of
 from foliavalidator.document.census import annotations_of
 from foliavalidator.document.class_counts import SetKey
 from foliavalidator.document.document import Document
 from foliavalidator.document.text_value import is_plain, key_of, nfc
-from foliavalidator.inputs.source import packer_module
-from foliavalidator.options import MEGABYTE
 
 END = 2**31 - 1  # a position past the last element
 IDS_PER_BUCKET = 8
-MAX_KEPT_UNPACKED = 10 * MEGABYTE  # Of a larger digest, only the last few packs stay unpacked.
-_FASTEST_MARSHAL_VERSION = 2
-_zstd = packer_module("zstd")
 _ID_RECORD = Struct("=qi")  # the hash of an ID, and its position
 _pack_hash = Struct("q").pack
-_position = itemgetter(0)
 _without_positions = itemgetter(slice(1, 7))
 Numbers: TypeAlias = "array[int]"
 
@@ -72,13 +66,12 @@ class Digest:
         self._openers = array("i")
         # For each passage, the positions of earlier elements that hold it and have a text.
         self._above: list[tuple[tuple[int, int], ...]] = []
-        self._packs: list[bytes] = []
-        self._ends: list[int] = []  # the last position in each pack
+        self._packs = Packs()
 
     def add(self, document: Document, offered: Collection[str]) -> None:
         items = BlockItems(document, offered)
         self._openers.extend(items.starts)
-        self._store(sorted(_normalised(items.rows), key=_position))
+        self._packs.add(_normalised(items.rows))
         hosts = Hosts(document)
         for key, elements in document.per_block(annotations_of).items():
             if name_of(elements[0]) in STRUCTURE:
@@ -87,22 +80,12 @@ class Digest:
                 parents = map(type(elements[0]).getparent, elements)
                 self.hosts[key].extend(map(hosts.__getitem__, parents))
 
-    def _store(self, rows: list[Row]) -> None:
-        """A large element comes with its last block, and has to be put back where it starts."""
-        late = bisect_right(rows, self._ends[-1], key=_position) if self._ends else 0
-        for number, added in groupby(rows[:late], lambda row: bisect_left(self._ends, row[0])):
-            merged = sorted([*_unpack(self._packs[number]), *added], key=_position)
-            self._packs[number] = _pack(merged)
-        if rows[late:]:
-            self._packs.append(_pack(rows[late:]))
-            self._ends.append(rows[-1][0])
-
     def finish(self) -> None:
         """Cut the items into passages. Elements without a text go with the passage after them."""
         passage: list[Row] = []
         above: tuple[tuple[int, int], ...] = ()
         for start, end in pairwise([0, *sorted(self._openers), END]):
-            rows = self._rows(start, end)
+            rows = self._packs.between(start, end)
             passage += rows
             leaves = [row for row in rows if row[3] == LEAF]
             if leaves or (end == END and passage):
@@ -112,6 +95,9 @@ class Digest:
                 above = tuple(sorted(reach for reach in reaches if reach[1] >= end))
                 passage = []
         self.starts.append(END)
+
+    def close(self) -> None:
+        self._packs.close()
 
     def _add_passage(self, rows: list[Row], leaves: list[Row], id_: str) -> None:
         texts = [row[5] for row in rows if row[4] == "current" and row[3] != SUMMARY]
@@ -128,11 +114,11 @@ class Digest:
 
     def items(self, start: int, end: int) -> list[Item]:
         """Return the items from one position up to another."""
-        return as_items(self._rows(start, end))
+        return as_items(self._packs.between(start, end))
 
     def leaves_within(self, item: Item) -> str:
         """Return the text that the parts of a sentence or the like have in its class."""
-        rows = self._rows(item.position, max(item.position, item.reach[1]) + 1)
+        rows = self._packs.between(item.position, max(item.position, item.reach[1]) + 1)
         return " ".join([row[5] for row in rows if row[3] == LEAF and row[4] == item.text_class])
 
     def passage(self, number: int) -> list[Item]:
@@ -159,7 +145,7 @@ class Digest:
 
     def words_in(self, number: int) -> set[str]:
         """Return the words of a passage, in all its classes and originals."""
-        rows = self._rows(self.starts[number], self.starts[number + 1])
+        rows = self._packs.between(self.starts[number], self.starts[number + 1])
         return set(atoms_of(" ".join([row[5] for row in rows if row[3] != SUMMARY])))
 
     def text_of(self, number: int) -> str:
@@ -184,26 +170,10 @@ class Digest:
         """A hash table of packed records. A dictionary would take ten times the memory."""
         count = max(self.words, len(self.starts)) // IDS_PER_BUCKET + 1
         buckets = [bytearray() for _ in range(count)]
-        for pack in self._packs:
-            for row in _unpack(pack):
-                if key := hash(row[2]):
-                    buckets[key % count] += _ID_RECORD.pack(key, row[0])
+        for row in self._packs:
+            if key := hash(row[2]):
+                buckets[key % count] += _ID_RECORD.pack(key, row[0])
         return buckets
-
-    @cached_property
-    def _unpacked(self) -> Callable[[bytes], list[Row]]:
-        size = sum(_zstd.get_frame_info(pack).decompressed_size for pack in self._packs)
-        return lru_cache(None if size <= MAX_KEPT_UNPACKED else 4)(_unpack)
-
-    def _rows(self, start: int, end: int) -> list[Row]:
-        found: list[Row] = []
-        for number in range(bisect_left(self._ends, start), len(self._packs)):
-            rows = self._unpacked(self._packs[number])
-            first = bisect_left(rows, start, key=_position)
-            found += rows[first : bisect_left(rows, end, first, key=_position)]
-            if self._ends[number] >= end:
-                break
-        return found
 
 
 def _normalised(rows: list[Row]) -> list[Row]:
@@ -212,12 +182,3 @@ def _normalised(rows: list[Row]) -> list[Row]:
     if is_plain(joined):
         return rows
     return [(*row[:5], nfc(key_of(row[5])), *row[6:]) for row in rows]
-
-
-def _pack(rows: list[Row]) -> bytes:
-    return bytes(_zstd.compress(marshal.dumps(rows, _FASTEST_MARSHAL_VERSION), level=1))
-
-
-def _unpack(pack: bytes) -> list[Row]:
-    rows: list[Row] = marshal.loads(_zstd.decompress(pack))
-    return rows
