@@ -316,6 +316,9 @@ class Benchmark:
     def changed_large(self) -> Iterator[str]:
         yield CHANGED_HEAD
         yield self._changed("annotated", self.corpus("annotated", 300_000))
+        prose = self._folder / "prose.xml"
+        prose.write_text(real_shapes.prose(26_000_000), "utf-8")
+        yield self._changed("untokenised", prose)
 
     def _changed(self, name: str, original: Path) -> str:
         content = original.read_bytes()

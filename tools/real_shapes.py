@@ -1,4 +1,4 @@
-"""Documents shaped like two real corpora, faults included, for a benchmark without those."""
+"""Documents shaped like real corpora, faults included, for a benchmark without those."""
 
 import random
 from collections.abc import Iterator
@@ -73,3 +73,15 @@ def page(number: int) -> str:
     body = "".join(f"        {line}\n" for line in lines)
     declared = '<string-annotation set="alto"/>'
     return HEAD.format("", f"page.{number}", "", declared) + body + "</text></FoLiA>\n"
+
+
+def prose(words: int) -> str:
+    """Paragraphs that are not tokenised, so that nearly all of the file is text."""
+    chance = random.Random(1)
+    vocabulary = ["".join(chance.choices(SYLLABLES, k=chance.randint(1, 4))) for _ in range(5_000)]
+    paragraphs = (
+        f'<p xml:id="prose.p.{n}"><t>{" ".join(chance.choices(vocabulary, k=100))}</t></p>\n'
+        for n in range(words // 100)
+    )
+    head = HEAD.format("", "prose", ' version="2.5.3"', "<text-annotation/><paragraph-annotation/>")
+    return head + "".join(paragraphs) + "</text></FoLiA>\n"

@@ -16,3 +16,7 @@ def test_a_book_is_valid_but_for_the_offsets_of_morphemes():
     report = validate(real_shapes.book(250).encode())
     assert report.valid
     assert {each.rule for each in report.diagnostics} == {"wrong-offset"}
+
+
+def test_prose_has_no_fault():
+    assert not validate(real_shapes.prose(500).encode()).diagnostics
