@@ -20,8 +20,10 @@ class LostSummaries:
         self._old = old
         self._new = new
         self._losses = losses
-        self._old_left: list[Item] = []
-        self._new_left: list[Item] = []
+        # The texts that their own region lacks in the other version. They may be most of the
+        # document, so only their hashes are kept, and for the old ones their positions.
+        self._old_left: list[tuple[int, int]] = []
+        self._new_left: Counter[int] = Counter()
 
     def add(self, scene: Scene) -> None:
         left = Pairing(
@@ -36,16 +38,22 @@ class LostSummaries:
         )
         for old, new in left.pairs:
             self._compare(old, new)
-        self._old_left += left.old
-        self._new_left += left.new
+        self._old_left += ((item.position, _hash_of(item)) for item in left.old)
+        self._new_left.update(map(_hash_of, left.new))
 
     def finish(self) -> None:
-        left = Pairing(self._old_left, self._new_left, lambda item: (item.text_class, item.text))
-        for old in left.old:
-            for position in self._new.positions_of(old.id)[:1] if old.id else ():
-                texts = self._new.items(position, position + 1)
-                own = (i for i in texts if i.text_class == old.text_class and i.role != ORIGINAL)
-                self._compare(old, next(own, texts[0]._replace(text="")))
+        for position, text_hash in self._old_left:
+            if self._new_left[text_hash]:  # It has moved.
+                self._new_left[text_hash] -= 1
+            else:
+                texts = self._old.items(position, position + 1)
+                self._compare_by_id(next(each for each in texts if _hash_of(each) == text_hash))
+
+    def _compare_by_id(self, old: Item) -> None:
+        for position in self._new.positions_of(old.id)[:1] if old.id else ():
+            texts = self._new.items(position, position + 1)
+            own = (i for i in texts if i.text_class == old.text_class and i.role != ORIGINAL)
+            self._compare(old, next(own, texts[0]._replace(text="")))
 
     def _compare(self, old: Item, new: Item) -> None:
         old_leaves = self._old.leaves_within(old)
@@ -66,6 +74,10 @@ class LostSummaries:
                 wording = rules.changed_text(*stretch[-4:], stretch.words, old.text_class)
                 loss = self._losses.new(rules.CHANGED_TEXT, place_of(new), lambda _, w=wording: w)  # type: ignore[misc]
                 loss.add([stretch.removed])
+
+
+def _hash_of(item: Item) -> int:
+    return hash((item.text_class, item.text))
 
 
 def _within(item: Item, digest: Digest) -> list[Item]:
