@@ -168,7 +168,7 @@ class Digest:
     @cached_property
     def _id_buckets(self) -> list[bytearray]:
         """A hash table of packed records. A dictionary would take ten times the memory."""
-        count = max(self.words, len(self.starts)) // IDS_PER_BUCKET + 1
+        count = self._packs.row_count // IDS_PER_BUCKET + 1
         buckets = [bytearray() for _ in range(count)]
         for row in self._packs:
             if key := hash(row[2]):

@@ -22,6 +22,7 @@ class Packs:
     """Each block becomes a pack. All of them have to be added before the first row is asked for."""
 
     def __init__(self) -> None:
+        self.row_count = 0
         self._store: Backlog[bytes] = Backlog()
         self._keys: list[int] = []  # of each pack in the store
         self._ends: list[int] = []  # the last position in each pack
@@ -29,6 +30,7 @@ class Packs:
 
     def add(self, rows: list[Row]) -> None:
         """A large element comes with its last block, and has to be put back where it starts."""
+        self.row_count += len(rows)
         rows = sorted(rows, key=_position)
         late = bisect_right(rows, self._ends[-1], key=_position) if self._ends else 0
         for number, added in groupby(rows[:late], lambda row: bisect_left(self._ends, row[0])):
