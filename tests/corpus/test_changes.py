@@ -280,6 +280,19 @@ def test_a_long_row_of_changed_sentences_is_cut_without_a_false_loss(monkeypatch
     assert found(before, before.replace(t("teh"), corrected("the", "teh"))) == []
 
 
+@pytest.mark.parametrize("rest", ["", ONE], ids=["emptied", "shortened"])
+def test_a_long_removal_or_addition_reads_the_same_when_it_is_cut(monkeypatch, rest):
+    sentences = [s(f"s{n}", f"this is sentence {n}", each=POS) for n in range(9)]
+    longer = f"{rest}<p xml:id='p'>{''.join(sentences)}<s>{FIXED}</s></p>"
+    (whole,) = found(longer, rest)
+    assert "sentence 3 t...his is sentence 7" in whole.message
+    assert whole.message.endswith('sentence 8 the"; 48 IDs and 1 correction went with that')
+
+    monkeypatch.setattr(regions, "MAX_PASSAGES", 2)
+    assert [str(each) for each in found(longer, rest)] == [str(whole)]
+    assert found(rest, longer) == []
+
+
 def test_a_baseline_accepts_one_loss_and_not_the_next():
     run_on(ONE + TWO, ONE.replace('"a.1"', '"x"') + TWO)
     assert run("--against", "old", "--write-baseline", "known.json", "new").returncode == 0

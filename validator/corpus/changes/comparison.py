@@ -27,12 +27,13 @@ def compare(old: Digest, new: Digest, may_take: Callable[[str, str], bool]) -> O
     summaries = LostSummaries(old, new, losses)
     annotations = LostAnnotations(old, new, losses)
     lost_words = 0
+    scene: Scene | None = None
 
     regions = regions_of(old, new)
     for region in regions:
         if [old.whole_hashes[n] for n in region.old] == [new.whole_hashes[n] for n in region.new]:
             continue
-        scene = Scene(region, old, new, losses)
+        scene = Scene(region, old, new, losses, previous=scene)
         ids.add(scene, corrections.add(scene))
         summaries.add(scene)
         annotations.add(scene)

@@ -24,6 +24,7 @@ class Region(NamedTuple):
     old: Sequence[int]
     new: Sequence[int]
     follower: int = 0  # If `new` is empty, this passage stands where they would.
+    goes_on: bool = False  # It is a later part of the region before it.
 
 
 def regions_of(old: Digest, new: Digest) -> list[Region]:
@@ -55,7 +56,19 @@ def regions_of(old: Digest, new: Digest) -> list[Region]:
     # New passages stand behind the old one that their predecessor was.
     was = {second + 1: first + 0.5 for first, second in anchors.items()}
     regions.sort(key=lambda region: region.old[0] if region.old else was.get(region.follower, -1))
-    return _without_chance_matches(regions, old, new)
+    regions = _without_chance_matches(regions, old, new)
+    return [part for region in regions for part in _in_parts(region, old, new)]
+
+
+def _in_parts(region: Region, old: Digest, new: Digest) -> list[Region]:
+    """Text that is only removed, or only added, needs no aligning and can be cut anywhere."""
+    size = max(len(region.old), len(region.new))
+    if size <= MAX_PASSAGES:
+        return [region]
+    if any(map(old.words_in, region.old)) and any(map(new.words_in, region.new)):
+        return [region]
+    parts = (slice(start, start + MAX_PASSAGES) for start in range(0, size, MAX_PASSAGES))
+    return [Region(region.old[p], region.new[p], region.follower, p.start > 0) for p in parts]
 
 
 def _with_ids(digest: Digest) -> Sequence[int]:

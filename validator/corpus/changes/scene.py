@@ -1,6 +1,7 @@
 """One region with its items unpacked, and with the losses of its text."""
 
 from bisect import bisect_left, bisect_right, insort
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +13,8 @@ from foliavalidator.corpus.changes.texts import Stretch, TextChanges
 from foliavalidator.findings import Place
 from foliavalidator.rules import changes as rules
 
+KEPT_AT_EACH_END = 1_000  # characters of a lost text, which is far more than a message quotes
+
 
 class LostText(NamedTuple):
     stretch: Stretch
@@ -21,9 +24,28 @@ class LostText(NamedTuple):
     passages: range
 
 
+@dataclass
+class _Removed:
+    """How many words are lost in a row. Of a long row, a finding shows only the two ends."""
+
+    text: str = ""
+    words: int = 0
+
+    def add(self, stretch: Stretch) -> None:
+        text = self.text + stretch.removed
+        self.text = text[:KEPT_AT_EACH_END] + text[KEPT_AT_EACH_END:][-KEPT_AT_EACH_END:]
+        self.words += stretch.words
+
+
 class Scene:
-    def __init__(self, region: Region, old: Digest, new: Digest, losses: Losses) -> None:
+    def __init__(
+        self, region: Region, old: Digest, new: Digest, losses: Losses, previous: "Scene | None"
+    ) -> None:
         self.region = region
+        # By text class, the loss that a later part of the region adds to.
+        self._begun: dict[str, tuple[Loss, _Removed]] = {}
+        if previous and region.goes_on:
+            self._begun = previous._begun
         self.old = old.items_in(region.old)
         self.new = new.items_in(region.new)
         self._old_digest = old
@@ -105,7 +127,7 @@ class Scene:
             after = bisect_right(leaves, last.position)
             later = leaves[after : after + 1]
             positions = range(start if is_first else first.position, min([*later, passages.stop]))
-        loss = self._loss_in_other_class(stretch, passages) or self._new_loss(stretch, losses)
+        loss = self._loss_in_other_class(stretch, passages) or self._loss_for(stretch, losses)
         loss.add([stretch.removed])
         insort(self.lost, LostText(stretch, loss, positions, passages), key=_start)
 
@@ -117,13 +139,27 @@ class Scene:
                     return other.loss
         return None
 
-    def _new_loss(self, stretch: Stretch, losses: Losses) -> Loss:
+    def _loss_for(self, stretch: Stretch, losses: Losses) -> Loss:
+        text_class = stretch.old[0].text_class
+        if not (self.region.goes_on and text_class in self._begun):
+            self._begun[text_class] = self._new_loss(stretch, losses)
+        loss, removed = self._begun[text_class]
+        removed.add(stretch)
+        return loss
+
+    def _new_loss(self, stretch: Stretch, losses: Losses) -> tuple[Loss, _Removed]:
         now = stretch.new[0] if stretch.new else stretch.neighbour
         text_class = stretch.old[0].text_class
         is_class_gone = text_class not in self._new_digest.classes
-        about = (*stretch[-4:], stretch.words, text_class, is_class_gone)
+        before, added, after = stretch.before, stretch.added, stretch.after
+        removed = _Removed()
+
+        def wording(_: int) -> rules.Wording:
+            texts = before, removed.text, added, after
+            return rules.changed_text(*texts, removed.words, text_class, is_class_gone)
+
         place = place_of(now) if now else self.place
-        return losses.new(rules.CHANGED_TEXT, place, lambda _: rules.changed_text(*about))
+        return losses.new(rules.CHANGED_TEXT, place, wording), removed
 
 
 def _start(lost: LostText) -> int:
