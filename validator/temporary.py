@@ -12,6 +12,7 @@ from foliavalidator.inputs.errors import Unreadable
 if TYPE_CHECKING:
     import sqlite3
 
+FASTEST_MARSHAL_VERSION = 2  # Later versions search for objects that occur twice.
 # SQLite reports a quota, or a limit on the size of files, as a failed write.
 _SQLITE_ERRORS = ("SQLITE_FULL", "SQLITE_IOERR_WRITE")
 _SYSTEM_ERRORS = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)

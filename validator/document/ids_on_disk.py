@@ -13,11 +13,10 @@ from collections.abc import Iterator
 from itertools import chain, pairwise
 from typing import Any
 
-from foliavalidator.temporary import temporary_database
+from foliavalidator.temporary import FASTEST_MARSHAL_VERSION, temporary_database
 
 MAX_PER_QUERY = 500
 HASHES_AT_ONCE = 20_000
-_FASTEST_MARSHAL_VERSION = 2  # Later versions search for objects that occur twice.
 
 
 class IdsOnDisk:
@@ -28,7 +27,7 @@ class IdsOnDisk:
         self._database: sqlite3.Connection | None = None
 
     def put(self, ids: list[str], targets: list[Any]) -> None:
-        record = marshal.dumps((ids, targets), _FASTEST_MARSHAL_VERSION)
+        record = marshal.dumps((ids, targets), FASTEST_MARSHAL_VERSION)
         self._record_sizes.append(self._file.write(record))
         self._hashes.append(_sorted_hashes(ids))
 

@@ -11,9 +11,9 @@ from foliavalidator.backlog import Backlog
 from foliavalidator.corpus.changes.items import Row
 from foliavalidator.inputs.source import packer_module
 from foliavalidator.options import MEGABYTE
+from foliavalidator.temporary import FASTEST_MARSHAL_VERSION
 
 MAX_KEPT_UNPACKED = 10 * MEGABYTE  # Of more than this, only the last few packs stay unpacked.
-_FASTEST_MARSHAL_VERSION = 2
 _zstd = packer_module("zstd")
 _position = itemgetter(0)
 
@@ -26,7 +26,7 @@ class Packs:
         self._store: Backlog[bytes] = Backlog()
         self._keys: list[int] = []  # of each pack in the store
         self._ends: list[int] = []  # the last position in each pack
-        self._unpacked_size = 0
+        self._unpacked_sizes: dict[int, int] = {}  # by key
 
     def add(self, rows: list[Row]) -> None:
         """A large element comes with its last block, and has to be put back where it starts."""
@@ -35,11 +35,9 @@ class Packs:
         late = bisect_right(rows, self._ends[-1], key=_position) if self._ends else 0
         for number, added in groupby(rows[:late], lambda row: bisect_left(self._ends, row[0])):
             merged = sorted([*_unpack(self._store, self._keys[number]), *added], key=_position)
-            self._keys[number] = self._store.add(_compressed(_as_bytes(merged)))
+            self._keys[number] = self._pack(merged)
         if rows[late:]:
-            content = _as_bytes(rows[late:])
-            self._unpacked_size += len(content)
-            self._keys.append(self._store.add(_compressed(content)))
+            self._keys.append(self._pack(rows[late:]))
             self._ends.append(rows[-1][0])
 
     def between(self, start: int, end: int) -> list[Row]:
@@ -59,18 +57,18 @@ class Packs:
     def close(self) -> None:
         self._store.close()
 
+    def _pack(self, rows: list[Row]) -> int:
+        """Put the rows in the store, and return their key."""
+        content = marshal.dumps(rows, FASTEST_MARSHAL_VERSION)
+        key = self._store.add(_zstd.compress(content, level=1))
+        self._unpacked_sizes[key] = len(content)
+        return key
+
     @cached_property
     def _unpacked(self) -> Callable[[int], list[Row]]:
-        kept = None if self._unpacked_size <= MAX_KEPT_UNPACKED else 4
+        size = sum(self._unpacked_sizes[key] for key in self._keys)
+        kept = None if size <= MAX_KEPT_UNPACKED else 4
         return lru_cache(kept)(partial(_unpack, self._store))
-
-
-def _as_bytes(rows: list[Row]) -> bytes:
-    return marshal.dumps(rows, _FASTEST_MARSHAL_VERSION)
-
-
-def _compressed(content: bytes) -> bytes:
-    return bytes(_zstd.compress(content, level=1))
 
 
 def _unpack(store: Backlog[bytes], key: int) -> list[Row]:
