@@ -12,8 +12,7 @@ from foliavalidator.corpus.changes.regions import Region
 from foliavalidator.corpus.changes.texts import Stretch, TextChanges
 from foliavalidator.findings import Place
 from foliavalidator.rules import changes as rules
-
-KEPT_AT_EACH_END = 1_000  # characters of a lost text, which is far more than a message quotes
+from foliavalidator.wording import LONGEST_QUOTE
 
 
 class LostText(NamedTuple):
@@ -33,7 +32,7 @@ class _Removed:
 
     def add(self, stretch: Stretch) -> None:
         text = self.text + stretch.removed
-        self.text = text[:KEPT_AT_EACH_END] + text[KEPT_AT_EACH_END:][-KEPT_AT_EACH_END:]
+        self.text = text[:LONGEST_QUOTE] + text[LONGEST_QUOTE:][-LONGEST_QUOTE:]
         self.words += stretch.words
 
 
